@@ -1,0 +1,1 @@
+"""The statsmodels model and results, and the fit of many isotherms."""

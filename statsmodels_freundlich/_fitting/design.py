@@ -1,0 +1,187 @@
+"""Design matrices: for the points, for new concentrations, and for reading off KF and N."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import listing, suggestion
+from .._typing import Floats
+from ..exceptions import FormulaError, InputError, UnsupportedError
+from . import compat
+from .formula import Formula
+from .sample import Sample
+
+# Half the step in log ce for the slope at c_ref; a power of two, so exact for a straight line.
+_STEP = 2.0**-14
+
+
+class Design:
+    """The straight line log X = a + N·log ce; the base of all designs.
+
+    The rows of `heights` and `slopes` are the contrasts that give each isotherm's a and N.
+    """
+
+    names: Sequence[str] = ("Intercept", "log_ce")
+    response = "log_X"
+    ce_names: Sequence[str] = ("ce",)
+    covariates: Sequence[str] = ()
+    spec: Any = None
+    heights, slopes = np.array([[1.0, 0.0]]), np.array([[0.0, 1.0]])
+    straight = True
+
+    def __init__(self, sample: Sample) -> None:
+        self.exog = self.rows(sample.points.log_ce)
+
+    def rows(self, log_ce: Floats, others: pd.DataFrame | None = None) -> Floats:
+        """The design at `log_ce`, with the covariates in the rows of `others`."""
+        exog = np.ones((len(log_ce), 2))
+        exog[:, 1] = log_ce
+        return exog
+
+
+class FormulaDesign(Design):
+    """A formula evaluated on the points.
+
+    `stored` is what a pickle kept, for a formula that can no longer be evaluated.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        formula: Formula,
+        points: pd.DataFrame,
+        stored: dict[str, Any] | None = None,
+    ) -> None:
+        self.formula, self.c_ref = formula, sample.inputs.c_ref
+        self.ce_names, self.covariates = formula.ce_names, formula.covariates
+        used = [name for name in points.columns if name in formula.variables]
+        self.frame = pd.DataFrame({name: _plain(points[name]) for name in used}, points.index)
+        try:
+            self._parse(sample, points)
+        except FormulaError:
+            if stored is None:
+                raise
+            self.spec = None
+        if stored is not None and (
+            self.spec is None
+            or list(self.names) != stored["names"]
+            or not np.allclose(self.exog, stored["exog"], rtol=1e-12, atol=1e-12)
+        ):
+            vars(self).update(stored, spec=None)
+        line = super().rows(sample.points.log_ce)
+        self.straight = len(sample.isotherms) == 1 and np.array_equal(self.exog, line)
+
+    def stored(self) -> dict[str, Any]:
+        return {n: getattr(self, n) for n in ("exog", "names", "response", "heights", "slopes")}
+
+    def _parse(self, sample: Sample, points: pd.DataFrame) -> None:
+        formula = self.formula
+        for name, value in formula.namespace.items():
+            is_array = isinstance(value, list | tuple | pd.Series | pd.DataFrame | np.ndarray)
+            if is_array and np.shape(value)[:1] in ((sample.inputs.size,), (len(points),)):
+                raise FormulaError(
+                    f"{name!r} is not a column of the data, and the points are not in the order of "
+                    "the tubes. Add it to the DataFrame."
+                )
+        try:
+            with np.errstate(all="ignore"):
+                parsed = compat.parse_formula(formula.text, self.frame, formula.namespace)
+        except Exception as error:  # the engines pass on whatever the user's code raises
+            raise FormulaError(self._explain(error, points)) from error
+        log_sorbed = sample.points.log_sorbed
+        if parsed.endog.ndim > 1 or not np.allclose(parsed.endog, log_sorbed, rtol=0, atol=1e-9):
+            raise FormulaError(
+                f"The left side of {formula.text!r} is not log10 of X, which the weights are for. "
+                "Write log_X, or np.log10(X)."
+            )
+        self.exog, self.names = parsed.exog, list(parsed.exog_names)
+        self.response, self.spec = parsed.endog_names, getattr(parsed.data, compat.SPEC)
+        self._find_contrasts(sample)
+
+    def _explain(self, error: Exception, points: pd.DataFrame) -> str:
+        reason = str(error).splitlines()[0]
+        for name in self.formula.variables:
+            if name not in points.columns and (f"'{name}'" in reason or f"`{name}`" in reason):
+                return (
+                    f"The formula uses {name!r}, which is not a column of the points (those are "
+                    f"constant within a point). {suggestion(name, points.columns)}"
+                )
+        return f"{self.formula.text!r} cannot be evaluated on the points: {reason}"
+
+    def _find_contrasts(self, sample: Sample) -> None:
+        """Read each isotherm's height and slope at c_ref, at the mean of its points' covariates."""
+        steps = np.repeat([0.0, -_STEP, _STEP], len(self.frame))
+        try:
+            probes = self.rows(steps, pd.concat([self.frame] * 3))
+        except InputError as error:
+            raise FormulaError(
+                f"KF and N are read at c_ref = {self.c_ref:g}, where the formula fails. Choose a "
+                f"c_ref within the measured ce. {error}"
+            ) from error
+        at, below, above = np.split(probes, 3)
+        runs = sample.points.isotherms
+        with np.errstate(invalid="ignore"):
+            self.heights, self.slopes = runs.mean(at), runs.mean((above - below) / (2 * _STEP))
+
+    def rows(self, log_ce: Floats, others: pd.DataFrame | None = None) -> Floats:
+        if self.spec is None:
+            raise UnsupportedError(
+                f"{self.formula.text!r} uses a name that could not be restored from the saved "
+                "results, so it cannot be evaluated for new rows. Fit the model again."
+            )
+        new = pd.DataFrame({"log_ce": log_ce})
+        for name in self.ce_names:
+            new[name] = self.c_ref * 10**log_ce
+        for name in self.frame.columns.difference([*new.columns, *self.formula.sorbed_names]):
+            if name != "log_X":
+                new[name] = self._new_values(name, others)
+        # The points go along, to catch a term such as ce.mean() that shifts with the rows given.
+        both = pd.concat([self.frame.reindex(columns=new.columns), new], ignore_index=True)
+        try:
+            with np.errstate(all="ignore"):
+                exog = compat.design_rows(self.spec, both, self.formula.namespace)
+        except Exception as error:
+            reason = str(error).splitlines()[0]
+            raise InputError(f"The formula cannot be evaluated for these rows: {reason}") from error
+        if len(exog) != len(both) or not np.isfinite(exog).all():
+            raise InputError("The formula is not finite for these rows. Check their values.")
+        if not np.allclose(exog[: len(self.frame)], self.exog, rtol=1e-9, atol=1e-12):
+            raise FormulaError(
+                f"A term of {self.formula.text!r} depends on the other rows, as .mean() does. "
+                "Use center() or standardize(), or a constant."
+            )
+        return exog[len(self.frame) :]
+
+    def _new_values(self, name: str, others: pd.DataFrame | None) -> Any:
+        if others is None or name not in others.columns:
+            raise InputError(f"The formula needs a column {name!r}. Add it to the new rows.")
+        fitted, values = self.frame[name], pd.Series(others[name].to_numpy(dtype=object))
+        if fitted.dtype.kind in "fiu":
+            numbers = pd.to_numeric(values, errors="coerce")
+            if numbers.isna().any():
+                raise InputError(f"{name} holds {values[numbers.isna()].iloc[0]!r}. Give numbers.")
+            return numbers
+        seen = fitted.drop_duplicates().tolist()
+        for unseen in values[~values.isin(seen)].head(1):
+            raise InputError(
+                f"{name}={unseen!r} was not in the fit, so nothing can be predicted for it. "
+                f"The fit has {listing(seen, 12)}."
+            )
+        return values.astype(fitted.dtype)
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """The column in a dtype that both formula engines take, without unused categories."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        seen = column.cat.remove_unused_categories().cat.categories.to_numpy(dtype=object)
+        return column.astype(object).astype(pd.CategoricalDtype(seen, column.cat.ordered))
+    if column.dtype.kind in "fiub":
+        return column.astype({"f": float, "b": bool}.get(column.dtype.kind, np.int64))
+    numbers = column.astype(object).infer_objects()
+    if numbers.dtype.kind in "fiub":
+        return numbers
+    return column.astype(object)

@@ -1,0 +1,81 @@
+"""Leverage and outlier measures, from the weighted design."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.outliers_influence import OLSInfluence
+
+from .._typing import Floats
+from .._uncertainty.distributions import f_tail, t_tail
+from .point_model import PointWLS
+
+
+class PointInfluence(OLSInfluence):
+    """statsmodels' influence measures of the weighted points.
+
+    A priori the scale is 1, with or without a point; `df` is that of the studentized residuals.
+    """
+
+    def __init__(self, model: PointWLS, a_priori: bool, df: float) -> None:
+        index = model.data.row_labels
+        exog = pd.DataFrame(model.wexog, index, model.exog_names)
+        super().__init__(OLS(pd.Series(model.wendog, index), exog).fit())
+        self._a_priori, self.df = a_priori, df
+        if a_priori:
+            self.scale = 1.0
+
+    @property
+    def _unexplained(self) -> Floats:
+        """1 - h; NaN for a point that the fit must pass through."""
+        rest = 1 - self.hat_matrix_diag
+        return np.where(rest > 1e-10, rest, np.nan)
+
+    def get_resid_studentized_external(self, sigma: Floats | None = None) -> Floats:
+        variance = self.scale if sigma is None else np.square(sigma)
+        return self.resid / np.sqrt(variance * self._unexplained)
+
+    @property
+    def sigma2_not_obsi(self) -> Floats:
+        if self._a_priori:
+            return np.ones(self.nobs)
+        rest = self.results.ssr - self.resid**2 / self._unexplained
+        return np.maximum(rest, 0) / (self.df if self.df > 0 else np.nan)
+
+    @property
+    def params_not_obsi(self) -> Floats:
+        shift = self.results.model.pinv_wexog * (self.resid / self._unexplained)
+        return self.results.params - shift.T
+
+    @property
+    def det_cov_params_not_obsi(self) -> Floats:
+        return self.cov_ratio * np.linalg.det(self.scale * self.results.normalized_cov_params)
+
+    @property
+    def cov_ratio(self) -> Floats:
+        return (self.sigma2_not_obsi / self.scale) ** self.k_vars / self._unexplained
+
+    @property
+    def cooks_distance(self) -> tuple[Floats, Floats]:
+        leverage = self.hat_matrix_diag / self._unexplained
+        distance = self.resid_studentized**2 * leverage / self.k_vars
+        df = self.df if self._a_priori else self.results.df_resid
+        return distance, f_tail(distance, self.k_vars, df)
+
+
+def outlier_table(
+    influence: PointInfluence, method: str, alpha: float, labels: Sequence[Any] | None
+) -> pd.DataFrame:
+    residuals = influence.resid_studentized_external
+    pvalues = t_tail(residuals, influence.df)
+    adjusted, testable = pvalues.copy(), ~np.isnan(pvalues)
+    adjusted[testable] = multipletests(pvalues[testable], alpha=alpha, method=method)[1]
+    return pd.DataFrame(
+        {"student_resid": residuals, "unadj_p": pvalues, f"{method}(p)": adjusted},
+        index=influence.results.model.data.row_labels if labels is None else list(labels),
+    )

@@ -1,0 +1,189 @@
+"""KF, N and predictions, read off the fitted coefficients."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.regression._prediction import PredictionResults
+from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
+
+from .._typing import Floats
+from .._uncertainty.covariance import Parts
+from .._uncertainty.lines import Lines
+from ..exceptions import FailedFitWarning, InputError
+from . import compat
+from .design import FormulaDesign
+from .findings import among, describe_findings
+from .fits import Fits, kf_cv, kf_from_intercept, note_text, to_frame
+from .inference import PointResults
+from .prediction import Prediction, design_for
+from .point_model import PointWLS
+
+
+class IsothermResults(PointResults):
+    """The results in a sorption scientist's terms."""
+
+    def __init__(self, model: PointWLS, cov_type: str = "auto", use_t: bool | None = None) -> None:
+        super().__init__(model, cov_type, use_t)
+        sample, design = model._sample, model._design
+        self._fits = Fits(
+            model._fit.lines(design.heights, design.slopes),
+            self._reference,
+            self._chi2_pvalue,
+            sample.points,
+            model.c_ref,
+            sample.failure,
+            sample.tubes.status,
+            sample.isotherms.codes,
+            sample.inputs.values.get("organic_carbon"),
+        )
+
+    @property
+    def kf(self) -> float | pd.Series:
+        """KF, in L/kg; a Series by isotherm where there are several, as for the next five."""
+        return self._by_isotherm("kf", kf_from_intercept(self._lines.intercept, self.model.c_ref))
+
+    @property
+    def exponent(self) -> float | pd.Series:
+        """N, which others write 1/n."""
+        return self._by_isotherm("exponent", self._lines.exponent)
+
+    @property
+    def kf_cv(self) -> float | pd.Series:
+        """Coefficient of variation of KF, as a fraction (Eq. 13)."""
+        return self._by_isotherm("kf_cv", kf_cv(self._fits.sds(self._reference.scale)[0]))
+
+    @property
+    def exponent_cv(self) -> float | pd.Series:
+        """Coefficient of variation of N, as a fraction."""
+        return self._by_isotherm("exponent_cv", self._fits.columns(0.05)["exponent_cv"])
+
+    @property
+    def kf_se(self) -> float | pd.Series:
+        """Standard error of KF (Eq. 13)."""
+        return self._by_isotherm("kf_se", self._fits.columns(0.05)["kf_se"])
+
+    @property
+    def exponent_se(self) -> float | pd.Series:
+        """Standard error of N."""
+        return self._by_isotherm("exponent_se", self._fits.sds(self._reference.scale)[1])
+
+    @property
+    def uls(self) -> RegressionResultsWrapper:
+        """The unweighted fit to the points (Eq. 15), as statsmodels' OLS results."""
+        model, design = self.model, self.model._design
+        if isinstance(design, FormulaDesign) and design.spec is not None:
+            formula = design.formula
+            return compat.parse_formula(formula.text, design.frame, formula.namespace).fit()
+        index = model.data.row_labels
+        endog = pd.Series(model.endog, index, name=model.endog_names)
+        return OLS(endog, pd.DataFrame(model.exog, index, model.exog_names)).fit()
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """The results as a table.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the confidence level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            A row for each isotherm, with the columns of `fit_isotherms`. In a joint model,
+            ``chi2``, ``df_resid``, ``chi2_pvalue`` and the γ are those of the whole model.
+        """
+        return to_frame(self._columns(alpha), self._labels)
+
+    def predict(self, exog: Any = None, transform: bool = True) -> Floats | pd.Series:
+        """Predict log X.
+
+        Parameters
+        ----------
+        exog : DataFrame or dict, optional
+            With ``ce`` (or ``log_ce``) and the formula's other columns; by default the points.
+            A row with a missing value gives NaN.
+        transform : bool, default True
+            If False, `exog` holds rows of the design matrix.
+
+        Returns
+        -------
+        Series or ndarray
+            Log10 of X, under the index of `exog`.
+        """
+        rows, index = design_for(self.model, exog, transform)
+        predicted = rows @ self.params
+        return predicted if index is None or exog is None else pd.Series(predicted, index)
+
+    def get_prediction(
+        self,
+        exog: Any = None,
+        transform: bool = True,
+        weights: ArrayLike | None = None,
+        row_labels: Any = None,
+    ) -> PredictionResults:
+        """Predict log X, with intervals.
+
+        Parameters
+        ----------
+        exog, transform
+            As in `predict`.
+        weights : float or array_like, optional
+            The weights of new points, on the scale of ``model.weights``. Without them, the
+            intervals for new observations are NaN; those for the line need none.
+        row_labels : array_like, optional
+            In place of the index of `exog`.
+
+        Returns
+        -------
+        statsmodels.regression._prediction.PredictionResults
+        """
+        rows, index = design_for(self.model, exog, transform)
+        if weights is None:
+            weights = self.model.weights if exog is None else np.nan
+        elif np.shape(weights) not in ((), (len(rows),)) or not np.all(np.greater(weights, 0)):
+            raise InputError(f"weights must be positive: one number, or {len(rows)}, one a row.")
+        variance = self.model._fit.variance(rows)
+        scatter = np.broadcast_to(np.divide(1, weights), len(rows))
+        own = self.model._sample.errors.diagonal
+        share = own.from_ci * self.model.weights if exog is None else self._ci_share
+        observed = Parts(variance[0] + scatter * share, variance[1] + scatter * (1 - share))
+        return Prediction(
+            rows @ self.params,
+            self.scale * variance.total,
+            self.scale * scatter,
+            (self._reference.df(variance), self._reference.df(observed)),
+            index if row_labels is None else row_labels,
+        )
+
+    @property
+    def _lines(self) -> Lines:
+        return self._fits.lines
+
+    @property
+    def _labels(self) -> pd.Index:
+        sample = self.model._sample
+        return sample.isotherms.index[sample.reported]
+
+    def _columns(self, alpha: float = 0.05) -> dict[str, Floats]:
+        reported = self.model._sample.reported
+        return {name: values[reported] for name, values in self._fits.columns(alpha).items()}
+
+    def _by_isotherm(self, name: str, values: Floats) -> float | pd.Series:
+        values = values[self.model._sample.reported]
+        return float(values[0]) if len(values) == 1 else pd.Series(values, self._labels, name=name)
+
+    def _findings(self) -> list[tuple[type[Warning] | None, str]]:
+        sample = self.model._sample
+        failed = sample.failure[sample.reported].nonzero()[0]
+        if not len(failed) and not np.count_nonzero(self._fits.flags()):
+            return []
+        columns = self._columns()
+        found = describe_findings(columns, self._labels, joint=True)
+        if len(failed):
+            reason = note_text(int(columns["flags"][failed[0]]))
+            found.insert(0, (FailedFitWarning, f"{among(self._labels, failed)} {reason}"))
+        return found

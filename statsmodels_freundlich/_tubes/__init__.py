@@ -1,0 +1,1 @@
+"""From tubes to points: validation, exclusion and grouping."""

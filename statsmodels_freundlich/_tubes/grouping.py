@@ -1,0 +1,157 @@
+"""Gather tubes into levels, replicate sets, solutions and points, for all isotherms at once."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import equations
+from .._typing import Floats, Ints, Mask
+from .runs import ROUNDING, Runs, changes, split
+from .screening import NOT_SORBED, USED, Tubes
+from .solutions import Solutions
+
+# A larger relative step between sorted neighbours starts a new group.
+CI_STEP = 0.005
+RECOVERED_CI_STEP = 0.01
+RECOVERED_CE_STEP = 0.30
+DOSE_STEP = 0.10
+
+
+class Points(NamedTuple):
+    """What the line is fitted to, in the order of the isotherms."""
+
+    log_sorbed: Floats
+    log_ce: Floats
+    delta: Floats
+    replicates: Ints
+    isotherms: Runs
+    solution: Ints
+
+
+class ReplicateSets(NamedTuple):
+    """The ce that go into Eq. 14: `tubes` cuts them into sets, `isotherms` cuts the sets."""
+
+    ce: Floats
+    tubes: Runs
+    isotherms: Runs
+
+
+@dataclass
+class Grouping:
+    points: Points
+    sets: ReplicateSets
+    solutions: Solutions
+    #: Positions of the used tubes, which `point_tubes` cuts into points.
+    rows: Ints
+    point_tubes: Runs
+    #: Whether each point is the first of its level, and of its replicate set.
+    opens_level: Mask
+    opens_set: Mask
+
+
+def average(
+    ci: Floats, ce: Floats, mass_per_volume: Floats, c_ref: float, points: Runs
+) -> tuple[Floats, Floats, Floats]:
+    """Mean log X, log(ce/c_ref) and δ of each point (Eqs. 2, 3, 5 and 6)."""
+    return (
+        points.mean(np.log10(equations.sorbed_amount(ci, ce, mass_per_volume))),
+        points.mean(np.log10(ce)) - math.log10(c_ref),
+        points.mean(equations.fractional_decrease(ci, ce)),
+    )
+
+
+def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: float) -> Grouping:
+    """Group the tubes at `rows`, whose `isotherm` codes rise from 0 and stay under `number`."""
+    excluded = np.count_nonzero(tubes.status)
+    if excluded:
+        # Tubes with ce >= ci stay for now: without them both γ would come out too small.
+        counted = tubes.status[rows] <= NOT_SORBED
+        rows, isotherm = rows[counted], isotherm[counted]
+    rows, level_first = _levels(tubes, rows, changes(isotherm))
+    rows, solution_first = _solutions(tubes, rows, level_first)
+    dosed = Runs.from_first(solution_first)
+    solutions = Solutions(
+        isotherm[dosed.starts],
+        dosed.mean(tubes.ci[rows]),
+        None if tubes.nominal is None else dosed.mean(tubes.nominal[rows]),
+        None if tubes.solution is None else tubes.solution[rows[dosed.starts]],
+    )
+    solution_of = np.empty(len(tubes.ce), np.intp)
+    solution_of[rows] = dosed.codes()
+
+    rows, set_first = _replicate_sets(tubes, rows, level_first)
+    set_tubes = dosed if set_first is solution_first else Runs.from_first(set_first)
+    sets = ReplicateSets(
+        tubes.ce[rows], set_tubes, Runs.from_codes(isotherm[set_tubes.starts], number)
+    )
+
+    point_tubes = set_tubes
+    if solution_first is not level_first:
+        rows, point_first = split(rows, set_first, solution_of)
+        point_tubes = Runs.from_first(point_first)
+    starts = point_tubes.starts
+    if excluded:
+        used = tubes.status[rows] == USED
+        counts = point_tubes.sum(used.astype(np.intp))
+        rows, starts, point_tubes = rows[used], starts[counts > 0], Runs(counts[counts > 0])
+
+    point_solution = solution_of[rows[point_tubes.starts]]
+    if tubes.level is not None or tubes.solution is not None or tubes.recovered:
+        # Only then can two levels of an isotherm come from one solution.
+        identity = solutions.identify(np.arange(number))
+        solutions, point_solution = solutions.merge(identity), identity[point_solution]
+    points = Points(
+        *average(tubes.ci[rows], tubes.ce[rows], tubes.ratios(rows), c_ref, point_tubes),
+        replicates=point_tubes.counts,
+        isotherms=Runs.from_codes(isotherm[starts], number),
+        solution=point_solution,
+    )
+    levels, replicate_sets = level_first[starts], set_first[starts]
+    if excluded:
+        levels = changes(level_first.cumsum()[starts])
+        replicate_sets = changes(set_first.cumsum()[starts])
+    return Grouping(points, sets, solutions, rows, point_tubes, levels, replicate_sets)
+
+
+def _levels(tubes: Tubes, rows: Ints, first: Mask) -> tuple[Ints, Mask]:
+    if tubes.level is not None:
+        return split(rows, first, tubes.level)
+    if tubes.nominal is not None:
+        return split(rows, first, tubes.nominal)
+    if not tubes.recovered:
+        return split(rows, first, tubes.ci, CI_STEP)
+    # Near saturation, different levels recover to almost one ci, and only ce tells them apart.
+    # Different doses of one solution differ in ce too, so ce is compared within a dose.
+    rows, band_first = split(rows, first, tubes.ci, RECOVERED_CI_STEP)
+    rows, dose_first = _replicate_sets(tubes, rows, band_first)
+    rows, ce_first = split(rows, dose_first, tubes.ce, RECOVERED_CE_STEP)
+    cluster = ce_first.cumsum()
+    rank_in_dose = np.empty(len(tubes.ce), np.intp)
+    rank_in_dose[rows] = cluster - np.maximum.accumulate(cluster * dose_first)
+    return split(rows, band_first, rank_in_dose)
+
+
+def _solutions(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, Mask]:
+    if tubes.solution is not None:
+        return split(rows, level_first, tubes.solution)
+    if tubes.recovered or _constant_within(tubes.ci[rows], level_first):
+        return rows, level_first
+    rows, distinct = split(rows, level_first, tubes.ci)
+    levels, ci = Runs.from_first(level_first), tubes.ci[rows]
+    measured_apart = levels.max(ci) > levels.min(ci) * (1 + CI_STEP + ROUNDING)
+    return rows, level_first | (distinct & levels.spread(measured_apart))
+
+
+def _replicate_sets(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, Mask]:
+    ratio = tubes.mass_per_volume
+    if ratio.ndim == 0 or _constant_within(ratio[rows], level_first):
+        return rows, level_first
+    return split(rows, level_first, ratio, DOSE_STEP)
+
+
+def _constant_within(values: Floats, first: Mask) -> bool:
+    return not np.count_nonzero((values[1:] != values[:-1]) > first[1:])

@@ -1,0 +1,118 @@
+"""The options that every entry point shares, resolved to arrays and checked for sense."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import check_choice
+from .._typing import Floats, Ints
+from ..exceptions import InputError
+from .columns import Columns, as_fraction, as_positive
+from .labels import encode
+
+NUMBERS = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal", "organic_carbon")
+LABELS = ("level", "solution")
+
+
+@dataclass
+class Inputs:
+    """The tubes as given.
+
+    `values` has an entry for each per-tube option that was given: floats (0-d for a single
+    number), or codes for labels.
+    """
+
+    values: dict[str, Floats]
+    size: int
+    index: pd.Index | None = None
+    gamma_i: float | None = None
+    gamma_e: float | None = None
+    c_ref: float = 1.0
+    invalid: str = "drop"
+
+    @property
+    def rows(self) -> pd.Index:
+        return pd.RangeIndex(self.size) if self.index is None else self.index
+
+    def copy(self) -> Inputs:
+        """Arrays of our own, which later edits of the user's cannot reach."""
+        return Inputs(**vars(self) | {"values": {n: v.copy() for n, v in self.values.items()}})
+
+    def take(self, rows: Ints) -> Inputs:
+        values = {name: v[rows] if v.ndim else v for name, v in self.values.items()}
+        return replace(self, values=values, size=len(rows), index=self.rows[rows])
+
+
+def read_inputs(columns: Columns, options: Mapping[str, Any]) -> Inputs:
+    """Resolve an entry point's arguments; names in `options` that are no option are ignored."""
+    given = {name: options[name] for name in NUMBERS + LABELS if options.get(name) is not None}
+    if columns.data is not None:
+        given.setdefault("ce", "ce")
+        if "sorbed" not in given:
+            given.setdefault("ci", "ci")
+    _check_combination(given)
+    values = {
+        name: columns.numbers(name, value)
+        if name in NUMBERS
+        else encode(columns.labels(name, value))[0]
+        for name, value in given.items()
+    }
+    if values["ce"].ndim == 0:
+        raise InputError("ce is a single number. Give one value for each tube.")
+    if not columns.size:
+        raise InputError("There are no tubes: the data have no rows.")
+    for name in ("ci", "mass", "volume", "mass_per_volume", "nominal"):
+        if name in values and values[name].ndim == 0:
+            as_positive(name, values[name])
+    gamma_i, gamma_e = read_gammas(options.get("gamma_i"), options.get("gamma_e"))
+    invalid = options.get("invalid", "drop")
+    check_choice("invalid", invalid, ("drop", "raise"))
+    c_ref = as_positive("c_ref", options.get("c_ref", 1.0))
+    inputs = Inputs(values, columns.size, columns.index, gamma_i, gamma_e, c_ref, invalid)
+    if "organic_carbon" in values:
+        _check_organic_carbon(inputs)
+    return inputs
+
+
+def read_gammas(gamma_i: Any, gamma_e: Any) -> tuple[float | None, float | None]:
+    known_i = None if gamma_i is None else as_fraction("gamma_i", gamma_i)
+    known_e = None if gamma_e is None else as_fraction("gamma_e", gamma_e)
+    if known_i == 0 and known_e == 0:
+        raise InputError(
+            "gamma_i and gamma_e are both zero, which would give infinite weights. Give a "
+            "positive CV for at least one, or leave them out to have them estimated."
+        )
+    return known_i, known_e
+
+
+def _check_combination(given: Mapping[str, Any]) -> None:
+    if "ce" not in given:
+        raise InputError("ce is missing. Give the equilibrium concentration of each tube.")
+    if "ci" in given and "sorbed" in given:
+        raise InputError("Both ci and sorbed were given, and each fixes the other. Give only one.")
+    if "ci" not in given and "sorbed" not in given:
+        raise InputError("ci is missing. Give the initial concentration, or sorbed in its place.")
+    if "mass_per_volume" in given:
+        if "mass" in given or "volume" in given:
+            raise InputError(
+                "There are two ways to get M/V. Give mass and volume, or mass_per_volume, not both."
+            )
+    elif "mass" not in given or "volume" not in given:
+        raise InputError(
+            "There is no way to get M/V. Give both mass and volume (kg and L, or g and mL), "
+            "or mass_per_volume."
+        )
+
+
+def _check_organic_carbon(inputs: Inputs) -> None:
+    carbon = np.atleast_1d(inputs.values["organic_carbon"])
+    for row in np.flatnonzero((carbon < 0) | (carbon > 1))[:1]:
+        raise InputError(
+            f"organic_carbon is {carbon[row]:g} in row {inputs.rows[row]}. Give a fraction "
+            "between 0 and 1: 0.02 for 2 %."
+        )

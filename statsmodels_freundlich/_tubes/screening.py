@@ -1,0 +1,147 @@
+"""Decide which tubes can be used, and why the others cannot."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._messages import count, label_text, listing
+from .._typing import Floats, Ints, Mask
+from ..exceptions import InputError
+from .inputs import Inputs
+from .runs import ROUNDING
+
+_REQUIRED = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal")
+# A tube's status is its position here.
+REASONS = (
+    "",
+    "ce >= ci",
+    "ce <= 0",
+    "blank",
+    "control without sorbent",
+    *(f"missing {name}" for name in (*_REQUIRED, "level", "solution")),
+    "missing isotherm label or covariate",
+    "impossible value in the isotherm",
+)
+USED, NOT_SORBED, NOT_DETECTED, BLANK, CONTROL = range(5)
+UNLABELLED, IMPOSSIBLE = len(REASONS) - 2, len(REASONS) - 1
+
+
+@dataclass
+class Tubes:
+    """What the fit needs of each tube. `mass_per_volume` may be one number for all."""
+
+    ci: Floats
+    ce: Floats
+    mass_per_volume: Floats
+    status: Ints
+    nominal: Floats | None = None
+    level: Ints | None = None
+    solution: Ints | None = None
+    recovered: bool = False
+
+    def take(self, rows: Ints | slice) -> Tubes:
+        per_tube = {name: v[rows] for name, v in vars(self).items() if np.ndim(v)}
+        return replace(self, **per_tube)
+
+    def ratios(self, rows: Ints) -> Floats:
+        """Mass per volume of the tubes in `rows`."""
+        return self.mass_per_volume[rows] if self.mass_per_volume.ndim else self.mass_per_volume
+
+
+@np.errstate(all="ignore")
+def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
+    """Give each tube its status. Impossible values are marked, for the caller to deal with."""
+    values = inputs.values
+    ce, nominal = values["ce"], values.get("nominal")
+    ratio = values["mass"] / values["volume"] if "mass" in values else values["mass_per_volume"]
+    recovered = "sorbed" in values
+    ci = ce + ratio * values["sorbed"] if recovered else values["ci"]
+    if ci.ndim == 0:
+        ci = np.full(inputs.size, ci)
+    if nominal is not None and nominal.ndim == 0:
+        nominal = np.full(inputs.size, nominal)
+
+    # Most tubes pass this one cheap test; only the rest are asked why they did not.
+    sound = (ce > 0) & (ce < ci) & (ci < np.inf)
+    for column in (ratio, values.get("volume"), nominal):
+        if column is not None and column.ndim:
+            sound &= (column > 0) & (column < np.inf)
+    for labels in (values.get("level"), values.get("solution")):
+        if labels is not None:
+            sound &= labels >= 0
+    status = np.zeros(inputs.size, np.uint8)
+    if np.count_nonzero(sound) < inputs.size:
+        rows = np.flatnonzero(~sound)
+        status[rows] = _classify(inputs.take(rows), ci[rows])
+    if unlabelled is not None:
+        status[unlabelled] = UNLABELLED
+    return Tubes(
+        ci, ce, ratio, status, nominal, values.get("level"), values.get("solution"), recovered
+    )
+
+
+def _classify(inputs: Inputs, ci: Floats) -> Ints:
+    values = inputs.values
+    ce = values["ce"]
+    # A recovered ci misses zero by its rounding.
+    blank = (ci <= ROUNDING * ce) & (ce > 0) if "sorbed" in values else ci == 0
+    rules = [(IMPOSSIBLE, wrong) for _, wrong, _ in _impossible(inputs)]
+    rules += [(BLANK, blank | (values.get("nominal") == 0)), (CONTROL, values.get("mass") == 0)]
+    rules += [
+        (REASONS.index(f"missing {name}"), np.isnan(column) if name in _REQUIRED else column < 0)
+        for name, column in values.items()
+        if f"missing {name}" in REASONS
+    ]
+    rules += [(NOT_DETECTED, ce <= 0), (NOT_SORBED, ce >= ci)]
+    conditions = [np.broadcast_to(applies, ci.shape) for _, applies in rules]
+    return np.select(conditions, [status for status, _ in rules], IMPOSSIBLE)
+
+
+def _impossible(inputs: Inputs) -> Iterator[tuple[str, Mask, str]]:
+    for name, column in inputs.values.items():
+        if name in ("volume", "mass_per_volume"):
+            yield name, np.isinf(column) | (column <= 0), "finite and positive"
+        elif name in ("ci", "nominal", "mass"):
+            yield name, np.isinf(column) | (column < 0), "finite and not negative"
+        elif name in ("ce", "sorbed"):
+            yield name, np.isinf(column), "finite"
+
+
+def describe_impossible(inputs: Inputs, row: int) -> str:
+    """Say what is wrong with the tube at position `row`."""
+    tube = inputs.take(np.array([row]))
+    where = label_text(tube.rows[0])
+    for name, wrong, rule in _impossible(tube):
+        if wrong.any():
+            return (
+                f"{name} is {tube.values[name].item():g} in row {where}, but must be {rule}. "
+                "Correct it, or leave it empty (NaN) to exclude that tube."
+            )
+    return f"The numbers in row {where} are too large or too small to work with. Check their units."
+
+
+def describe_excluded(inputs: Inputs, status: Ints) -> str:
+    """Count the excluded tubes by reason, with their rows."""
+    parts = []
+    for code in np.flatnonzero(np.bincount(status))[::-1]:
+        if code != USED:
+            rows = inputs.rows[status == code]
+            noun = "row" if len(rows) == 1 else "rows"
+            parts.append(f"{len(rows):,} {REASONS[code]} ({noun} {listing(rows)})")
+    text = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')} excluded: "
+    text += "; ".join(parts) + "."
+    if NOT_SORBED in status:
+        text += " Dropping tubes with ce >= ci biases KF upwards; use more sorbent per volume."
+    return text
+
+
+def refuse_excluded(inputs: Inputs, status: Ints) -> None:
+    """Carry out invalid="raise"."""
+    if inputs.invalid == "raise" and status.any():
+        raise InputError(
+            f"With invalid='raise' every tube must be usable, but there would be "
+            f"{describe_excluded(inputs, status)} Correct these tubes, or use invalid='drop'."
+        )

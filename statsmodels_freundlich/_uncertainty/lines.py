@@ -1,0 +1,108 @@
+"""Fit a straight line to every isotherm at once."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._tubes.grouping import Points
+from .._tubes.runs import Runs
+from .._typing import Floats, Mask
+from .covariance import Parts, PointErrors
+
+# A spread in log ce under this is rounding.
+_FLAT = 1e-9
+
+
+class Regression(NamedTuple):
+    """Least-squares lines, with the sums that their variances are made of."""
+
+    intercept: Floats
+    slope: Floats
+    weight_sum: Floats
+    x_mean: Floats
+    x_squares: Floats
+    x_centred: Floats
+    residuals: Floats
+
+    @property
+    def has_slope(self) -> Mask:
+        return self.x_squares > _FLAT**2 * self.weight_sum
+
+    def variances(self) -> tuple[Floats, Floats]:
+        """Of the intercept and the slope, if the points are independent (Eqs. 9 and 10)."""
+        return 1 / self.weight_sum + self.x_mean**2 / self.x_squares, 1 / self.x_squares
+
+
+class Lines(NamedTuple):
+    """Height a and slope N of each isotherm at c_ref, with their covariance HΣH'."""
+
+    intercept: Floats
+    exponent: Floats
+    intercept_variance: Parts
+    exponent_variance: Parts
+    covariance: Floats
+
+
+def regress(points: Points, weights: Floats | None = None) -> Regression:
+    """Log X on log ce: the first, unweighted step, or the second with `weights`."""
+    x, y, runs = points.log_ce, points.log_sorbed, points.isotherms
+
+    def weighted(values: Floats) -> Floats:
+        return values if weights is None else weights * values
+
+    weight_sum = runs.sizes(x) if weights is None else runs.sum(weights)
+    x_mean = runs.sum(weighted(x)) / weight_sum  # Eq. 12
+    y_mean = runs.sum(weighted(y)) / weight_sum
+    dx, residuals = x - runs.spread(x_mean), y - runs.spread(y_mean)
+    weighted_dx = weighted(dx)
+    x_squares = runs.sum(weighted_dx * dx)
+    slope = runs.sum(weighted_dx * residuals) / x_squares
+    residuals -= runs.spread(slope) * dx
+    return Regression(y_mean - slope * x_mean, slope, weight_sum, x_mean, x_squares, dx, residuals)
+
+
+def joint_first_slopes(points: Points, first: Regression) -> Floats:
+    """Each isotherm's own unweighted slope, or the common one where it has none."""
+    own = first.has_slope
+    if np.count_nonzero(own) == len(own):
+        return first.slope
+    if own.any():
+        common = np.average(first.slope[own], weights=first.x_squares[own])
+    else:
+        common = regress(points._replace(isotherms=Runs(np.array([len(points.delta)])))).slope[0]
+    return np.where(own, first.slope, common)
+
+
+def influence_rows(fit: Regression, weights: Floats, runs: Runs) -> tuple[Floats, Floats]:
+    """The two rows of H = (X'WX)⁻¹X'W: how a and N follow from each point."""
+    on_slope = weights * fit.x_centred / runs.spread(fit.x_squares)
+    return weights / runs.spread(fit.weight_sum) - runs.spread(fit.x_mean) * on_slope, on_slope
+
+
+def describe_lines(fit: Regression, errors: PointErrors, runs: Runs) -> Lines:
+    """Add the a priori covariance to the weighted lines."""
+    on_intercept, on_slope = influence_rows(fit, errors.weights, runs)
+    with_intercept, with_slope = errors.times(on_intercept), errors.times(on_slope)
+    return Lines(
+        fit.intercept,
+        fit.slope,
+        Parts(*(runs.sum(on_intercept * part) for part in with_intercept)),
+        Parts(*(runs.sum(on_slope * part) for part in with_slope)),
+        runs.sum(on_intercept * with_slope.total),
+    )
+
+
+def line_chi2(fit: Regression, errors: PointErrors, runs: Runs) -> Floats:
+    """The least r'Σ⁻¹r of any line; Eq. 7 where Σ is diagonal."""
+    if errors.solution is None:
+        return runs.sum(errors.weights * np.square(fit.residuals))
+
+    def without(values: Floats, direction: Floats) -> Floats:
+        share = runs.sum(values * direction) / runs.sum(direction * direction)
+        return values - runs.spread(share) * direction
+
+    constant = errors.whiten(np.ones_like(fit.residuals))
+    slope = without(errors.whiten(fit.x_centred), constant)
+    return runs.sum(np.square(without(without(errors.whiten(fit.residuals), constant), slope)))

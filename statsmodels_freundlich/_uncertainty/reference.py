@@ -1,0 +1,75 @@
+"""Which covariance is in force, and the distribution that its tests and intervals refer to."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._messages import check_choice
+from .._tubes.runs import Runs
+from .._typing import Floats, Mask
+from .covariance import Parts, PointErrors
+from .distributions import f_tail
+from .gammas import Gammas
+
+A_PRIORI, A_POSTERIORI = "a priori", "a posteriori"
+COV_TYPES = ("auto", A_PRIORI, A_POSTERIORI)
+
+
+def ci_share(errors: PointErrors, runs: Runs) -> Floats:
+    """The mean share of γi in the points' σ²."""
+    return runs.mean(errors.diagonal.from_ci * errors.weights)
+
+
+class Reference:
+    """The scale and the degrees of freedom of each fit."""
+
+    def __init__(
+        self,
+        gammas: Gammas,
+        chi2: Floats,
+        df_resid: Floats,
+        cov_type: str = "auto",
+        use_t: bool = True,
+    ) -> None:
+        check_choice("cov_type", cov_type, COV_TYPES)
+        self.gammas, self.df_resid, self.use_t = gammas, df_resid, use_t
+        spare = df_resid > 0
+        #: On the scale of the working γ, so not for show; see `chi2`.
+        self.working_chi2: Floats = chi2 * spare
+        self.posterior_scale: Floats = chi2 / np.where(spare, df_resid, np.nan)  # Eqs. 15 and 16
+        self.a_priori: Mask = (
+            gammas.complete
+            if cov_type == "auto"
+            else np.full_like(gammas.complete, cov_type == A_PRIORI)
+        )
+        self.scale: Floats = np.where(self.a_priori, 1.0, self.posterior_scale)
+
+    @property
+    def chi2(self) -> Floats:
+        return np.where(self.gammas.absolute, self.working_chi2, np.nan)
+
+    @property
+    def prior_scale(self) -> Floats:
+        return np.where(self.gammas.absolute, 1.0, np.nan)
+
+    def t_df(self, variance: Parts) -> Floats:
+        """Degrees of freedom of the t distribution for a contrast with this a priori variance."""
+        return np.where(self.a_priori, self.gammas.df(*variance), self.df_resid)
+
+    def df(self, variance: Parts) -> Floats:
+        """As `t_df`, but infinite where normal intervals were asked for."""
+        df = self.t_df(variance)
+        return df if self.use_t else np.full_like(df, np.inf, dtype=float)
+
+    def joint_df(self, covariance: Parts) -> float:
+        """The smallest `t_df` among the eigenvectors of the contrasts' covariance."""
+        directions = np.linalg.eigh(covariance.total)
+        # A repeated contrast adds a direction without variance.
+        kept = directions[1][:, directions[0] > 1e-14 * directions[0][-1]]
+        variance = Parts(*((kept * (part @ kept)).sum(axis=0) for part in covariance))
+        return float(self.t_df(variance).min(initial=np.inf))
+
+    def lack_of_fit_pvalue(self, share: Floats) -> Floats:
+        """χ²/df referred to F; NaN unless both γ are known or estimated."""
+        statistic = np.where(self.gammas.complete, self.posterior_scale, np.nan)
+        return f_tail(statistic, self.df_resid, self.gammas.df(share, 1 - share))

@@ -1,0 +1,65 @@
+"""Errors and warnings. Catch or filter a base class for all, a subclass for one kind."""
+
+
+class FreundlichError(ValueError):
+    """Base of every error that this package raises."""
+
+
+class InputError(FreundlichError):
+    """A column, value or option cannot be used."""
+
+
+class UnknownKeywordError(InputError, TypeError):
+    """A keyword argument does not exist."""
+
+
+class FormulaError(FreundlichError):
+    """A formula cannot be evaluated, or does not describe an isotherm."""
+
+
+class NotEstimableError(FreundlichError):
+    """The tubes do not determine what was asked for."""
+
+
+class UnsupportedError(FreundlichError, NotImplementedError):
+    """A method that would give a wrong answer for this model."""
+
+
+class MissingDependencyError(FreundlichError, ImportError):
+    """An optional library is not installed."""
+
+
+class FreundlichWarning(UserWarning):
+    """Base of every warning that this package gives."""
+
+
+class ExcludedTubesWarning(FreundlichWarning):
+    """Some tubes were left out of the fit."""
+
+
+class FailedFitWarning(FreundlichWarning):
+    """Some isotherms of a table could not be fitted."""
+
+
+class NoUncertaintyWarning(FreundlichWarning):
+    """KF and N were estimated, but their uncertainty could not be."""
+
+
+class LowSorptionWarning(FreundlichWarning):
+    """The concentration fell by under 30 % at some point."""
+
+
+class LargeGammaWarning(FreundlichWarning):
+    """A measurement CV is over 10 %, where the first-order weights are rough."""
+
+
+class ExponentWarning(FreundlichWarning):
+    """N is not positive."""
+
+
+class LackOfFitWarning(FreundlichWarning):
+    """The chi-square test rejects the fitted line at 1 %."""
+
+
+class ExtrapolationWarning(FreundlichWarning):
+    """``c_ref`` lies well outside the measured ce."""

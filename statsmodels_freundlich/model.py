@@ -1,0 +1,262 @@
+"""The model as users call it."""
+
+from __future__ import annotations
+
+import sys
+from collections import ChainMap
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ._fitting import storage
+from ._fitting.formula import Formula
+from ._fitting.point_model import PointWLS
+from ._fitting.sample import Sample
+from ._messages import refuse_keywords, warn
+from ._tubes.columns import Columns, as_count, as_frame
+from ._tubes.inputs import read_inputs
+from ._tubes.labels import group_keys
+from ._typing import CovType, Ints, PerTube
+from .exceptions import ExcludedTubesWarning, InputError, UnsupportedError
+from .results import FreundlichResults, FreundlichResultsWrapper
+
+
+class FreundlichWLS(PointWLS):
+    """Weighted least squares for the Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N.
+
+    Replicate tubes are averaged into points, and each point is weighted by the error that the
+    measurements of ci and ce put on it (Boesten's Eq. 8).
+
+    Parameters
+    ----------
+    ci : float or array_like
+        Initial concentration of each tube.
+    ce : array_like
+        Equilibrium concentration of each tube, in the unit of `ci`.
+    mass, volume : float or array_like, optional
+        Mass of sorbent and volume of solution: kg and L, or g and mL.
+    mass_per_volume : float or array_like, optional
+        In kg/L, in place of `mass` and `volume`.
+    sorbed : array_like, optional
+        X, in place of `ci`, which is then recovered. Per kg, in the amount unit of `ce` per L.
+    nominal : float or array_like, optional
+        The intended ci. Where `ci` was analysed, this lets γi be estimated.
+    level : array_like, optional
+        A label shared by replicates. By default they are found by `nominal`, or else by `ci`.
+    solution : array_like, optional
+        A label shared by tubes with one ci measurement. By default equal ci are one measurement.
+    gamma_i, gamma_e : float, optional
+        Known CV of a ci and of a ce measurement, as fractions. Estimated when left out.
+    c_ref : float, default 1
+        Reference concentration, in the unit of `ce`.
+    organic_carbon : float or array_like, optional
+        Organic-carbon fraction of the sorbent, for KFoc.
+    invalid : {"drop", "raise"}, default "drop"
+        What to do about tubes that cannot be used: blanks, controls, missing values, ce <= 0 and
+        ce >= ci. "drop" warns once, and lists them in `excluded`.
+
+    Attributes
+    ----------
+    points : DataFrame
+        A row for each point: ``log_X``, ``log_ce``, ``X``, ``ce``, ``delta``, ``replicates``,
+        ``sigma``, ``ci`` and ``mass_per_volume``. With both γ unknown, ``sigma`` is per unit γe.
+    excluded : DataFrame
+        The tubes left out, under the input's index, with a ``reason``.
+    gamma_i, gamma_e : float
+        As used in the weights.
+    weights : ndarray
+        1/sigma².
+
+    Raises
+    ------
+    FreundlichError
+        If the input cannot be used, or does not determine a line.
+
+    See Also
+    --------
+    FreundlichWLS.from_formula : The same from a DataFrame, and for several isotherms.
+
+    Examples
+    --------
+    >>> from statsmodels_freundlich import FreundlichWLS, example_tubes
+    >>> df = example_tubes()
+    >>> model = FreundlichWLS(df.ci, df.ce, mass=df.mass, volume=0.025, nominal=df.nominal)
+    >>> results = model.fit()
+    >>> results.cov_type
+    'a priori'
+    >>> round(results.kf), round(results.exponent, 1)
+    (3, 0.8)
+    """
+
+    def __init__(
+        self,
+        ci: PerTube = None,
+        ce: PerTube = None,
+        *,
+        mass: PerTube = None,
+        volume: PerTube = None,
+        mass_per_volume: PerTube = None,
+        sorbed: PerTube = None,
+        nominal: PerTube = None,
+        level: PerTube = None,
+        solution: PerTube = None,
+        gamma_i: float | None = None,
+        gamma_e: float | None = None,
+        c_ref: float = 1.0,
+        organic_carbon: PerTube = None,
+        invalid: Literal["drop", "raise"] = "drop",
+        **unknown: Any,
+    ) -> None:
+        refuse_keywords(unknown, FreundlichWLS.__init__)
+        super().__init__(Sample(read_inputs(Columns(None), locals()).copy()))
+        self._report_excluded()
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: pd.DataFrame,
+        subset: Any = None,
+        *,
+        groups: Any = None,
+        ci: PerTube = None,
+        ce: PerTube = None,
+        mass: PerTube = None,
+        volume: PerTube = None,
+        mass_per_volume: PerTube = None,
+        sorbed: PerTube = None,
+        nominal: PerTube = None,
+        level: PerTube = None,
+        solution: PerTube = None,
+        gamma_i: float | None = None,
+        gamma_e: float | None = None,
+        c_ref: float = 1.0,
+        organic_carbon: PerTube = None,
+        invalid: Literal["drop", "raise"] = "drop",
+        eval_env: int | Mapping[str, Any] = 0,
+        **unknown: Any,
+    ) -> FreundlichWLS:
+        """Make a model of one isotherm or several from a formula and a table of tubes.
+
+        Parameters
+        ----------
+        formula : str
+            Evaluated on the points, such as ``"log_X ~ C(soil) * log_ce"``. There ``log_ce`` is
+            log10(ce/c_ref), ``X`` and ``ce`` are geometric means, and columns that are constant
+            within a point carry over. The left side must be log10 of X.
+        data : DataFrame
+            A row for each tube.
+        subset : array_like, optional
+            The rows to use, as for ``data.loc``.
+        groups : str, list of str or array_like, optional
+            What names the isotherms; by default the formula's other columns. The γ are pooled
+            over them.
+        ci, ce : str or array_like, default "ci" and "ce"
+            Here and in the options below, a string names a column.
+        mass, volume, mass_per_volume, sorbed, nominal, level, solution
+            As for `FreundlichWLS`.
+        gamma_i, gamma_e, c_ref, organic_carbon, invalid
+            As for `FreundlichWLS`.
+        eval_env : int or dict, default 0
+            Where the formula's functions are found: so many frames above the caller, or a dict.
+
+        Returns
+        -------
+        FreundlichWLS
+
+        Examples
+        --------
+        >>> from statsmodels_freundlich import FreundlichWLS, example_tubes
+        >>> model = FreundlichWLS.from_formula(
+        ...     "log_X ~ C(soil) * log_ce", example_tubes(soils=3), mass="mass", volume="volume"
+        ... )
+        >>> model.fit().kf.index.tolist()
+        ['clay', 'loam', 'sand']
+        """
+        refuse_keywords(unknown, cls.from_formula)
+        data = as_frame(data)
+        columns = Columns(data)
+        inputs = read_inputs(columns, locals())
+        parsed = Formula.read(formula, data, _scope(eval_env), ce, sorbed)
+        covariates = group_keys(columns, "the formula", parsed.covariates)
+        keys = covariates if groups is None else group_keys(columns, "groups", groups)
+
+        rows = _subset_rows(data, subset)
+        missing = np.zeros(len(rows), bool)
+        for column in (*keys, *covariates):
+            missing |= column.isna().to_numpy()[rows]
+        sample = Sample(
+            inputs.take(rows), [key.take(rows) for key in keys], missing if missing.any() else None
+        )
+        model = cls.__new__(cls)
+        PointWLS.__init__(model, sample, data.take(rows).copy(), parsed)
+        model._report_excluded()
+        return model
+
+    def fit(
+        self, cov_type: CovType = "auto", *, use_t: bool | None = None, **unknown: Any
+    ) -> FreundlichResults:
+        """Fit the isotherm, and warn of anything that limits the result.
+
+        Parameters
+        ----------
+        cov_type : {"auto", "a priori", "a posteriori"}, default "auto"
+            A priori errors follow from γi and γe, a posteriori errors from the scatter of the
+            points. "auto" is a priori where both γ are known or estimated.
+        use_t : bool, optional
+            False gives normal intervals and tests. By default they use t, unless the errors are a
+            priori and the γ were given.
+
+        Returns
+        -------
+        FreundlichResults
+        """
+        refuse_keywords(unknown, self.fit)
+        if self.weights is not self._computed_weights:
+            raise UnsupportedError(
+                "The weights follow from the tubes, and cannot be replaced. Give gamma_i and "
+                "gamma_e, or fit model.points with statsmodels' WLS."
+            )
+        results = FreundlichResults(self, cov_type, use_t)
+        for category, message in results._findings():
+            if category is not None:
+                warn(message, category)
+        return FreundlichResultsWrapper(results)  # type: ignore[return-value]
+
+    def _report_excluded(self) -> None:
+        if self._sample.n_excluded:
+            message = f"{self._sample.describe_excluded()} They are listed in model.excluded."
+            warn(message, ExcludedTubesWarning)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return storage.store(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        storage.restore(self, state)
+
+
+def _scope(eval_env: int | Mapping[str, Any]) -> Mapping[str, Any]:
+    """The names that the caller of `from_formula` can see."""
+    if isinstance(eval_env, Mapping):
+        return eval_env
+    if eval_env == -1:  # statsmodels' spelling of "no names"
+        return {}
+    frame = sys._getframe(2)
+    for _ in range(as_count("eval_env", eval_env, least=0)):
+        frame = frame.f_back or frame
+    return ChainMap(dict(frame.f_locals), frame.f_globals)
+
+
+def _subset_rows(data: pd.DataFrame, subset: Any) -> Ints:
+    rows = np.arange(len(data))
+    if subset is None:
+        return rows
+    try:
+        rows = np.atleast_1d(pd.Series(rows, data.index).loc[subset])
+    except (KeyError, IndexError, TypeError, pd.errors.IndexingError) as error:
+        raise InputError(f"subset does not fit the rows of the data: {error}") from error
+    if not len(rows):
+        raise InputError("subset selects no rows. Check its condition.")
+    return np.unique(rows)

@@ -1,0 +1,132 @@
+"""The results as users get them: the estimates, and the ways to show them."""
+
+from __future__ import annotations
+
+from abc import ABCMeta
+from collections.abc import Sequence
+from typing import Any
+
+from statsmodels.base import wrapper
+from statsmodels.iolib import summary, summary2
+from statsmodels.regression.linear_model import RegressionResultsWrapper
+
+from ._fitting.isotherm_results import IsothermResults
+from ._output import rendering
+from ._output.summary import summary_content
+
+
+class FreundlichResults(IsothermResults, metaclass=ABCMeta):
+    """The results of `FreundlichWLS.fit`.
+
+    statsmodels' own members (``params``, ``bse``, ``conf_int``, ``t_test`` and the rest) are on
+    the log scale, and use the covariance and degrees of freedom in force.
+
+    Attributes
+    ----------
+    kf, exponent : float or Series
+        KF in L/kg, and N. Series by isotherm where there are several.
+    kf_se, exponent_se, kf_cv, exponent_cv : float or Series
+        Their standard errors, and their CVs as fractions.
+    cov_type : {"a priori", "a posteriori"}
+        The covariance in force.
+    cov_a_priori, cov_a_posteriori : DataFrame
+        Both covariances of ``params``, whichever is in force.
+    df_params : Series
+        Degrees of freedom of each parameter's test and interval.
+    chi2, chi2_pvalue : float
+        The test of lack of fit.
+    uls : statsmodels OLS results
+        The unweighted first step.
+    """
+
+    def summary(
+        self,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+        alpha: float = 0.05,
+        slim: bool = False,
+    ) -> summary.Summary:
+        """Summarise the fit, as text, HTML or LaTeX.
+
+        Parameters
+        ----------
+        yname : str, optional
+            Name of the response.
+        xname : list of str, optional
+            Names of the coefficients.
+        title : str, optional
+            In place of the default.
+        alpha : float, default 0.05
+            One minus the confidence level of the intervals.
+        slim : bool, default False
+            Leave out the table of the log-scale coefficients.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+        """
+        return rendering.Summary(summary_content(self, yname, xname, title, alpha, slim))
+
+    def summary2(
+        self,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+        alpha: float = 0.05,
+        float_format: str | None = None,
+    ) -> summary2.Summary:
+        """Summarise the fit, with the tables as DataFrames.
+
+        Parameters
+        ----------
+        yname, xname, title, alpha
+            As in `summary`.
+        float_format : str, optional
+            Such as ``"%.4f"``; by default five significant digits.
+
+        Returns
+        -------
+        statsmodels.iolib.summary2.Summary
+        """
+        content = summary_content(self, yname, xname, title, alpha, slim=False)
+        return rendering.Summary2(content, float_format)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"model": self.model, "cov_type": self.cov_type, "use_t": self.use_t}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        IsothermResults.__init__(self, state["model"], state["cov_type"], state["use_t"])
+
+
+class FreundlichResultsWrapper(RegressionResultsWrapper):
+    """Puts pandas labels on `FreundlichResults`, as statsmodels does for its own."""
+
+    _wrap_attrs = RegressionResultsWrapper._wrap_attrs | {
+        "cov_a_priori": "cov",
+        "cov_a_posteriori": "cov",
+        "df_params": "columns",
+        "resid_pearson": "rows",
+    }
+
+    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
+        """The covariance in force; arguments as in statsmodels."""
+        covariance = self._results.cov_params(*args, **kwargs)
+        # Only the whole matrix has the parameters as its labels.
+        if any(part is not None for part in (*args[:2], *map(kwargs.get, ("r_matrix", "column")))):
+            return covariance
+        return self._results.model.data.wrap_output(covariance, "cov")
+
+    _wrap_methods = {"conf_int": "columns"}  # noqa: RUF012
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Set on the wrapper alone, use_t would read as changed and change no interval.
+        object.__setattr__(self._results if name == "use_t" else self, name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_results": self._results}
+
+
+wrapper.populate_wrapper(FreundlichResultsWrapper, FreundlichResults)
+# So that isinstance(model.fit(), FreundlichResults) holds.
+FreundlichResults.register(FreundlichResultsWrapper)
