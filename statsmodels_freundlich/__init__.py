@@ -2,6 +2,10 @@
 
 from . import equations
 from ._example import example_tubes
+from ._fitting.many import fit_isotherms
+from ._simulation.experiment import Experiment
+from ._simulation.monte_carlo import chi2_draws, monte_carlo
+from ._simulation.paper import paper_chi2_experiments, paper_experiments
 from ._version import __version__
 from .exceptions import (
     ExcludedTubesWarning,
@@ -26,6 +30,7 @@ from .results import FreundlichResults
 
 __all__ = [
     "ExcludedTubesWarning",
+    "Experiment",
     "ExponentWarning",
     "ExtrapolationWarning",
     "FailedFitWarning",
@@ -44,6 +49,11 @@ __all__ = [
     "UnknownKeywordError",
     "UnsupportedError",
     "__version__",
+    "chi2_draws",
     "equations",
     "example_tubes",
+    "fit_isotherms",
+    "monte_carlo",
+    "paper_chi2_experiments",
+    "paper_experiments",
 ]

@@ -18,14 +18,14 @@ _SOILS = {
 _NOMINAL = np.array([0.1, 0.32, 1.0, 3.2, 10.0])
 
 
-def example_tubes(soils: int = 1, seed: int = 0) -> pd.DataFrame:
+def example_tubes(soils: int = 1, seed: int = 1) -> pd.DataFrame:
     """Simulated tubes: five levels in triplicate, with errors of 1 % in ci and 5 % in ce.
 
     Parameters
     ----------
     soils : int, default 1
         From 1 to 5, all dosed from the same solutions. The first has KF = 3 L/kg and N = 0.8.
-    seed : int, default 0
+    seed : int, default 1
         Of the measurement errors.
 
     Returns

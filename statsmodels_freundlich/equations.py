@@ -182,7 +182,7 @@ def variance_parts(
     from_ci, from_ce : ndarray
     """
     through_ce = np.divide(1 / LN10, delta) - np.subtract(1, exponent) / LN10
-    return cov_shared_ci(delta, gamma_i), np.square(through_ce * gamma_e) / replicates
+    return cov_shared_ci(delta, gamma_i), np.square(np.multiply(through_ce, gamma_e)) / replicates
 
 
 def sigma(

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ._fitting import storage
+from ._fitting.findings import give_warnings
 from ._fitting.formula import Formula
 from ._fitting.point_model import PointWLS
 from ._fitting.sample import Sample
@@ -220,9 +221,7 @@ class FreundlichWLS(PointWLS):
                 "gamma_e, or fit model.points with statsmodels' WLS."
             )
         results = FreundlichResults(self, cov_type, use_t)
-        for category, message in results._findings():
-            if category is not None:
-                warn(message, category)
+        give_warnings(results._findings())
         return FreundlichResultsWrapper(results)  # type: ignore[return-value]
 
     def _report_excluded(self) -> None:

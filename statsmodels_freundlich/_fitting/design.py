@@ -106,10 +106,13 @@ class FormulaDesign(Design):
         reason = str(error).splitlines()[0]
         for name in self.formula.variables:
             if name not in points.columns and (f"'{name}'" in reason or f"`{name}`" in reason):
-                return (
-                    f"The formula uses {name!r}, which is not a column of the points (those are "
-                    f"constant within a point). {suggestion(name, points.columns)}"
-                )
+                if name in self.formula.columns:
+                    return (
+                        f"{name!r} differs between the replicates of a point, so the formula "
+                        "cannot use it. Write log_X for the response, and keep covariates constant."
+                    )
+                known = dict.fromkeys([*self.formula.columns, *points.columns])
+                return f"There is no column {name!r} for the formula. {suggestion(name, known)}"
         return f"{self.formula.text!r} cannot be evaluated on the points: {reason}"
 
     def _find_contrasts(self, sample: Sample) -> None:

@@ -4,8 +4,7 @@ import numpy as np
 
 from .._tubes.grouping import Grouping
 from .._tubes.screening import NOT_SORBED
-from .._typing import Ints
-from .._uncertainty.lines import Regression
+from .._typing import Ints, Mask
 
 # A failure's code is its position here.
 FAILURES = (
@@ -34,14 +33,14 @@ FAILURES = (
 ) = range(1, len(FAILURES))
 
 
-def find_failures(grouping: Grouping, first: Regression, status: Ints, isotherm: Ints) -> Ints:
+def find_failures(grouping: Grouping, has_slope: Mask, status: Ints, isotherm: Ints) -> Ints:
     """The failure code of each isotherm's own line; `status` and `isotherm` are by tube."""
     runs = grouping.points.isotherms
     sets = runs.sum(grouping.opens_set.astype(np.intp))
     failure = np.zeros(len(runs), np.intp)
-    if np.count_nonzero(first.has_slope & (sets > 1)) < len(runs):
+    if np.count_nonzero(has_slope & (sets > 1)) < len(runs):
         failure[sets < 2] = ONE_SET
-        failure[~first.has_slope] = EQUAL_CE
+        failure[~has_slope] = EQUAL_CE
         failure[runs.counts < 2] = TOO_FEW_POINTS
         released = np.bincount(isotherm[status == NOT_SORBED], minlength=len(runs))
         failure[(runs.counts == 0) & (released > 0)] = NOTHING_SORBED

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import exceptions
-from .._messages import label_text, listing
+from .._messages import label_text, listing, warn
 from .._typing import Floats
 
 LEAST_DELTA = 0.30
@@ -20,6 +20,8 @@ EXTRAPOLATION_FACTOR = 5.0
 COMPUTED_CI = 0.003
 
 Row = Mapping[str, Any]
+#: A warning's category, or None for a note, and its text.
+Message = tuple[type[Warning] | None, str]
 
 
 class Finding(NamedTuple):
@@ -126,7 +128,7 @@ BITS = {name: 1 << position for position, name in enumerate(FINDINGS)}
 
 def describe_findings(
     columns: Mapping[str, Floats], labels: pd.Index | None, joint: bool
-) -> list[tuple[type[Warning] | None, str]]:
+) -> list[Message]:
     """One message for each kind of finding, with a count where there are several isotherms."""
     messages = []
     for name, finding in FINDINGS.items():
@@ -138,6 +140,12 @@ def describe_findings(
             text = f"{among(labels, found)} {text}"
         messages.append((finding.category, text))
     return messages
+
+
+def give_warnings(messages: list[Message]) -> None:
+    for category, text in messages:
+        if category is not None:
+            warn(text, category)
 
 
 def among(labels: pd.Index, found: Floats) -> str:

@@ -18,6 +18,7 @@ from .._uncertainty.gammas import NOT_MEASURED
 from .._uncertainty.lines import Lines
 from .._uncertainty.reference import A_POSTERIORI, A_PRIORI, Reference
 from ..equations import LN10
+from ..exceptions import FailedFitWarning
 from . import findings
 from .failures import FAILURES
 
@@ -175,11 +176,14 @@ class Fits:
         return np.bincount(self.isotherm[rows], minlength=len(reasons)), reasons
 
 
-def failure_codes(columns: Mapping[str, Floats]) -> Ints:
-    return columns["flags"] >> _FAILURE_SHIFT
+def describe_failures(columns: Mapping[str, Floats], notes: pd.Series) -> list[findings.Message]:
+    failed = np.flatnonzero(columns["flags"] >> _FAILURE_SHIFT)
+    if not len(failed):
+        return []
+    return [(FailedFitWarning, f"{findings.among(notes.index, failed)} {notes.iloc[failed[0]]}")]
 
 
-def note_text(flags: int) -> str:
+def _note_text(flags: int) -> str:
     failure = FAILURES[flags >> _FAILURE_SHIFT]
     notes = [f.brief for name, f in findings.FINDINGS.items() if flags & findings.BITS[name]]
     reasons = [text for bit, text in enumerate(REASONS) if flags >> (_REASON_SHIFT + bit) & 1]
@@ -196,5 +200,5 @@ def to_frame(columns: Mapping[str, Floats], index: pd.Index) -> pd.DataFrame:
     table["cov_type"] = kinds.take(columns["cov_type"], allow_fill=True)
     # Isotherms share a handful of notes, so each is worded once.
     codes, distinct = pd.factorize(columns["flags"])
-    table["notes"] = pd.Series([note_text(int(flags)) for flags in distinct]).array.take(codes)
+    table["notes"] = pd.Series([_note_text(int(flags)) for flags in distinct]).array.take(codes)
     return pd.DataFrame(table, index=index, copy=False)

@@ -44,6 +44,8 @@ class Formula:
     sorbed_names: list[str]
     #: The other columns of the data on the right-hand side.
     covariates: list[str]
+    #: All columns of the data, to suggest in place of a misspelt one.
+    columns: list[str]
 
     @classmethod
     def read(
@@ -61,7 +63,7 @@ class Formula:
                 raise FormulaError(f"The points have a column {name!r} of their own. Rename yours.")
         concentration = {*ce_names, "log_ce"}
         covariates = [name for name in right if name in data.columns and name not in concentration]
-        if concentration.isdisjoint(right) and any(data[c].dtypes == float for c in covariates):
+        if concentration.isdisjoint(right) and data[covariates].select_dtypes("floating").size:
             raise FormulaError(
                 f"The right-hand side of {text!r} has no concentration, so it gives no N. "
                 "Write log_ce, or np.log10(ce), in place of a column of your own."
@@ -72,7 +74,9 @@ class Formula:
         for name in ("C", "I", "Q"):  # a user's variable must not hide the formula operator
             if not callable(namespace.get(name, len)):
                 del namespace[name]
-        return cls(text, namespace, ce_names, sorbed_names, covariates)
+        return cls(
+            text, namespace, ce_names, sorbed_names, covariates, list(map(str, data.columns))
+        )
 
     @property
     def variables(self) -> list[str]:

@@ -171,7 +171,7 @@ class PointResults(RegressionResults):
     def t_test(
         self, r_matrix: Any, cov_p: Floats | None = None, use_t: bool | None = None
     ) -> ContrastResults:
-        """Test each linear hypothesis on its own degrees of freedom; arguments as in statsmodels."""
+        """Test each hypothesis on its own degrees of freedom; arguments as in statsmodels."""
         contrasts = self._contrasts(r_matrix)
         test = super().t_test(r_matrix, cov_p=cov_p, use_t=use_t)
         if test.distribution == "t":

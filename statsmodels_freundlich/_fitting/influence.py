@@ -26,6 +26,7 @@ class PointInfluence(OLSInfluence):
         index = model.data.row_labels
         exog = pd.DataFrame(model.wexog, index, model.exog_names)
         super().__init__(OLS(pd.Series(model.wendog, index), exog).fit())
+        self.resid = self.results.resid
         self._a_priori, self.df = a_priori, df
         if a_priori:
             self.scale = 1.0

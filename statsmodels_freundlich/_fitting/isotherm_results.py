@@ -13,14 +13,14 @@ from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
 from .._typing import Floats
 from .._uncertainty.covariance import Parts
 from .._uncertainty.lines import Lines
-from ..exceptions import FailedFitWarning, InputError
+from ..exceptions import InputError
 from . import compat
 from .design import FormulaDesign
-from .findings import among, describe_findings
-from .fits import Fits, kf_cv, kf_from_intercept, note_text, to_frame
+from .findings import Message, describe_findings
+from .fits import Fits, describe_failures, kf_cv, kf_from_intercept, to_frame
 from .inference import PointResults
-from .prediction import Prediction, design_for
 from .point_model import PointWLS
+from .prediction import Prediction, design_for
 
 
 class IsothermResults(PointResults):
@@ -176,14 +176,11 @@ class IsothermResults(PointResults):
         values = values[self.model._sample.reported]
         return float(values[0]) if len(values) == 1 else pd.Series(values, self._labels, name=name)
 
-    def _findings(self) -> list[tuple[type[Warning] | None, str]]:
+    def _findings(self) -> list[Message]:
         sample = self.model._sample
-        failed = sample.failure[sample.reported].nonzero()[0]
-        if not len(failed) and not np.count_nonzero(self._fits.flags()):
+        failed = np.count_nonzero(sample.failure[sample.reported])
+        if not failed and not np.count_nonzero(self._fits.flags()):
             return []
         columns = self._columns()
-        found = describe_findings(columns, self._labels, joint=True)
-        if len(failed):
-            reason = note_text(int(columns["flags"][failed[0]]))
-            found.insert(0, (FailedFitWarning, f"{among(self._labels, failed)} {reason}"))
-        return found
+        failures = describe_failures(columns, self.tidy()["notes"]) if failed else []
+        return failures + describe_findings(columns, self._labels, joint=True)

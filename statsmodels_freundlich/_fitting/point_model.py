@@ -66,7 +66,10 @@ class PointWLS(WLS):
         self.weights = kwargs["weights"]
         self.weights.flags.writeable = False
         self._computed_weights = self.weights
-        data = _PointData(endog, exog)
+        known = self._design.straight  # then spare statsmodels the search for the constant
+        data = _PointData(endog, exog, hasconst=False if known else None)
+        if known:
+            data.k_constant, data.const_idx = 1, 0
         data.xnames, data.ynames = list(self._design.names), self._design.response
         return data
 

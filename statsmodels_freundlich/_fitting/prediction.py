@@ -19,7 +19,12 @@ class Prediction(PredictionResults):
     """Predictions whose intervals for the line and for an observation differ in their df."""
 
     def __init__(
-        self, mean: Floats, variance: Floats, scatter: Floats, df: tuple[Floats, Floats], labels: Any
+        self,
+        mean: Floats,
+        variance: Floats,
+        scatter: Floats,
+        df: tuple[Floats, Floats],
+        labels: Any,
     ) -> None:
         super().__init__(mean, variance, scatter, df=df[0], dist="t", row_labels=labels)
         self.df_obs = df[1]

@@ -59,7 +59,7 @@ class Sample:
         self.grouping = group_tubes(self.tubes, rows, codes[rows], number, inputs.c_ref)
         self.points = self.grouping.points
         first = regress(self.points)
-        self.failure = find_failures(self.grouping, first, status, codes)
+        self.failure = find_failures(self.grouping, first.has_slope, status, codes)
         #: The isotherms that are reported: all but those that hold the unlabelled tubes.
         self.reported = np.arange(number)
         if self.isotherms.unlabelled is not None:

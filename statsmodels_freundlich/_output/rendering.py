@@ -52,50 +52,58 @@ def _as_text(table: pd.DataFrame, float_format: str | None = None) -> pd.DataFra
     return table.apply(lambda column: column.map(lambda value: cell(value, column.name)))
 
 
-def _widths(table: pd.DataFrame, index: bool = True, header: bool = True) -> list[int]:
+def _widths(table: pd.DataFrame, header: bool) -> list[int]:
     """The width that each column of a table of text needs, the index first."""
-    widths = [max(map(len, [*table[name], *([str(name)] * header)])) for name in table.columns]
-    return [max(len(str(name)) for name in table.index), *widths] if index else widths
+    widths = [max(map(len, [*cells, str(name) if header else ""])) for name, cells in table.items()]
+    return [max(len(str(name)) for name in table.index), *widths]
 
 
-def _span(widths: list[int]) -> int:
-    return sum(widths) + len(widths) - 1
+def _simple_tables(tables: list[pd.DataFrame], title: str | None) -> list[SimpleTable]:
+    """Tables of text at one width. The first holds the facts: it has the title and no headings."""
+    needs = [_widths(table, header=place > 0) for place, table in enumerate(tables)]
+    width = max(WIDTH, *(sum(widths) + 2 * (len(widths) - 1) for widths in needs))
+    simple = []
+    for place, (table, widths) in enumerate(zip(tables, needs, strict=True)):
+        each, rest = divmod(width - sum(widths), len(widths) - 1)
+        text_format = {
+            "colwidths": [widths[0] + rest, *(needed + each - 1 for needed in widths[1:])],
+            "data_aligns": "r" if place else "rlr",
+            "header_align": "r",
+            "stubs_align": "l",
+            "table_dec_below": "=" if place == len(tables) - 1 else None,
+        }
+        headers = list(map(str, table.columns)) if place else None
+        cells, stubs = table.to_numpy().tolist(), list(map(str, table.index))
+        simple.append(
+            SimpleTable(cells, headers, stubs, None if place else title, txt_fmt=text_format)
+        )
+    return simple
 
 
-def _simple_table(table: pd.DataFrame, width: int, title: str | None = None) -> SimpleTable:
-    """A table of text, padded to `width`; the one with the title has no headings."""
-    widths = _widths(table, header=title is None)
-    each, rest = divmod(width - _span(widths), len(widths) - 1)
-    text_format = {
-        "colwidths": [widths[0] + rest, *(needed + each for needed in widths[1:])],
-        "data_aligns": "r" if title is None else "rlr",
-        "header_align": "r",
-        "stubs_align": "l",
-        "table_dec_below": "=",
-    }
-    headers = list(table.columns) if title is None else None
-    stubs = [str(name) for name in table.index]
-    return SimpleTable(table.to_numpy().tolist(), headers, stubs, title, txt_fmt=text_format)
+def _wrapped(lines: list[str]) -> str:
+    return "\n".join(
+        textwrap.fill(line, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+        for line in lines
+    )
 
 
 class Summary(summary.Summary):
     def __init__(self, content: Content) -> None:
         super().__init__()
-        tables = [_as_text(table) for table in content.tables]
-        width = max(WIDTH, *(_span(_widths(table)) + table.shape[1] for table in tables))
-        self.tables = [_simple_table(content.facts, width, content.title)]
-        self.tables += [_simple_table(table, width) for table in tables]
-        lines = (
-            textwrap.fill(note, width, subsequent_indent="    ", break_on_hyphens=False)
-            for note in _numbered(content.notes)
-        )
-        self.extra_txt = "\n".join(lines)
+        self.tables = _simple_tables([content.facts, *map(_as_text, content.tables)], content.title)
+        self.extra_txt = _wrapped(_numbered(content.notes))
+
+    def as_text(self) -> str:
+        return "\n".join(table.as_text() for table in self.tables) + f"\n\n{self.extra_txt}"
 
     def as_html(self) -> str:
         return self._escaped(html.escape, html.escape).as_html()
 
     def as_latex(self) -> str:
-        return self._escaped(_latex_cell, _latex_text).as_latex()
+        # statsmodels joins the tables first, and fails if one has fewer columns than the first.
+        safe = self._escaped(_latex_cell, _latex_text)
+        tables = "\n".join(table.as_latex_tabular() for table in safe.tables)
+        return tables + "\n\n" + safe.extra_txt.replace("\n", " \\newline\n")
 
     def _escaped(self, in_cells: Callable[[str], str], elsewhere: Callable[[str], str]) -> Any:
         safe = summary.Summary()
@@ -121,19 +129,9 @@ class Summary2(summary2.Summary):
             self.add_text(note)
 
     def as_text(self) -> str:
-        plain = self._escaped(str, str)
-        # statsmodels overshoots when it widens a table of few columns, so leave it none to widen.
-        spans = [
-            _widths(table, setting["index"], setting["header"])
-            for table, setting in zip(plain.tables, plain.settings, strict=True)
-        ]
-        width = max(WIDTH, *(_span(widths) + len(widths) for widths in spans))
-        for table, widths in zip(plain.tables, spans, strict=True):
-            each, rest = divmod(width - _span(widths), len(widths))
-            table.index = [name.ljust(widths[0] + each + rest) for name in table.index]
-            for name, needed in zip(table.columns, widths[-table.shape[1] :], strict=True):
-                table[name] = table[name].str.rjust(needed + each)
-        return plain.as_text()
+        # statsmodels' own layout gives tables of few columns a different width from the rest.
+        tables = _simple_tables(self._escaped(str, str).tables, self.title)
+        return "\n".join([*(table.as_text() for table in tables), _wrapped(self.extra_txt)])
 
     def as_html(self) -> str:
         return self._escaped(html.escape, html.escape).as_html()

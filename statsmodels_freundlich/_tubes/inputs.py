@@ -41,7 +41,7 @@ class Inputs:
 
     def copy(self) -> Inputs:
         """Arrays of our own, which later edits of the user's cannot reach."""
-        return Inputs(**vars(self) | {"values": {n: v.copy() for n, v in self.values.items()}})
+        return replace(self, values={name: v.copy() for name, v in self.values.items()})
 
     def take(self, rows: Ints) -> Inputs:
         values = {name: v[rows] if v.ndim else v for name, v in self.values.items()}

@@ -12,10 +12,16 @@ import pandas as pd
 from .._typing import Ints, Mask
 from ..exceptions import InputError
 from .columns import Columns
+from .runs import Runs, changes
 
 
 def encode(labels: pd.Series) -> tuple[Ints, pd.Index]:
     """Codes (-1 where missing) and the labels they stand for, sorted so that row order is moot."""
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind in "iu":
+        values = labels.to_numpy()
+        if len(values) and (values[1:] >= values[:-1]).all():  # sorted numbers need no hashing
+            first = changes(values)
+            return Runs.from_first(first).codes(), pd.Index(values[first])
     try:
         codes, uniques = pd.factorize(labels)
     except TypeError:
@@ -54,6 +60,11 @@ class Isotherms:
     @classmethod
     def single(cls, n_tubes: int) -> Isotherms:
         return cls(np.zeros(n_tubes, np.intp))
+
+    @classmethod
+    def numbered(cls, codes: Ints) -> Isotherms:
+        """From rising codes that are their own labels."""
+        return cls(codes, pd.RangeIndex(codes[-1] + 1, name="isotherm"))
 
     @classmethod
     def from_keys(cls, keys: Sequence[pd.Series], n_tubes: int) -> Isotherms:

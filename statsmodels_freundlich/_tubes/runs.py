@@ -61,8 +61,16 @@ class Runs:
     def sum(self, values: Floats) -> Floats:
         return self._reduce(np.add, values, 0)
 
+    def dot(self, left: Floats, right: Floats) -> Floats:
+        """The sum of the products."""
+        if len(self.counts) == 1 and left.ndim == 2 and left.shape == right.shape:
+            return np.einsum("ij,ij->j", left, right)[None]  # spares the array of products
+        return self._reduce(np.add, left * right, 0)
+
     def mean(self, values: Floats) -> Floats:
-        return self._reduce(np.add, values, 0) / self.sizes(values)
+        sums = self._reduce(np.add, values, 0)
+        sums /= self.sizes(values)
+        return sums
 
     def min(self, values: Floats) -> Floats:
         return self._reduce(np.minimum, values, np.nan)
@@ -77,7 +85,7 @@ class Runs:
             result[self._filled] = filled
             return result
         # reduceat pays for each run and each column; whole slices are several times faster.
-        if values.ndim > 1 and len(self) <= _MANY:
+        if values.ndim > 1 and len(self.counts) <= _MANY:
             result = np.empty((len(self), *values.shape[1:]), values.dtype)
             for row, start, size in zip(result, self.starts, self.counts, strict=True):
                 operation.reduce(values[start : start + size], axis=0, out=row)
@@ -88,6 +96,15 @@ class Runs:
                 operation(result, values[offset :: self._width], out=result)
             return result
         return operation.reduceat(values, self.starts)
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc from handing each batch's arrays back to the system, only to fault them in again.
+
+    It keeps twice the largest block freed so far (see mallopt(3)). This block is never touched,
+    so it costs nothing, here or under another allocator.
+    """
+    np.empty(30_000_000, np.uint8)
 
 
 def changes(values: Ints) -> Mask:

@@ -88,7 +88,9 @@ def _classify(inputs: Inputs, ci: Floats) -> Ints:
     ce = values["ce"]
     # A recovered ci misses zero by its rounding.
     blank = (ci <= ROUNDING * ce) & (ce > 0) if "sorbed" in values else ci == 0
-    rules = [(IMPOSSIBLE, wrong) for _, wrong, _ in _impossible(inputs)]
+    rules: list[tuple[int, Mask | bool]] = [
+        (IMPOSSIBLE, wrong) for _, wrong, _ in _impossible(inputs)
+    ]
     rules += [(BLANK, blank | (values.get("nominal") == 0)), (CONTROL, values.get("mass") == 0)]
     rules += [
         (REASONS.index(f"missing {name}"), np.isnan(column) if name in _REQUIRED else column < 0)

@@ -13,7 +13,7 @@ from .._tubes.columns import as_fraction
 from .._typing import Floats
 
 # Exact quantiles are slow enough to dominate a large table; past this many, interpolate.
-_MANY = 500
+_MANY = 100
 _LEAST_DF = 2.0
 
 

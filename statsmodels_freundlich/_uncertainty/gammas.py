@@ -33,7 +33,7 @@ class Estimate(NamedTuple):
     def from_squares(cls, squares: Floats, df: Floats) -> Estimate:
         variance = squares / np.maximum(df, 1)
         measured = variance >= NOT_MEASURED**2
-        return cls(np.where(measured, variance, 0.0), np.where(measured, df, 0.0))
+        return cls(np.where(measured, variance, 0.0), measured * (df + 0.0))
 
     @property
     def estimated(self) -> Mask:

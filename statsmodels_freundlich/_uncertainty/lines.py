@@ -49,16 +49,16 @@ def regress(points: Points, weights: Floats | None = None) -> Regression:
     """Log X on log ce: the first, unweighted step, or the second with `weights`."""
     x, y, runs = points.log_ce, points.log_sorbed, points.isotherms
 
-    def weighted(values: Floats) -> Floats:
-        return values if weights is None else weights * values
+    def total(values: Floats) -> Floats:
+        return runs.sum(values) if weights is None else runs.dot(weights, values)
 
     weight_sum = runs.sizes(x) if weights is None else runs.sum(weights)
-    x_mean = runs.sum(weighted(x)) / weight_sum  # Eq. 12
-    y_mean = runs.sum(weighted(y)) / weight_sum
+    x_mean = total(x) / weight_sum  # Eq. 12
+    y_mean = total(y) / weight_sum
     dx, residuals = x - runs.spread(x_mean), y - runs.spread(y_mean)
-    weighted_dx = weighted(dx)
-    x_squares = runs.sum(weighted_dx * dx)
-    slope = runs.sum(weighted_dx * residuals) / x_squares
+    weighted_dx = dx if weights is None else weights * dx
+    x_squares = runs.dot(weighted_dx, dx)
+    slope = runs.dot(weighted_dx, residuals) / x_squares
     residuals -= runs.spread(slope) * dx
     return Regression(y_mean - slope * x_mean, slope, weight_sum, x_mean, x_squares, dx, residuals)
 
@@ -77,8 +77,11 @@ def joint_first_slopes(points: Points, first: Regression) -> Floats:
 
 def influence_rows(fit: Regression, weights: Floats, runs: Runs) -> tuple[Floats, Floats]:
     """The two rows of H = (X'WX)⁻¹X'W: how a and N follow from each point."""
-    on_slope = weights * fit.x_centred / runs.spread(fit.x_squares)
-    return weights / runs.spread(fit.weight_sum) - runs.spread(fit.x_mean) * on_slope, on_slope
+    on_slope = weights * fit.x_centred
+    on_slope *= runs.spread(1 / fit.x_squares)
+    on_intercept = weights * runs.spread(1 / fit.weight_sum)
+    on_intercept -= runs.spread(fit.x_mean) * on_slope
+    return on_intercept, on_slope
 
 
 def describe_lines(fit: Regression, errors: PointErrors, runs: Runs) -> Lines:
@@ -88,19 +91,19 @@ def describe_lines(fit: Regression, errors: PointErrors, runs: Runs) -> Lines:
     return Lines(
         fit.intercept,
         fit.slope,
-        Parts(*(runs.sum(on_intercept * part) for part in with_intercept)),
-        Parts(*(runs.sum(on_slope * part) for part in with_slope)),
-        runs.sum(on_intercept * with_slope.total),
+        Parts(*(runs.dot(on_intercept, part) for part in with_intercept)),
+        Parts(*(runs.dot(on_slope, part) for part in with_slope)),
+        runs.dot(on_intercept, with_slope.total),
     )
 
 
 def line_chi2(fit: Regression, errors: PointErrors, runs: Runs) -> Floats:
     """The least r'Σ⁻¹r of any line; Eq. 7 where Σ is diagonal."""
     if errors.solution is None:
-        return runs.sum(errors.weights * np.square(fit.residuals))
+        return runs.dot(errors.weights, np.square(fit.residuals))
 
     def without(values: Floats, direction: Floats) -> Floats:
-        share = runs.sum(values * direction) / runs.sum(direction * direction)
+        share = runs.dot(values, direction) / runs.dot(direction, direction)
         return values - runs.spread(share) * direction
 
     constant = errors.whiten(np.ones_like(fit.residuals))

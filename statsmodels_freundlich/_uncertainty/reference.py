@@ -54,6 +54,8 @@ class Reference:
 
     def t_df(self, variance: Parts) -> Floats:
         """Degrees of freedom of the t distribution for a contrast with this a priori variance."""
+        if not np.count_nonzero(self.a_priori):
+            return self.df_resid + np.zeros_like(variance.from_ce)
         return np.where(self.a_priori, self.gammas.df(*variance), self.df_resid)
 
     def df(self, variance: Parts) -> Floats:

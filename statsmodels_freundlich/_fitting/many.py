@@ -1,0 +1,130 @@
+"""The entry point for a long table of isotherms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .._messages import label_text, refuse_keywords
+from .._tubes.columns import Columns, as_frame
+from .._tubes.inputs import read_inputs
+from .._tubes.labels import Isotherms, group_keys
+from .._typing import CovType, Ints, PerTube
+from ..exceptions import InputError
+from .findings import give_warnings
+from .study import Study
+
+
+def fit_isotherms(
+    data: pd.DataFrame,
+    by: Any = None,
+    *,
+    ci: PerTube = None,
+    ce: PerTube = None,
+    mass: PerTube = None,
+    volume: PerTube = None,
+    mass_per_volume: PerTube = None,
+    sorbed: PerTube = None,
+    nominal: PerTube = None,
+    level: PerTube = None,
+    solution: PerTube = None,
+    gamma_i: float | None = None,
+    gamma_e: float | None = None,
+    c_ref: float = 1.0,
+    organic_carbon: PerTube = None,
+    invalid: Literal["drop", "raise"] = "drop",
+    pool: bool | str | list[str] = False,
+    cov_type: CovType = "auto",
+    alpha: float = 0.05,
+    **unknown: Any,
+) -> pd.DataFrame:
+    """Fit each isotherm of a long table by itself.
+
+    Without pooling, each row equals that isotherm's own `FreundlichWLS` fit. An isotherm that
+    cannot be fitted costs only its own row. Warnings come once for each kind, with a count.
+
+    Parameters
+    ----------
+    data : DataFrame
+        A row for each tube.
+    by : str or list of str, optional
+        The columns that name the isotherms; by default the table is one isotherm. Tubes with a
+        missing label are not fitted, and are counted in a row under that label.
+    ci, ce : str or array_like, default "ci" and "ce"
+        Here and in the options below, a string names a column.
+    mass, volume, mass_per_volume, sorbed, nominal, level, solution
+        As for `FreundlichWLS`.
+    gamma_i, gamma_e, c_ref, organic_carbon, invalid
+        As for `FreundlichWLS`.
+    pool : bool, str or list of str, default False
+        True pools the estimates of γi and γe over the table; a column name pools within its
+        values, such as a day or an instrument. A shared ci measurement counts once.
+    cov_type : {"auto", "a priori", "a posteriori"}, default "auto"
+        As for `FreundlichWLS.fit`.
+    alpha : float, default 0.05
+        One minus the confidence level of the intervals.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by `by`, with these columns.
+
+        ``kf``, ``exponent``
+            KF and N, each also with ``_se``, ``_cv``, ``_lower`` and ``_upper``.
+        ``cov_type``, ``chi2``, ``df_resid``, ``chi2_pvalue``, ``gamma_i``, ``gamma_e``
+            As on `FreundlichResults` and its model.
+        ``n_points``, ``n_tubes``, ``n_excluded``
+            The points, the tubes in them, and the tubes left out.
+        ``delta_min``, ``ce_min``, ``ce_max``
+            Over the points.
+        ``c_ref``, ``best_c_ref``, ``correlation``
+            The reference concentration, the one at which KF's CV would be least, and the
+            correlation of the estimates of log KF and N.
+        ``organic_carbon``, ``kfoc``, ``kfoc_lower``, ``kfoc_upper``
+            If `organic_carbon` was given, which is taken as exact.
+        ``notes``
+            What limits the fit, or why there is none.
+
+    Examples
+    --------
+    >>> from statsmodels_freundlich import example_tubes, fit_isotherms
+    >>> table = example_tubes(soils=3).pipe(
+    ...     fit_isotherms, by="soil", mass="mass", volume="volume", nominal="nominal", pool=True
+    ... )
+    >>> table.n_points.to_dict()
+    {'clay': 5, 'loam': 5, 'sand': 5}
+    """
+    refuse_keywords(unknown, fit_isotherms)
+    table, messages = open_study(data, by, locals(), pool, cov_type).table(alpha)
+    give_warnings(messages)
+    return table
+
+
+def open_study(data: Any, by: Any, options: Mapping[str, Any], pool: Any, cov_type: str) -> Study:
+    columns = Columns(as_frame(data))
+    inputs = read_inputs(columns, options)
+    isotherms = Isotherms.from_keys(group_keys(columns, "by", by), inputs.size)
+    return Study(inputs, isotherms, _pool_scope(columns, pool, isotherms), cov_type)
+
+
+def _pool_scope(columns: Columns, pool: Any, isotherms: Isotherms) -> Ints | None:
+    """The pool of each isotherm; one whose tubes have no pool label stands alone."""
+    if pool is None or isinstance(pool, bool | np.bool_):
+        return np.zeros(len(isotherms), np.intp) if pool else None
+    pools = Isotherms.from_keys(group_keys(columns, "pool", pool), len(isotherms.codes))
+    labelled = np.ones(len(pools.codes), bool)
+    for unlabelled in (pools.unlabelled, isotherms.unlabelled):
+        if unlabelled is not None:
+            labelled &= ~unlabelled
+    isotherm, pool_of_tube = isotherms.codes[labelled], pools.codes[labelled]
+    scope = len(pools) + np.arange(len(isotherms))
+    scope[isotherm] = pool_of_tube
+    for split in isotherm[scope[isotherm] != pool_of_tube][:1]:
+        raise InputError(
+            f"The pool label differs within isotherm {label_text(isotherms.index[split])}. Pool "
+            "by a column that is constant within each isotherm, or add that column to `by`."
+        )
+    return scope

@@ -1,0 +1,1 @@
+"""Simulated experiments, Monte Carlo studies and planning."""

@@ -1,0 +1,81 @@
+"""The paper's ways of fitting a simulated isotherm."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .._tubes.grouping import Points
+from .._typing import Floats
+from .._uncertainty.covariance import PointErrors
+from .._uncertainty.gammas import Estimate, Gammas
+from .._uncertainty.lines import describe_lines, line_chi2, regress
+from .._uncertainty.reference import A_POSTERIORI, Reference
+
+MAIN_CASES = ("I", "II", "III", "IV")
+#: What each weighted case estimates from the draw; the rest is taken from the truth.
+_ESTIMATED = {
+    "I": (),
+    "II": ("delta", "gamma_i", "gamma_e"),
+    "II-delta": ("delta",),
+    "II-gamma_i": ("gamma_i",),
+    "II-gamma_e": ("gamma_e",),
+}
+ALL_CASES = (*MAIN_CASES, "II-delta", "II-gamma_i", "II-gamma_e")
+
+
+class Draws(NamedTuple):
+    """Simulated isotherms as points, with what is known and what is estimated of each."""
+
+    points: Points
+    true_delta: Floats
+    true_gammas: Gammas
+    estimated_i: Estimate
+    estimated_e: Estimate
+
+
+class CaseFit(NamedTuple):
+    """The pairs are for a and for N."""
+
+    estimates: tuple[Floats, Floats]
+    variances: tuple[Floats, Floats]
+    df: tuple[Floats, Floats]
+    chi2: Floats
+
+
+def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit]]:
+    """Yield case III (the first fit) and case I, whatever was asked for, then the other `cases`."""
+    points, runs, truth = draws.points, draws.points.isotherms, draws.true_gammas
+    df_resid = runs.sizes(points.log_ce) - 2.0
+    first = regress(points)
+    squares = runs.dot(first.residuals, first.residuals)
+    scale = Reference(truth, squares, df_resid, A_POSTERIORI).scale  # Eq. 15
+    intercept_variance, slope_variance = first.variances()
+    variances = scale * intercept_variance, scale * slope_variance
+    yield "III", CaseFit((first.intercept, first.slope), variances, (df_resid, df_resid), squares)
+
+    for case, estimated in _ESTIMATED.items():
+        if case != "I" and case not in cases:
+            continue
+        gammas = Gammas(
+            draws.estimated_i if "gamma_i" in estimated else truth.for_ci,
+            draws.estimated_e if "gamma_e" in estimated else truth.for_ce,
+        )
+        delta = points.delta if "delta" in estimated else draws.true_delta
+        errors = PointErrors.of(points._replace(delta=delta), first.slope, gammas)
+        second = regress(points, errors.weights)
+        lines, chi2 = describe_lines(second, errors, runs), line_chi2(second, errors, runs)
+        parts = lines.intercept_variance, lines.exponent_variance
+        # Case IV scales case I's σ by 0.1, which Eq. 16 cancels: it is case I a posteriori.
+        kinds = {case: "auto"} | ({"IV": A_POSTERIORI} if case == "I" and "IV" in cases else {})
+        for name, cov_type in kinds.items():
+            reference = Reference(gammas, chi2, df_resid, cov_type)
+            yield (
+                name,
+                CaseFit(
+                    (lines.intercept, lines.exponent),
+                    (reference.scale * parts[0].total, reference.scale * parts[1].total),
+                    (reference.df(parts[0]), reference.df(parts[1])),
+                    chi2,
+                ),
+            )

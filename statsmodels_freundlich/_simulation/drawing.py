@@ -1,0 +1,83 @@
+"""Simulate an experiment many times, and bring the draws as far as points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._fitting.study import Study
+from .._tubes.grouping import Points, ReplicateSets, average
+from .._tubes.runs import Runs, keep_freed_memory
+from .._typing import Floats, Mask
+from .._uncertainty.gammas import estimate_gamma_e, estimate_gamma_i, quotient_scatter
+from .._uncertainty.lines import regress
+from ..equations import fractional_decrease
+from .cases import Draws
+from .experiment import Experiment
+from .truth import as_inputs
+
+
+class Simulator:
+    """Draws of one experiment.
+
+    Draws that lose no tube all group alike, and are worked side by side, a column each. The
+    others go through the screening and grouping of a real table.
+    """
+
+    def __init__(self, experiment: Experiment) -> None:
+        keep_freed_memory()
+        truth = experiment._truth()
+        self.sample = experiment._error_free(truth)
+        self.truth = truth.take(self.sample.grouping.rows)
+        self.c_ref = experiment.c_ref
+        #: Running counts of the tubes excluded, the draws that lost any, and those left unfit.
+        self.n_excluded = self.n_affected = self.n_failed = 0
+
+    def draw(self, isotherms: int, rng: np.random.Generator) -> Iterator[tuple[Draws, Mask | None]]:
+        """Yield the draws in groups, each with the draws that can be fitted (None for all)."""
+        ci, ce = self.truth.measure(isotherms, rng)
+        ci_by_tube = ci[self.truth.solution]
+        if ce.min() > 0 and (ce < ci_by_tube).all():
+            yield self._side_by_side(ci, ci_by_tube, ce), None
+            return
+        whole = ((ce > 0) & (ce < ci_by_tube)).all(axis=0)
+        if whole.any():
+            yield self._side_by_side(ci[:, whole], ci_by_tube[:, whole], ce[:, whole]), None
+        yield from self._screened(ci[:, ~whole], ce[:, ~whole])
+
+    def _side_by_side(self, ci: Floats, ci_by_tube: Floats, ce: Floats) -> Draws:
+        truth, grouping, true = self.truth, self.sample.grouping, self.sample.points
+        ratio = truth.mass_per_volume[:, None]
+        points = Points(
+            *average(ci_by_tube, ce, ratio, self.c_ref, grouping.point_tubes),
+            replicates=true.replicates[:, None],
+            isotherms=true.isotherms,
+            solution=true.solution,
+        )
+        return Draws(
+            points,
+            true.delta[:, None],
+            self.sample.gammas,
+            quotient_scatter(ci / truth.ci[:, None], Runs(np.array([len(ci)]))),
+            estimate_gamma_e(ReplicateSets(ce, grouping.point_tubes, true.isotherms)),
+        )
+
+    def _screened(self, ci: Floats, ce: Floats) -> Iterator[tuple[Draws, Mask]]:
+        truth = self.truth
+        study = Study(*as_inputs(truth.long_columns(ci, ce), c_ref=self.c_ref))
+        self.n_affected += ce.shape[1]
+        self.n_excluded += int(np.count_nonzero(study.tubes.status))
+        true_delta = fractional_decrease(truth.ci[truth.solution], truth.ce)
+        for batch in study.batches():
+            grouping = batch.grouping
+            fitted = study.failures(batch, regress(grouping.points).has_slope) == 0
+            self.n_failed += int(np.count_nonzero(~fitted))
+            draws = Draws(
+                grouping.points,
+                grouping.point_tubes.mean(true_delta[grouping.rows % len(true_delta)]),
+                self.sample.gammas,
+                estimate_gamma_i(grouping.solutions, len(fitted)),
+                estimate_gamma_e(grouping.sets),
+            )
+            yield draws, fitted

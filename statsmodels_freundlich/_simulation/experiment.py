@@ -1,0 +1,155 @@
+"""A sorption experiment on paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._fitting.sample import Sample
+from .._messages import refuse_keywords
+from .._tubes.columns import as_count, as_fraction, as_positive
+from .._tubes.inputs import read_gammas
+from .._typing import Seed
+from ..equations import equilibrium_concentration
+from ..exceptions import InputError
+from .expectation import expected_precision
+from .truth import TrueTubes, as_inputs, generator
+
+
+@dataclass(frozen=True, init=False)
+class Experiment:
+    """A true isotherm, a design, and the precision of the lab.
+
+    Parameters
+    ----------
+    kf, exponent : float
+        The true KF (L/kg) and N.
+    mass_per_volume : float or sequence of float
+        In kg/L: one for all, or one for each level.
+    levels : sequence of float
+        Nominal ci. Equal levels come from one solution, whose ci is measured once.
+    replicates : int or sequence of int, default 3
+        Tubes at each level.
+    gamma_i, gamma_e : float
+        CV of a ci and of a ce measurement, as fractions.
+    c_ref : float, default 1
+        Reference concentration, in the unit of `levels`.
+
+    Examples
+    --------
+    >>> from statsmodels_freundlich import Experiment
+    >>> e = Experiment(kf=2, exponent=0.8, mass_per_volume=1, levels=[0.1, 0.32, 1, 3.2, 10],
+    ...                replicates=3, gamma_i=0.01, gamma_e=0.05)
+    >>> e.simulate(isotherms=5, seed=0).shape
+    (75, 5)
+    >>> print(f"{e.expected().kf_cv:.1%}")
+    2.3%
+    """
+
+    kf: float
+    exponent: float
+    mass_per_volume: float | tuple[float, ...]
+    levels: tuple[float, ...]
+    replicates: int | tuple[int, ...]
+    gamma_i: float
+    gamma_e: float
+    c_ref: float
+
+    def __init__(
+        self,
+        *,
+        kf: float,
+        exponent: float,
+        mass_per_volume: float | Sequence[float],
+        levels: Sequence[float],
+        replicates: int | Sequence[int] = 3,
+        gamma_i: float,
+        gamma_e: float,
+        c_ref: float = 1.0,
+        **unknown: Any,
+    ) -> None:
+        refuse_keywords(unknown, Experiment.__init__)
+        if np.ndim(levels) != 1 or len(levels) == 0:
+            raise InputError(f"levels={levels!r:.60} must be a list of nominal concentrations.")
+
+        def by_level(name: str, value: Any, check: Any) -> Any:
+            if np.ndim(value) == 0:
+                return check(name, value)
+            if len(value) != len(levels):
+                raise InputError(
+                    f"{name} has {len(value)} values for {len(levels)} levels. Give one for all, "
+                    "or one for each."
+                )
+            return tuple(check(name, each) for each in value)
+
+        vars(self).update(
+            kf=as_positive("kf", kf),
+            exponent=as_positive("exponent", exponent),
+            mass_per_volume=by_level("mass_per_volume", mass_per_volume, as_positive),
+            levels=by_level("levels", levels, as_positive),
+            replicates=by_level("replicates", replicates, as_count),
+            gamma_i=as_fraction("gamma_i", gamma_i),
+            gamma_e=as_fraction("gamma_e", gamma_e),
+            c_ref=as_positive("c_ref", c_ref),
+        )
+
+    def simulate(self, isotherms: int = 1, seed: Seed = None) -> pd.DataFrame:
+        """Draw measurements.
+
+        The true ce solves the mass balance at the nominal ci. Normal relative errors are put on
+        each solution's ci and each tube's ce; every isotherm has solutions of its own.
+
+        Parameters
+        ----------
+        isotherms : int, default 1
+            How often the experiment is repeated.
+        seed : int or numpy.random.Generator, optional
+            For repeatable draws.
+
+        Returns
+        -------
+        DataFrame
+            Simulated tubes: ``isotherm``, ``nominal``, ``ci``, ``ce`` and ``mass_per_volume``.
+        """
+        truth = self._truth()
+        measured = truth.measure(as_count("isotherms", isotherms), generator(seed))
+        return pd.DataFrame(truth.long_columns(*measured), copy=False)
+
+    def expected(self) -> pd.Series:
+        """The precision to expect, from Eqs. 8 to 13.
+
+        Returns
+        -------
+        Series
+            ``kf_cv`` and ``exponent_cv``; ``kf_margin`` and ``exponent_margin``, the relative
+            half-widths (t times CV) of the 95 % intervals when the γ are estimated from this
+            experiment alone; ``delta_min``, ``delta_max``, ``ce_min``, ``ce_max``, ``n_tubes``.
+        """
+        sample = self._error_free(self._truth())
+        sets, solutions = sample.grouping.sets, sample.grouping.solutions
+        df = np.array([len(solutions.ci) - 1.0]), np.array([len(sets.ce) - len(sets.tubes)])
+        gammas = self.gamma_i, self.gamma_e
+        columns = expected_precision(sample.points, self.exponent, gammas, df, self.c_ref)
+        return pd.Series({name: float(values[0]) for name, values in columns.items()})
+
+    def _truth(self) -> TrueTubes:
+        ci, solution = np.unique(self.levels, return_inverse=True)
+        solution = solution.repeat(self.replicates)
+        ratio = np.broadcast_to(self.mass_per_volume, len(self.levels)).repeat(self.replicates)
+        ce = equilibrium_concentration(ci[solution], self.kf, self.exponent, ratio, self.c_ref)
+        return TrueTubes(ci, solution, ce, ratio, self.gamma_i, self.gamma_e)
+
+    def _error_free(self, truth: TrueTubes) -> Sample:
+        """The true tubes, grouped and weighted as a fit would."""
+        gamma_i, gamma_e = read_gammas(self.gamma_i, self.gamma_e)
+        if not ((truth.ce > 0) & (truth.ce < truth.ci[truth.solution])).all():
+            raise InputError(
+                "At some level of this experiment everything is sorbed, or nothing, to within "
+                "rounding. Check kf, exponent and mass_per_volume."
+            )
+        columns = truth.long_columns(truth.ci[:, None], truth.ce[:, None])
+        return Sample(as_inputs(columns, gamma_i=gamma_i, gamma_e=gamma_e, c_ref=self.c_ref)[0])
