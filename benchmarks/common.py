@@ -7,10 +7,10 @@ import numpy as np
 import statsmodels.api as sm
 
 
-def by_hand(nominal: np.ndarray, ci: np.ndarray, ce: np.ndarray, ratio: float) -> tuple[float, ...]:
+def by_hand(nominal: np.ndarray, ci: np.ndarray, ce: np.ndarray, dose: float) -> tuple[float, ...]:
     """KF, N and their CVs for sorted triplicates, as one would write it without this package."""
     nominal, ci, ce = (column.reshape(-1, 3) for column in (nominal, ci, ce))
-    y = np.log10((ci - ce) / ratio).mean(axis=1)
+    y = np.log10((ci - ce) / dose).mean(axis=1)
     x = sm.add_constant(np.log10(ce).mean(axis=1))
     delta = ((ci - ce) / ci).mean(axis=1)
     gamma_e = np.sqrt((ce.var(axis=1, ddof=1) / ce.mean(axis=1) ** 2).mean())
@@ -23,13 +23,19 @@ def by_hand(nominal: np.ndarray, ci: np.ndarray, ce: np.ndarray, ratio: float) -
     return 10**a, n, np.log(10) * a_se, n_se / n
 
 
-def best_times(*jobs: Callable[[], object], rounds: int, calls: int = 1) -> list[float]:
-    """Seconds a call for each job: the best of `rounds`, taken in turn so that all share the load."""
-    best = [np.inf] * len(jobs)
-    for _ in range(rounds):
+def time_in_turn(*jobs: Callable[[], object], rounds: int, calls: int = 1) -> np.ndarray:
+    """Seconds a call, in a row for each job and a column for each round."""
+    seconds = np.empty((len(jobs), rounds))
+    for turn in range(rounds):
         for place, job in enumerate(jobs):
             start = time.perf_counter()
             for _ in range(calls):
                 job()
-            best[place] = min(best[place], (time.perf_counter() - start) / calls)
-    return best
+            seconds[place, turn] = (time.perf_counter() - start) / calls
+    return seconds
+
+
+def ratio(above: np.ndarray, below: np.ndarray) -> str:
+    """The median over the rounds, with the range: a shared machine's speed drifts."""
+    ratios = above / below
+    return f"{np.median(ratios):.3g} ({ratios.min():.3g} to {ratios.max():.3g})"

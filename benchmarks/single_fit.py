@@ -1,7 +1,7 @@
 """One 15-tube fit from arrays, beside the same two steps written by hand."""
 
 import numpy as np
-from common import best_times, by_hand
+from common import by_hand, ratio, time_in_turn
 
 from statsmodels_freundlich import FreundlichWLS, example_tubes
 
@@ -19,6 +19,6 @@ def baseline() -> float:
 
 if __name__ == "__main__":
     np.testing.assert_allclose(ours(), baseline(), rtol=1e-9)
-    mine, theirs = best_times(ours, baseline, rounds=30, calls=100)
-    print(f"FreundlichWLS {mine * 1e6:.0f} us, by hand {theirs * 1e6:.0f} us")
-    print(f"ratio {mine / theirs:.2f} (at most 1.5)")
+    mine, theirs = time_in_turn(ours, baseline, rounds=15, calls=300)
+    print(f"FreundlichWLS {np.median(mine) * 1e6:.0f} us, by hand {np.median(theirs) * 1e6:.0f} us")
+    print(f"ratio {ratio(mine, theirs)}; at most 1.5")

@@ -1,0 +1,56 @@
+import re
+
+import numpy as np
+import pytest
+from helpers import SOIL_OPTIONS, fit_of
+from statsmodels.iolib import summary, summary2
+
+
+def words(report):
+    return " ".join(str(report).split())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("method", "kind"), [("summary", summary.Summary), ("summary2", summary2.Summary)]
+)
+def test_content(worked, method, kind):
+    report = getattr(fit_of(worked, nominal="nominal"), method)()
+    assert isinstance(report, kind)
+    text = words(report)
+    assert re.search(r"N \(1/n\) 0.69571 0.00792\d+ 1.14 % 12.5 0.67851 0.71292", text)
+    assert "KF 2.22 % 0.946 %" in text
+    assert "4.66 % 10 estimated from replicates" in text
+    assert "chi2: 0.5426" in text
+    assert "Omnibus" not in text
+    assert len({len(line) for line in str(report).splitlines() if line.startswith("==")}) == 1
+    assert "2.9671" in report.as_html()
+    assert "2.9671" in report.as_latex()
+
+
+def test_notes_say_what_would_give_a_priori_errors(worked):
+    assert "assumed to be gamma_e/2. For a priori errors, give gamma_i" in words(
+        fit_of(worked).summary()
+    )
+    assert "Both gammas are unknown" in words(fit_of(worked[::3]).summary())
+
+
+def test_notes_on_values_too_good_to_be_measured(worked):
+    worked["ci"] = worked.nominal * np.repeat([1, 1.002, 0.998, 1.002, 0.998], 3)
+    assert "looks computed" in words(fit_of(worked, nominal="nominal").summary())
+    exact = worked.assign(ce=worked.nominal / 3, ci=worked.nominal)
+    assert "read off a fitted curve" in words(fit_of(exact).summary())
+
+
+@pytest.mark.parametrize("method", ["summary", "summary2"])
+def test_labels_stay_text(soils, method):
+    soils["soil"] = soils.soil.replace({"clay": "<b>x</b>", "loam": r"50% \input{a_b}"})
+    report = getattr(fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS), method)(
+        title="<i>&"
+    )
+    html, latex = report.as_html(), report.as_latex()
+    assert "&lt;b&gt;x" in html
+    assert "<b>" not in html
+    assert "<i>" not in html
+    assert r"50\% \textbackslash{}input\{a\_b\}" in latex
+    assert "<b>x</b>: KF" in str(report)
