@@ -125,3 +125,15 @@ def test_every_real_isotherm_gives_a_fit_or_a_clear_error(measured, name):
         assert "N (1/n)" in str(results.summary())
         assert results.tidy().n_tubes.item() + len(results.model.excluded) == len(tubes)
     assert fitted >= 15
+
+
+def test_shared_ci_without_error_in_ce_has_no_chi2(doses):
+    with pytest.warns(sf.NoUncertaintyWarning, match="positive gamma_e"):
+        results = fit_of(doses[1:], mass_per_volume="dose", gamma_i=0.01, gamma_e=0)
+    assert np.isnan(results.chi2)
+    assert results.kf_cv > 0
+
+
+def test_a_confidence_level_is_no_alpha(worked):
+    with pytest.raises(FreundlichError, match="alpha=0.05 for a 95 %"):
+        fit_of(worked).conf_int(95)

@@ -145,3 +145,21 @@ def test_kfoc(soils):
     table = fit_isotherms(soils, "soil", organic_carbon="oc", **SOIL_OPTIONS)
     assert_allclose(table.kfoc, table.kf / [0.031, np.nan, 0.009])
     assert "organic carbon differs" in table.notes["loam"]
+
+
+def test_a_swapped_isotherm_stays_out_of_the_pool(soils):
+    sand = soils.soil == "sand"
+    without = fit_isotherms(soils[~sand], "soil", pool=True, **SOIL_OPTIONS)
+    soils.loc[sand, ["ci", "ce"]] = soils.loc[sand, ["ce", "ci"]].to_numpy()
+    table = fit_isotherms(soils, "soil", pool=True, **SOIL_OPTIONS)
+    assert_allclose(table.kf_cv[without.index], without.kf_cv)
+    joint = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
+    assert_allclose(joint.kf_cv[without.index], without.kf_cv)
+
+
+def test_solution_labels_that_restart_in_each_isotherm_cannot_be_pooled():
+    tubes = Experiment(kf=2, exponent=0.8, **PAPER).simulate(8, seed=0)
+    options = {"mass_per_volume": 1, "nominal": "nominal", "solution": "nominal"}
+    assert fit_isotherms(tubes, "isotherm", **options).kf.notna().all()
+    with pytest.raises(FreundlichError, match="a label of its own"):
+        fit_isotherms(tubes, "isotherm", pool=True, **options)

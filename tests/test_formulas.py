@@ -128,6 +128,7 @@ def test_pairwise_tests_use_the_same_df(soils):
         ("log_X ~ log_ce + X", "response"),
         ("log_X ~ oc", "no concentration"),
         ("log_X ~ I(log_ce - log_ce.mean())", "depends on the other rows"),
+        ("log_X ~ log_ce + I(ce > 1)", "step or a kink"),
         ("log_ce", "not a formula"),
         ("log_X ~ log_ce +* (", "cannot be evaluated"),
     ],

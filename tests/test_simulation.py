@@ -150,3 +150,9 @@ def test_estimated_gammas_follow_reduced_chi2():
 def test_bad_experiments(change, message):
     with pytest.raises(FreundlichError, match=message):
         monte_carlo(Experiment(**BASE | change), 10)
+
+
+def test_two_points_have_intervals_only_a_priori():
+    study = monte_carlo(Experiment(**BASE | {"levels": [1, 10]}), 200).groupby("case").first()
+    assert study.coverage.isna().tolist() == [False, False, True, True]
+    assert study.n_no_interval[["I", "III"]].tolist() == [0, 200]

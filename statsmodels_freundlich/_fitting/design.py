@@ -126,6 +126,11 @@ class FormulaDesign(Design):
                 f"c_ref within the measured ce. {error}"
             ) from error
         at, below, above = np.split(probes, 3)
+        if np.abs((above - at) - (at - below)).max() > 1e-2 * np.abs(above - below).max():
+            raise FormulaError(
+                f"The formula has a step or a kink at c_ref = {self.c_ref:g}, where N is read. "
+                "Choose a c_ref on one side of it."
+            )
         runs = sample.points.isotherms
         with np.errstate(invalid="ignore"):
             self.heights, self.slopes = runs.mean(at), runs.mean((above - below) / (2 * _STEP))

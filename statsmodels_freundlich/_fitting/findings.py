@@ -51,13 +51,17 @@ FINDINGS = {
         exceptions.NoUncertaintyWarning,
         "no uncertainty: too few points",
         lambda row: (
-            "The uncertainty cannot be estimated and is NaN: "
-            + (
-                "the points leave no residual degrees of freedom. "
-                if row["df_resid"] == 0
-                else "with gamma_e = 0, points that share a ci have no scatter to measure. "
-            )
-            + "Add levels, or give gamma_i and gamma_e for the a priori covariance."
+            "The uncertainty cannot be estimated and is NaN: the points leave no residual degrees "
+            "of freedom. Add levels, or give gamma_i and gamma_e for the a priori covariance."
+        ),
+        model_wide=True,
+    ),
+    "singular": Finding(
+        exceptions.NoUncertaintyWarning,
+        "no chi2 or a posteriori errors: gamma_e is 0",
+        lambda row: (
+            "With gamma_e = 0, points that share a ci cannot scatter, so chi2, the likelihood and "
+            "the a posteriori errors are NaN. Give a positive gamma_e."
         ),
         model_wide=True,
     ),

@@ -90,7 +90,8 @@ class Fits:
         x, reach = self.points.log_ce, math.log10(findings.EXTRAPOLATION_FACTOR)
         for_ci, for_ce = gammas.for_ci, gammas.for_ce
         found = {
-            "no_uncertainty": np.isnan(reference.scale),
+            "no_uncertainty": np.isnan(reference.scale) & (reference.df_resid == 0),
+            "singular": np.isnan(reference.working_chi2),
             "exponent": self.lines.exponent <= 0,
             "lack_of_fit": self.chi2_pvalue < findings.LACK_OF_FIT_LEVEL,
             "low_delta": runs.min(self.points.delta) < findings.LEAST_DELTA,

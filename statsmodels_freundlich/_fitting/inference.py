@@ -219,7 +219,13 @@ class PointResults(RegressionResults):
         """A `t_test` for each pair of a factor's levels; arguments as in statsmodels."""
         if self.model._design.spec is None:
             raise UnsupportedError("Pairwise tests need a factor. Fit a formula that has one.")
-        return super().t_test_pairwise(term_name, method, alpha, factor_labels)
+        try:
+            return super().t_test_pairwise(term_name, method, alpha, factor_labels)
+        except (ValueError, KeyError) as error:
+            raise InputError(
+                f"No pairwise tests for {term_name!r}: {error}. Name a factor as the formula "
+                "does, such as 'C(soil)'."
+            ) from error
 
     def compare_f_test(self, restricted: Any) -> tuple[float, float, float]:
         """Test a nested formula by the rise in χ².

@@ -144,7 +144,7 @@ class IsothermResults(PointResults):
         rows, index = design_for(self.model, exog, transform)
         if weights is None:
             weights = self.model.weights if exog is None else np.nan
-        elif np.shape(weights) not in ((), (len(rows),)) or not np.all(np.greater(weights, 0)):
+        elif not _usable_weights(np.asarray(weights), len(rows)):
             raise InputError(f"weights must be positive: one number, or {len(rows)}, one a row.")
         variance = self.model._fit.variance(rows)
         scatter = np.broadcast_to(np.divide(1, weights), len(rows))
@@ -184,3 +184,9 @@ class IsothermResults(PointResults):
         columns = self._columns()
         failures = describe_failures(columns, self.tidy()["notes"]) if failed else []
         return failures + describe_findings(columns, self._labels, joint=True)
+
+
+def _usable_weights(weights: Floats, rows: int) -> bool:
+    return (
+        weights.dtype.kind in "fiu" and weights.shape in ((), (rows,)) and bool((weights > 0).all())
+    )

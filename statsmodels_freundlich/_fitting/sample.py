@@ -21,7 +21,7 @@ from .._tubes.screening import (
 )
 from .._typing import Floats, Mask
 from .._uncertainty.covariance import PointErrors
-from .._uncertainty.gammas import Gammas, estimate_gamma_e, own_gammas, pooled_gammas
+from .._uncertainty.gammas import Gammas, evidence, own_gammas, pooled_gammas
 from .._uncertainty.lines import joint_first_slopes, regress
 from ..exceptions import InputError, NotEstimableError
 from .failures import BAD_WEIGHTS, FAILURES, NOTHING_SORBED, TOO_FEW_POINTS, find_failures
@@ -86,11 +86,10 @@ class Sample:
             self._refuse(NOTHING_SORBED if swapped else TOO_FEW_POINTS)
         # Whether an isotherm of a single point is determined is for the formula to say.
         self.failure[self.points.isotherms.counts > 0] = 0
-        inputs, solutions = self.inputs, self.grouping.solutions
         everywhere = np.zeros(len(self.isotherms), np.intp)
-        own_e = estimate_gamma_e(self.grouping.sets)
-        self.gammas = pooled_gammas(own_e, solutions, everywhere, inputs.gamma_i, inputs.gamma_e)
-        shared = solutions.identify(everywhere)[self.points.solution]
+        given = self.inputs.gamma_i, self.inputs.gamma_e
+        self.gammas = pooled_gammas(*evidence(self.grouping), everywhere, *given)
+        shared = self.grouping.solutions.link(everywhere)[self.points.solution]
         self.points = self.points._replace(solution=shared)
 
     def _refuse(self, failure: int) -> None:

@@ -25,7 +25,7 @@ from .._tubes.screening import (
 from .._tubes.solutions import Solutions
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import PointErrors
-from .._uncertainty.gammas import Estimate, Gammas, estimate_gamma_e, own_gammas, pooled_gammas
+from .._uncertainty.gammas import Estimate, Gammas, evidence, own_gammas, pooled_gammas
 from .._uncertainty.lines import describe_lines, line_chi2, regress
 from .._uncertainty.reference import Reference, ci_share
 from ..exceptions import ExcludedTubesWarning, InputError
@@ -102,8 +102,8 @@ class Study:
     def _pool(self, scope: Ints) -> Gammas:
         estimates, solutions = [], []
         for batch in self.batches():
-            estimates.append(estimate_gamma_e(batch.grouping.sets))
-            own = batch.grouping.solutions
+            estimate, own = evidence(batch.grouping)
+            estimates.append(estimate)
             solutions.append(own._replace(isotherm=own.isotherm + batch.span.start))
         own_e = Estimate(*map(np.concatenate, zip(*estimates, strict=True)))
         given = self.inputs.gamma_i, self.inputs.gamma_e

@@ -73,11 +73,11 @@ class Experiment:
         **unknown: Any,
     ) -> None:
         refuse_keywords(unknown, Experiment.__init__)
-        if np.ndim(levels) != 1 or len(levels) == 0:
+        if np.array(levels, object).ndim != 1 or len(levels) == 0:
             raise InputError(f"levels={levels!r:.60} must be a list of nominal concentrations.")
 
         def by_level(name: str, value: Any, check: Any) -> Any:
-            if np.ndim(value) == 0:
+            if np.array(value, object).ndim == 0:
                 return check(name, value)
             if len(value) != len(levels):
                 raise InputError(

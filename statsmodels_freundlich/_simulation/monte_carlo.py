@@ -81,6 +81,9 @@ def monte_carlo(
             deviation of case I's estimates.
         ``coverage``
             The share of the 95 % intervals that hold the truth.
+        ``n_no_interval``
+            Fits left with too few points for a standard error. They count in ``bias`` and the
+            CVs, but not in the ratios or the coverage.
         ``first_fit_ratio_mean``, ``first_fit_ratio_sd``
             Of the unweighted estimate over this case's.
         ``n_excluded``, ``n_affected``, ``n_failed``
@@ -150,7 +153,7 @@ def _as_experiments(experiments: Any) -> list[Experiment]:
 
 
 def _as_cases(cases: str | Sequence[str]) -> tuple[str, ...]:
-    chosen = (cases,) if isinstance(cases, str) else tuple(dict.fromkeys(cases))
+    chosen = tuple(dict.fromkeys(np.ravel(np.array(cases, object))))
     for case in chosen or [""]:
         check_choice("cases", case, ALL_CASES)
     return chosen

@@ -84,6 +84,7 @@ class Tally:
             "cv_ratio_median": median,
             "cv_ratio_upper": upper,
             "coverage": self.covered / self.intervals if self.intervals else np.nan,
+            "n_no_interval": self.estimates.count - self.intervals,
             "first_fit_ratio_mean": self.first_over_second.mean,
             "first_fit_ratio_sd": self.first_over_second.sd,
         }
@@ -98,7 +99,7 @@ def count_covered(miss: Floats, sd: Floats, df: Floats) -> int:
     if narrowest == widest:
         return int(np.count_nonzero(certain))
     doubtful = np.flatnonzero(~(certain | (distance > widest)))
-    own = t_quantile(df[doubtful], _ALPHA)
+    own = t_quantile(np.broadcast_to(df, miss.shape)[doubtful], _ALPHA)
     return int(np.count_nonzero(certain) + np.count_nonzero(distance[doubtful] <= own))
 
 

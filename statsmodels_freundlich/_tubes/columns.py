@@ -50,7 +50,7 @@ def as_count(name: str, value: Any, least: int = 1) -> int:
     return int(number)
 
 
-def as_fraction(name: str, value: Any, zero: bool = True) -> float:
+def as_fraction(name: str, value: Any) -> float:
     """A number under 1; a larger one is most likely a percentage."""
     number = as_number(name, value)
     if number >= 1:
@@ -58,7 +58,7 @@ def as_fraction(name: str, value: Any, zero: bool = True) -> float:
             f"{name}={number:g} looks like a percentage. Give a fraction: "
             f"{number / 100:g} for {number:g} %."
         )
-    if number < 0 or (number == 0 and not zero):
+    if number < 0:
         raise InputError(f"{name}={number:g} cannot be used: give a fraction between 0 and 1.")
     return number
 

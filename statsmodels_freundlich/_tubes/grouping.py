@@ -12,10 +12,9 @@ from .. import equations
 from .._typing import Floats, Ints, Mask
 from .runs import ROUNDING, Runs, changes, split
 from .screening import NOT_SORBED, USED, Tubes
-from .solutions import Solutions
+from .solutions import CI_STEP, Solutions
 
 # A larger relative step between sorted neighbours starts a new group.
-CI_STEP = 0.005
 RECOVERED_CI_STEP = 0.01
 RECOVERED_CE_STEP = 0.30
 DOSE_STEP = 0.10
@@ -45,6 +44,8 @@ class Grouping:
     points: Points
     sets: ReplicateSets
     solutions: Solutions
+    #: Positions of the tubes in `sets`.
+    set_rows: Ints
     #: Positions of the used tubes, which `point_tubes` cuts into points.
     rows: Ints
     point_tubes: Runs
@@ -89,7 +90,7 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
         tubes.ce[rows], set_tubes, Runs.from_codes(isotherm[set_tubes.starts], number)
     )
 
-    point_tubes = set_tubes
+    set_rows, point_tubes = rows, set_tubes
     if solution_first is not level_first:
         rows, point_first = split(rows, set_first, solution_of)
         point_tubes = Runs.from_first(point_first)
@@ -114,7 +115,7 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
     if excluded:
         levels = changes(level_first.cumsum()[starts])
         replicate_sets = changes(set_first.cumsum()[starts])
-    return Grouping(points, sets, solutions, rows, point_tubes, levels, replicate_sets)
+    return Grouping(points, sets, solutions, set_rows, rows, point_tubes, levels, replicate_sets)
 
 
 def _levels(tubes: Tubes, rows: Ints, first: Mask) -> tuple[Ints, Mask]:

@@ -8,7 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Floats, Ints
-from .runs import changes, split, stable_order
+from ..exceptions import InputError
+from .runs import ROUNDING, Runs, changes, split, stable_order
+
+# Values of ci this close were computed from one stock, not measured apart.
+CI_STEP = 0.005
 
 
 class Solutions(NamedTuple):
@@ -37,6 +41,21 @@ class Solutions(NamedTuple):
                 rows, first = split(rows, first, key)
         identity = np.empty_like(rows)
         identity[rows] = first.cumsum() - 1
+        return identity
+
+    def link(self, scope: Ints) -> Ints:
+        """As `identify`, where a scope holds several isotherms, whose labels may clash."""
+        identity = self.identify(scope)
+        if self.label is not None and len(identity):
+            rows = stable_order(identity)
+            alike = Runs.from_first(changes(identity[rows]))
+            low, high = alike.min(self.ci[rows]), alike.max(self.ci[rows])
+            for clash in np.flatnonzero(high > low * (1 + CI_STEP + ROUNDING))[:1]:
+                raise InputError(
+                    f"One solution label stands for ci = {low[clash]:g} in one isotherm and "
+                    f"{high[clash]:g} in another, but a label marks one measurement. Give each "
+                    "measurement a label of its own, or leave out solution."
+                )
         return identity
 
     def merge(self, identity: Ints) -> Solutions:

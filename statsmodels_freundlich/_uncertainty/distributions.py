@@ -9,17 +9,24 @@ from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._tubes.columns import as_fraction
+from .._tubes.columns import as_number
 from .._typing import Floats
+from ..exceptions import InputError
 
 # Exact quantiles are slow enough to dominate a large table; past this many, interpolate.
 _MANY = 100
 _LEAST_DF = 2.0
 
 
+def as_alpha(alpha: float) -> float:
+    if not 0 < as_number("alpha", alpha) < 1:
+        raise InputError(f"alpha={alpha:g} cannot be used. Give alpha=0.05 for a 95 % interval.")
+    return float(alpha)
+
+
 def t_quantile(df: ArrayLike, alpha: float) -> Floats:
     """The multiple of the standard error in a two-sided 1 - alpha interval."""
-    alpha = as_fraction("alpha", alpha, zero=False)
+    alpha = as_alpha(alpha)
     df = np.asarray(df, dtype=float)
     curve = _quantile_curve(alpha) if df.size > _MANY else None
     if curve is None:

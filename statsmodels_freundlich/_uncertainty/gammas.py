@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._tubes.grouping import ReplicateSets
+from .._tubes.grouping import Grouping, ReplicateSets
 from .._tubes.runs import Runs, stable_order
 from .._tubes.solutions import Solutions
 from .._typing import Floats, Ints, Mask
@@ -84,7 +84,7 @@ def pool_gamma_i(solutions: Solutions, scope: Ints, number: int) -> Estimate:
     own = estimate_gamma_i(solutions, n_isotherms)
     telling = (own.df > 0) | (np.bincount(solutions.isotherm, minlength=n_isotherms) == 1)
     solutions = solutions.take(np.flatnonzero(telling[solutions.isotherm]))
-    identity = solutions.identify(scope)
+    identity = solutions.link(scope)
     distinct = solutions.merge(identity)
     links = sparse.coo_matrix(
         (np.ones(len(identity), bool), (solutions.isotherm, distinct.isotherm[identity])),
@@ -148,6 +148,13 @@ def own_gammas(
         estimate_gamma_i(solutions, number) if gamma_i is None else Estimate.given(gamma_i),
         estimate_gamma_e(sets) if gamma_e is None else Estimate.given(gamma_e),
     )
+
+
+def evidence(grouping: Grouping) -> tuple[Estimate, Solutions]:
+    """What each isotherm adds to a pool: nothing if it has no point, as when ci and ce are swapped."""
+    has_points, solutions = grouping.points.isotherms.counts > 0, grouping.solutions
+    own_e = Estimate(*(part * has_points for part in estimate_gamma_e(grouping.sets)))
+    return own_e, solutions.take(np.flatnonzero(has_points[solutions.isotherm]))
 
 
 def pooled_gammas(
