@@ -3,6 +3,7 @@
 from . import equations
 from ._example import example_tubes
 from ._fitting.many import fit_isotherms
+from ._reading.read import read_tubes
 from ._simulation.experiment import Experiment
 from ._simulation.monte_carlo import chi2_draws, monte_carlo
 from ._simulation.paper import paper_chi2_experiments, paper_experiments
@@ -12,6 +13,7 @@ from .exceptions import (
     ExponentWarning,
     ExtrapolationWarning,
     FailedFitWarning,
+    FileError,
     FormulaError,
     FreundlichError,
     FreundlichWarning,
@@ -34,6 +36,7 @@ __all__ = [
     "ExponentWarning",
     "ExtrapolationWarning",
     "FailedFitWarning",
+    "FileError",
     "FormulaError",
     "FreundlichError",
     "FreundlichResults",
@@ -56,4 +59,5 @@ __all__ = [
     "monte_carlo",
     "paper_chi2_experiments",
     "paper_experiments",
+    "read_tubes",
 ]

@@ -13,6 +13,10 @@ class UnknownKeywordError(InputError, TypeError):
     """A keyword argument does not exist."""
 
 
+class FileError(InputError):
+    """A file cannot be read or written, or leaves in doubt what it means."""
+
+
 class FormulaError(FreundlichError):
     """A formula cannot be evaluated, or does not describe an isotherm."""
 

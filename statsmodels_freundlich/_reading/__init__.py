@@ -1,0 +1,1 @@
+"""Read the tubes from a file as a lab saved it."""

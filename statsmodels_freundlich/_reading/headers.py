@@ -1,0 +1,141 @@
+"""What a column's header says: its name, its unit, and what it probably holds."""
+
+from __future__ import annotations
+
+import functools
+import re
+import unicodedata
+from typing import NamedTuple
+
+from .text import clean, fold
+from .units import Unit, parse_unit
+
+# A role is recognised by the whole name with its separators removed, or by one of its words.
+_NAMES = {
+    "mass_per_volume": r"r|[mw]v|sl|ls|vm|mass(?:per)?v(?:ol(?:ume)?)?|(?:soil|solid)s?(?:to)?"
+    r"(?:solution|liquid|water)|(?:solution|liquid|water)(?:to)?(?:soil|solid)",
+    "organic_carbon": r"corg|orgc|organicc",
+    "mass": r"m|w|ms|msoil",
+    "volume": r"v|v0|vw|vs",
+    "nominal": r"cnom",
+    "sorbed": r"q|x|s|qe|qeq|cs|xm|cads|csorb",
+    "ci": r"ci|c0|co|cin|cini|cinit",
+    "ce": r"ce|ceq|cw|cf|caq",
+}
+_WORDS = {
+    "mass_per_volume": {"ratio"},
+    "organic_carbon": {"oc", "foc", "toc", "soc", "carbon"},
+    "mass": {"mass", "weight", "wt"},
+    "volume": {"volume", "vol"},
+    "nominal": {"nominal", "target", "intended"},
+    "sorbed": {"qe", "qeq", "cs", "sorbed", "adsorbed", "adsorption", "sorption"},
+    "ci": {"ci", "c0", "co", "initial", "init", "added", "start", "starting", "cinitial"},
+    "ce": {"ce", "ceq", "cw", "final", "equilibrium", "equil", "eq", "cfinal"},
+}
+# These name a role only together with a unit of the right kind.
+_WITH_UNIT = {
+    ("mass", "mass"): {"soil", "sorbent", "adsorbent", "sediment", "biochar", "dose", "m"},
+    ("volume", "volume"): {"solution", "water", "liquid", "v"},
+    ("mass_per_volume", "per volume"): {"dosage", "sorbent", "adsorbent", "solids"},
+}
+_KINDS = {
+    "mass_per_volume": ("per volume", "per mass"),
+    "organic_carbon": ("fraction", "per mass"),
+    "mass": ("mass",),
+    "volume": ("volume", "mass"),
+    "sorbed": ("per mass", "parts"),
+}
+# A column computed from a role's, or about something else.
+_OTHER = {
+    "log",
+    "log10",
+    "lg",
+    "ln",
+    "sd",
+    "std",
+    "stdev",
+    "se",
+    "sem",
+    "err",
+    "error",
+    "cv",
+    "rsd",
+}
+_OTHER |= {"ph", "time", "temp", "temperature", "date", "theoretical", "molar", "molecular", "ec"}
+_OTHER |= {"predicted", "fitted", "model", "unit", "units", "blank", "control", "inorganic", "id"}
+_MEANS = {"mean", "avg", "average"}
+_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
+
+
+class Header(NamedTuple):
+    text: str
+    #: The text without its unit.
+    name: str
+    unit: Unit | None
+    #: What looks like a unit but is none that we know.
+    strange_unit: str | None = None
+
+    @property
+    def words(self) -> list[str]:
+        parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", self.name)
+        return re.findall(r"[^\W_]+", fold(parted))
+
+    @property
+    def replicate(self) -> tuple[Header, int] | None:
+        """The header without its number, and that number, for one such as "ce 2"."""
+        match = _REPLICATE.fullmatch(re.sub(r"[()\[\]]", " ", self.name).strip())
+        return (self._replace(name=match[1]), int(match[2])) if match and match[1] else None
+
+    @property
+    def is_mean(self) -> bool:
+        return not _MEANS.isdisjoint(self.words)
+
+    @property
+    def is_volume_per_mass(self) -> bool:
+        return bool(re.match(r"(ls|vm|solution|liquid|water)", "".join(self.words)))
+
+    @property
+    def role(self) -> str | None:
+        replicate = self.replicate
+        return _role(self) or (_role(replicate[0]) if replicate else None)
+
+
+@functools.lru_cache(maxsize=4096)
+def _role(header: Header) -> str | None:
+    words, kind = set(header.words), header.unit and header.unit.kind
+    if words & _OTHER:
+        return None
+    whole = "".join(word for word in header.words if word not in _MEANS)
+    roles = [role for role, pattern in _NAMES.items() if re.fullmatch(pattern, whole)]
+    if "/" not in header.name and not re.search(r"\b(ci|c0|co) ?- ?ce\b", fold(header.name)):
+        roles += [role for role, known in _WORDS.items() if words & known]
+        roles += [
+            role for (role, need), known in _WITH_UNIT.items() if kind == need and words & known
+        ]
+    elif "ratio" in words and words & {"soil", "solid", "m", "s"}:
+        roles.append("mass_per_volume")
+    suits = (r for r in roles if kind is None or kind in _KINDS.get(r, ("per volume", "parts")))
+    return next(suits, None)
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_header(text: str) -> Header:
+    text = clean(text)
+    plain = unicodedata.normalize("NFKC", text)[:200]
+    for match in _BRACKETS.finditer(plain):
+        if unit := parse_unit(match[0][1:-1]):
+            return Header(text, clean(f"{plain[: match.start()]} {plain[match.end() :]}"), unit)
+    for match in _BRACKETS.finditer(plain):
+        if re.search(r"/|[-−][13]", match[0]) and not re.search(r"\b[wv]/[wv]", match[0]):
+            name = clean(f"{plain[: match.start()]} {plain[match.end() :]}")
+            return Header(text, name, None, match[0][1:-1])
+    # "Added_ugP_L" ends in the unit L too, so prefer a compound unit, and then the shortest.
+    cuts = [match.end() for match in re.finditer(r"[ _,/.]+|(?=%$)", plain) if match.start()]
+    endings = [(cut, unit) for cut in reversed(cuts) if (unit := parse_unit(plain[cut:]))]
+    for cut, unit in sorted(endings, key=lambda ending: "/" not in ending[1].name):
+        if plain[cut:] != "M":
+            return Header(text, plain[:cut].rstrip(" _,/.").removesuffix(" in"), unit)
+    if plain.startswith("%"):
+        return Header(text, plain[1:].strip(), parse_unit("%"))
+    return Header(text, plain, None)

@@ -1,0 +1,146 @@
+"""Numbers as people type them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._typing import Floats
+from ..exceptions import FileError
+from .grids import Cells
+from .text import clean
+from .units import Unit, factor, split_quantity
+
+# Cells that stand for a measurement that gave no number.
+_NO_NUMBER = re.compile(
+    r"[<>≤≥].*|#[A-Z/0!?]+|Err:\d+|[-–—]+|(?:below )?(?:l?l[o.]*[dq]|m?dl)|n[./ ]*[adqm]\.?|nan"
+    r"|b\.?[dq]\.?l?\.?|bl[oq][dq]?|not (?:detected|determined|measured)|missing|lost|null|none",
+    re.IGNORECASE,
+)
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
+_WRITTEN = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d*)?{_EXPONENT}"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+class Numbers(NamedTuple):
+    values: Floats
+    unit: Unit | None
+    #: Where a cell stood for a measurement without a number, its text; else "".
+    marks: Cells
+
+
+def plain_floats(cells: Cells) -> Floats | None:
+    """The column at full speed, if every cell is a number as Python writes it, or empty."""
+    try:
+        return cells.astype(float)
+    except ValueError:
+        empty = cells == ""
+    try:
+        return np.where(empty, np.nan, cells).astype(float) if empty.any() else None
+    except ValueError:
+        return None
+
+
+def _readings(text: str) -> tuple[dict[str, float], Unit | None]:
+    """The value under each decimal mark that makes sense of `text`, and its unit."""
+    text = unicodedata.normalize("NFKC", re.sub(r"\s*[x×]\s*10\^?(?=[-+−⁻\d⁰¹²³⁴-⁹])", "e", text))
+    text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.replace("−", "-"))
+    number, unit = split_quantity(text) or ("", None)
+    return {
+        mark: float(number.replace("," if mark == "." else ".", "").replace(",", "."))
+        for mark, pattern in _WRITTEN.items()
+        if pattern.fullmatch(number)
+    }, unit
+
+
+def is_number(cell: str | float) -> bool:
+    return not isinstance(cell, str) or bool(_readings(clean(cell))[0])
+
+
+def stands_for_number(cell: str | float) -> bool:
+    return is_number(cell) or bool(_NO_NUMBER.fullmatch(clean(cell)))
+
+
+def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
+    """The decimal mark that the cells point to; None if they leave "1,234" in doubt."""
+    texts = {cell for cells in columns for cell in cells if isinstance(cell, str)}
+    if "," not in "".join(texts):
+        return "."
+    marks: set[str] = set()
+    for text in texts:
+        # Past the first cell that decides for a mark, only the other mark can tell anything new.
+        if not marks or any(mark in text for mark in {".", ","} - marks):
+            readings = _readings(clean(text))[0]
+            marks.update(readings if len(readings) == 1 else ())
+    if not marks and delimiter == ";":
+        return ","
+    return marks.pop() if len(marks) == 1 else None
+
+
+def read_numbers(
+    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str]
+) -> Numbers:
+    """`where` words the place of the cell at a position. A unit in a cell overrides `unit`."""
+    marks = np.full(len(cells), "", object)
+    values = plain_floats(cells) if decimal == "." else None
+    if values is not None:
+        return Numbers(values, unit, marks)
+    codes, distinct = pd.factorize(cells)
+    values, marks = np.full(len(distinct), np.nan), marks[: len(distinct)]
+    plain = re.compile(r"\d+,\d+" if decimal == "," else r"\d+\.\d+" if decimal else r"\d+")
+    for code, cell in enumerate(distinct):
+        if not isinstance(cell, str) or plain.fullmatch(cell):
+            values[code] = float(str(cell).replace(",", "."))
+        elif _NO_NUMBER.fullmatch(text := clean(cell)):
+            marks[code] = text
+        elif text:
+            try:
+                values[code], unit = _read_cell(text, unit, decimal)
+            except FileError as error:
+                raise FileError(f"{where(int(np.argmax(codes == code)))} {error}") from None
+    return Numbers(values[codes], unit, marks[codes])
+
+
+def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None]:
+    readings, own_unit = _readings(text)
+    if not readings:
+        raise FileError(
+            f"holds {text[:60]!r}, which is not a number. Correct it, or empty the cell or write "
+            "n.d. to exclude that tube."
+        )
+    if len(set(readings.values())) > 1 and decimal is None:
+        raise FileError(
+            f"holds {text!r}, which may be {readings['.']:g} or {readings[',']:g}. Give "
+            '--decimal . or --decimal ",".'
+        )
+    value = readings.get(decimal or ".", next(iter(readings.values())))
+    if own_unit is None or unit is None:
+        return value, unit or own_unit
+    per = "kg" if "per mass" in (unit.kind, own_unit.kind) else "L"
+    change = factor(own_unit.resolved(per).name, unit.resolved(per).name)
+    if change is None:
+        raise FileError(f"holds {text!r}, but the column is in {unit.name}. Use one unit.")
+    return value * change, unit
+
+
+def read_quantity(text: str | float) -> tuple[float, Unit | None] | None:
+    """A value typed as an option: 5, "5 g", "0,5 g" or the ratio "1:5"; None if it is not one."""
+    if not isinstance(text, str):
+        return float(text), None
+    if ratio := re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*:\s*([1-9]\d*(?:\.\d+)?)\s*", text):
+        return float(ratio[1]) / float(ratio[2]), Unit("kg/L", "per volume")
+    readings, unit = _readings(clean(text))
+    if len(set(readings.values())) > 1 and "," in text:
+        raise FileError(
+            f"{text!r} may be {readings['.']:g} or {readings[',']:g}. Write one of those."
+        )
+    return (next(iter(readings.values())), unit) if readings else None

@@ -1,0 +1,130 @@
+"""Find the table in a grid: its header, and the rows below that."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._messages import suggestion
+from .._typing import Ints, Mask
+from ..exceptions import FileError
+from .grids import Cells, Grid
+from .headers import Header, parse_header
+from .numbers import is_number, stands_for_number
+from .text import clean, fold
+from .units import parse_unit
+
+_SEARCHED_ROWS = 100
+
+
+@dataclass
+class Table:
+    headers: list[Header]
+    cells: Cells
+    rows: Ints
+    grid: Grid
+    #: The row above the header, which may group its columns.
+    above: list[str]
+
+    def take(self, rows: Mask) -> Table:
+        return self if rows.all() else replace(self, cells=self.cells[rows], rows=self.rows[rows])
+
+    def matching(self, name: str) -> list[int]:
+        """The columns called `name`, exactly, else in any case, else but for a unit or number."""
+        wanted = fold(name)
+        for matches in (
+            lambda header: header.text == clean(name),
+            lambda header: fold(header.text) == wanted,
+            lambda header: fold(header.name) == wanted,
+            lambda header: header.replicate and fold(header.replicate[0].name) == wanted,
+        ):
+            if found := [place for place, header in enumerate(self.headers) if matches(header)]:
+                return found
+        return []
+
+    def find(self, name: str, flag: str) -> int:
+        found = self.matching(name)
+        if len(found) > 1:
+            raise FileError(f"Several columns are called {name!r} ({flag}). Rename all but one.")
+        if not found:
+            known = [header.text for header in self.headers if header.text]
+            raise FileError(f"There is no column {name!r} ({flag}). {suggestion(name, known)}")
+        return found[0]
+
+    def has_numbers(self, column: int) -> bool:
+        return any(is_number(cell) for cell in self.cells[:, column] if cell != "")
+
+
+def find_table(grid: Grid, named: Collection[str]) -> Table | None:
+    """The table under the row that names the most roles, or columns in `named`; None if none."""
+    wanted = {fold(name) for name in named}
+
+    def score(row: Cells) -> int:
+        headers = [parse_header(cell) for cell in row if isinstance(cell, str) and cell]
+        found = {(wanted & {fold(h.text), fold(h.name)} and h.text) or h.role for h in headers}
+        return len(found - {None})
+
+    scores = [score(row) for row in grid.cells[:_SEARCHED_ROWS]]
+    if not any(scores):
+        return None
+    place = int(np.argmax(scores))
+    texts = [clean(cell) for cell in grid.cells[place]]
+    above = [clean(cell) for cell in grid.cells[place - 1]] if place else [""] * len(texts)
+    # A name merged down over two header rows stands in the upper one.
+    if sum(map(bool, above)) > 1:
+        texts = [text or upper for text, upper in zip(texts, above, strict=True)]
+    start = place + 1
+    for row in grid.cells[start : start + 2]:
+        below = [clean(cell) for cell in row]
+        joined = _with_replicates(texts, below) or _with_units(texts, below)
+        if joined is None:
+            break
+        texts, start = joined, start + 1
+    table = Table(
+        list(map(parse_header, texts)), grid.cells[start:], grid.rows[start:], grid, above
+    )
+    # Prose that mentions ce is no table; a header with nothing below it is one, to be refused.
+    filled = any(text and table.has_numbers(column) for column, text in enumerate(texts))
+    return table if filled or scores[place] > 1 else None
+
+
+def _with_units(texts: list[str], below: list[str]) -> list[str] | None:
+    """The headers with the units in the row below, if that is what it holds."""
+    measured = [cell for text, cell in zip(texts, below, strict=True) if parse_header(text).role]
+    if any(map(is_number, below)) or any(cell.startswith(("<", "#")) for cell in measured):
+        return None
+    if not any(parse_unit(cell) or re.search(r"^[(\[]|\w/\w\w?$", cell) for cell in below):
+        return None
+    joined = []
+    for text, cell in zip(texts, below, strict=True):
+        header, unit = parse_header(text), parse_unit(cell)
+        if header.role and header.unit and unit and header.unit != unit:
+            raise FileError(f"Column {text!r} has the unit {cell!r} below it. Keep one of the two.")
+        adds = text and not header.unit and (unit or ("/" in cell and not stands_for_number(cell)))
+        joined.append(f"{text} ({cell.strip('()[]')})" if adds else text)
+    return joined
+
+
+def _with_replicates(texts: list[str], below: list[str]) -> list[str] | None:
+    """Spread a header over the columns that the row below numbers as its replicates."""
+    joined, used = list(texts), set()
+    for start, text in enumerate(texts):
+        span = 0
+        for own, cell in zip(texts[start:], below[start:], strict=True):
+            label = rf"(?:rep(?:licate)?|r|tube)?[ .#_]*(?:{span + 1}|{chr(97 + span % 26)})"
+            if not text or (span and own not in ("", text)) or not re.fullmatch(label, fold(cell)):
+                break
+            span += 1
+        if span > 1:
+            header = parse_header(text)
+            unit = f" ({header.unit.name})" if header.unit else ""
+            joined[start : start + span] = [f"{header.name} {n + 1}{unit}" for n in range(span)]
+            used.update(range(start, start + span))
+    others = [cell for column, cell in enumerate(below) if column not in used]
+    if not used or any(map(is_number, others)):
+        return None
+    units = ["" if column in used else cell for column, cell in enumerate(below)]
+    return _with_units(joined, units) or joined
