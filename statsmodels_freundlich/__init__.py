@@ -3,6 +3,8 @@
 from . import equations
 from ._example import example_tubes
 from ._fitting.many import fit_isotherms
+from ._fitting.means import study_means
+from ._output.forest import plot_forest
 from ._reading.read import read_tubes
 from ._simulation.experiment import Experiment
 from ._simulation.monte_carlo import chi2_draws, monte_carlo
@@ -59,5 +61,7 @@ __all__ = [
     "monte_carlo",
     "paper_chi2_experiments",
     "paper_experiments",
+    "plot_forest",
     "read_tubes",
+    "study_means",
 ]

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from abc import ABCMeta
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from statsmodels.base import wrapper
 from statsmodels.iolib import summary, summary2
 from statsmodels.regression.linear_model import RegressionResultsWrapper
 
 from ._fitting.isotherm_results import IsothermResults
-from ._output import rendering
+from ._output import plots, rendering
 from ._output.summary import summary_content
+from ._output.views import views_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class FreundlichResults(IsothermResults, metaclass=ABCMeta):
@@ -91,6 +96,69 @@ class FreundlichResults(IsothermResults, metaclass=ABCMeta):
         """
         content = summary_content(self, yname, xname, title, alpha, slim=False)
         return rendering.Summary2(content, float_format)
+
+    def plot_fit(
+        self,
+        ax: Axes | None = None,
+        *,
+        fig: Figure | None = None,
+        scale: Literal["log", "linear"] = "log",
+        alpha: float = 0.05,
+        isotherms: Any = None,
+    ) -> Figure:
+        """Plot the tubes, the points with their σ, and the line with its confidence band.
+
+        Excluded tubes are red; on log axes, those with X <= 0 sit on the lower edge.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            To draw all isotherms in; by default each has a panel.
+        fig : matplotlib.figure.Figure, optional
+            To add the panels to.
+        scale : {"log", "linear"}, default "log"
+            Of both axes.
+        alpha : float, default 0.05
+            One minus the confidence level of the band.
+        isotherms : label or list of labels, optional
+            Those to draw, at most 100; by default all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return plots.draw_fits(views_of(self, alpha, isotherms), ax, fig, scale, alpha)
+
+    def plot_diagnostics(self, fig: Figure | None = None, *, isotherms: Any = None) -> Figure:
+        """Plot the standardised residuals, δ by level against the 30 % line, and the weights.
+
+        Parameters
+        ----------
+        fig, isotherms
+            As in `plot_fit`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return plots.draw_diagnostics(views_of(self, 0.05, isotherms), fig)
+
+    def plot_confidence_region(
+        self, ax: Axes | None = None, *, alpha: float = 0.05, isotherms: Any = None
+    ) -> Figure:
+        """Plot the pairs of KF and N that `f_test` does not reject.
+
+        Parameters
+        ----------
+        ax, alpha, isotherms
+            As in `plot_fit`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        self._require_uncertainty()
+        return plots.draw_regions(views_of(self, alpha, isotherms), ax, None, alpha)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"model": self.model, "cov_type": self.cov_type, "use_t": self.use_t}

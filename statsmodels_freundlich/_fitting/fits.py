@@ -103,7 +103,7 @@ class Fits:
             & (reference.scale * (gammas.working_i**2 + gammas.working_e**2) < NOT_MEASURED**2),
         }
         if self.organic_carbon is not None:
-            found["carbon_varies"] = self._carbon()[1]
+            found["carbon_varies"] = self.carbon()[1]
         flags = np.zeros(len(runs), np.int64)
         for name, applies in found.items():
             if np.count_nonzero(applies):
@@ -111,7 +111,7 @@ class Fits:
         flags[self.failure > 0] = 0
         return flags
 
-    def _carbon(self) -> tuple[Floats, Mask]:
+    def carbon(self) -> tuple[Floats, Mask]:
         """Each isotherm's organic-carbon fraction, and whether its tubes disagree on that."""
         assert self.organic_carbon is not None
         used = self.status == USED
@@ -162,7 +162,7 @@ class Fits:
             "correlation": unless_failed(correlation),
         }
         if self.organic_carbon is not None:
-            columns["organic_carbon"] = carbon = self._carbon()[0]
+            columns["organic_carbon"] = carbon = self.carbon()[0]
             for end in ("", "_lower", "_upper"):
                 columns[f"kfoc{end}"] = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
         failure = self.failure.astype(np.int64)

@@ -15,6 +15,7 @@ from .._uncertainty.covariance import Parts
 from .._uncertainty.lines import Lines
 from ..exceptions import InputError
 from . import compat
+from .adequacy import check_table, check_values
 from .design import FormulaDesign
 from .findings import Message, describe_findings
 from .fits import Fits, describe_failures, kf_cv, kf_from_intercept, to_frame
@@ -97,6 +98,20 @@ class IsothermResults(PointResults):
             ``chi2``, ``df_resid``, ``chi2_pvalue`` and the γ are those of the whole model.
         """
         return to_frame(self._columns(alpha), self._labels)
+
+    def check(self) -> pd.DataFrame:
+        """Check the study against the paper's limits and the test guideline's.
+
+        Returns
+        -------
+        DataFrame
+            A row for each check (and isotherm, where there are several), with ``value``,
+            ``limit``, ``verdict`` and ``source``. A verdict is "pass", "marginal" (short of what
+            is preferred), "fail" or "unknown". Values are those of the worst level.
+        """
+        sample = self.model._sample
+        values = check_values(self._fits, sample.tubes, sample.grouping)[sample.reported]
+        return check_table(values, self._labels if len(values) > 1 else None)
 
     def predict(self, exog: Any = None, transform: bool = True) -> Floats | pd.Series:
         """Predict log X.

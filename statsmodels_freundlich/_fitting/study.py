@@ -166,9 +166,9 @@ class Study:
         messages += describe_failures(columns, table["notes"])
         return table, messages + describe_findings(columns, index, joint=False)
 
-    def sample(self, isotherm: int) -> tuple[Sample, Ints]:
-        """One isotherm, with the γ that it has here, and the positions of its tubes."""
+    def sample(self, isotherm: int) -> Sample:
+        """One isotherm, with the γ that it has here."""
         rows = self._rows(isotherm, isotherm + 1)
         rows = np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
         gammas = self._pooled and self._pooled.take(slice(isotherm, isotherm + 1))
-        return Sample(self.inputs.take(rows), gammas=gammas), rows
+        return Sample(self.inputs.take(rows), gammas=gammas)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._fitting.fits import kf_cv
 from .._fitting.isotherm_results import IsothermResults
+from .._fitting.means import study_means
 from .._messages import label_text
 from .._uncertainty.gammas import Estimate, Gammas
 from ..exceptions import InputError
@@ -169,12 +170,26 @@ def covariance_note(gammas: Gammas, a_priori: bool, use_t: bool) -> str:
     return f"{text} {aim}, give {' and '.join(needs)}."
 
 
+def _kfoc_note(results: IsothermResults) -> str:
+    table = results.tidy()
+    if len(table) == 1:
+        kfoc, carbon = table["kfoc"].item(), table["organic_carbon"].item()
+        return f"KFoc is {number(kfoc)} L/kg, at {percent(carbon)} organic carbon."
+    means = study_means(table)
+    return (
+        f"The geometric mean KFoc is {number(means.kfoc)} L/kg, and the arithmetic mean N is "
+        f"{number(means.exponent)}."
+    )
+
+
 def _notes(results: IsothermResults) -> list[str]:
     sample = results.model._sample
     notes = [
         "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L.",
         covariance_note(sample.gammas, results._a_priori, results.use_t),
     ]
+    if results._fits.organic_carbon is not None:
+        notes.append(_kfoc_note(results))
     if sample.errors.solution is not None:
         notes.append("Some points share a ci measurement; the errors and chi2 allow for that.")
     if sample.n_excluded:

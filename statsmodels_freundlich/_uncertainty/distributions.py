@@ -73,6 +73,13 @@ def f_tail(statistic: ArrayLike, df_num: ArrayLike, df_denom: ArrayLike) -> Floa
     )
 
 
+def f_quantile(df_num: float, df_denom: float, alpha: float) -> float:
+    """The value that `f_tail` takes to `alpha`."""
+    if np.isinf(df_denom):
+        return float(special.chdtri(df_num, alpha)) / df_num
+    return float(special.fdtri(df_num, df_denom, 1 - alpha))
+
+
 def t_tail(statistic: ArrayLike, df: ArrayLike) -> Floats:
     """The two-sided p-value of a t statistic."""
     return f_tail(np.square(statistic), 1, df)

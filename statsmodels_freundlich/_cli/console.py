@@ -1,0 +1,59 @@
+"""What the commands share: talking on standard error, and reading values with units."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+
+from .._reading.numbers import read_quantity
+from .._reading.units import Unit, factor
+from ..exceptions import InputError
+
+# The library's messages name keywords; here the user types flags.
+_AS_FLAGS = {
+    r"cov_type='(a \w+)'": r'--cov-type "\1"',
+    r"invalid='(\w+)'": r"--invalid \1",
+    r"\b([Gg]ive|and) gamma_([ie])\b": r"\1 --gamma-\2",
+    r"leave out nominal": "give --ignore for the nominal column",
+}
+
+
+def in_flags(text: str) -> str:
+    for keyword, flag in _AS_FLAGS.items():
+        text = re.sub(keyword, flag, text)
+    return text.replace("gamma_i and --gamma-e", "gamma_i and gamma_e")
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def quantity(text: str) -> tuple[float, Unit | None]:
+    """An argparse type for a number that may have a unit."""
+    try:
+        found = read_quantity(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
+    if found is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number, or has an unknown unit")
+    return found
+
+
+def fraction(text: str) -> float:
+    """An argparse type for 0.05 or 5%."""
+    value, unit = quantity(text)
+    if unit is not None and unit.name != "%":
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a fraction nor a percentage")
+    if unit is None and value >= 1:
+        raise argparse.ArgumentTypeError(f"for {value:g} %, write {value:g}% or {value / 100:g}")
+    return value if unit is None else value / 100
+
+
+def in_unit(flag: str, given: tuple[float, Unit | None], target: str) -> float:
+    """A `quantity` as a number of `target`, which it is taken to be already if it has no unit."""
+    value, unit = given
+    change = 1.0 if unit is None else factor(unit.resolved("L").name, target)
+    if change is None:
+        raise InputError(f"{flag} cannot be converted to {target}. Give it in that unit.")
+    return value * change

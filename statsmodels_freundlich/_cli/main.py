@@ -1,0 +1,76 @@
+"""The ``freundlich`` program: its commands, and how a mistake ends."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .._version import __version__
+from ..exceptions import FreundlichError
+from . import demo, fit, template, validate
+from .console import tell
+
+_COMMANDS = {"fit": fit, "template": template, "demo": demo, "validate": validate}
+_EXAMPLES = """\
+examples:
+  freundlich demo
+  freundlich template tubes.xlsx
+  freundlich fit tubes.xlsx --out report.html
+  freundlich fit --help"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break as soon as a similar flag is added.
+        options |= {"allow_abbrev": False, "formatter_class": argparse.RawDescriptionHelpFormatter}
+        super().__init__(**options)
+
+    def error(self, message: str) -> NoReturn:
+        tell(f"Error: {message}. See '{self.prog} --help'.")
+        raise SystemExit(2)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="freundlich",
+        description="Fit Freundlich sorption isotherms, with honest uncertainty.",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        about = str(module.__doc__)
+        command = commands.add_parser(name, help=about, description=about, epilog=module.EXAMPLES)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a label must not crash a plain console
+    parser = build_parser()
+    options = parser.parse_args(arguments)
+    if "run" not in options:
+        parser.print_help()
+        return 2
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            options.run(options)
+        sys.stdout.flush()
+    except FreundlichError as error:
+        tell(f"Error: {error}")
+        return 1
+    except BrokenPipeError:  # as when piped into head; Python would complain again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,138 @@
+"""What ``freundlich fit`` prints and writes."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from .._messages import listing
+from .._output import canvas, files, plots
+from .._output.analysis import Analysis
+from .._output.overview import aligned, isotherm_overview, plain_table, wrapped
+from .._output.rendering import Summary
+from .._output.report import report_html
+from .._output.summary import summary_content
+from .._output.views import MOST_DRAWN
+from ..exceptions import FileError
+from .console import in_flags, tell
+
+_KINDS = {"out": (".csv", ".json", ".xlsx", ".html"), "plot": (".png", ".pdf", ".svg")}
+
+
+def add_arguments(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--format", choices=("summary", "csv", "json"), default="summary", help="what is printed")
+    for name, about in (("out", "write results"), ("plot", "write the figure")):
+        about += f" as {', '.join(_KINDS[name])}"
+        add(f"--{name}", type=Path, action="append", default=[], metavar="FILE", help=about)
+
+
+def source_name(file: str) -> str:
+    name = "standard input" if file == "-" else Path(file).name
+    return name.encode(errors="replace").decode()
+
+
+def check_targets(options: argparse.Namespace) -> None:
+    """Refuse a bad target before the work is done."""
+    for name, kinds in _KINDS.items():
+        for path in getattr(options, name):
+            if _is_input(path, options.file):
+                raise FileError(
+                    f"{path} is the input, which is never overwritten. Choose another name."
+                )
+            if path.suffix.lower() not in kinds:
+                raise FileError(f"--{name} {path}: the name must end in one of {', '.join(kinds)}.")
+            if not os.path.isdir(path.parent):
+                raise FileError(
+                    f"--{name} {path}: there is no folder {path.parent}. Create it first."
+                )
+
+
+def _is_input(path: Path, file: str) -> bool:
+    with contextlib.suppress(OSError):
+        source = os.fstat(sys.stdin.fileno()) if file == "-" else os.stat(os.path.expanduser(file))
+        return os.path.samestat(source, os.stat(path))
+    return False
+
+
+def deliver(analysis: Analysis, options: argparse.Namespace) -> None:
+    analysis.messages = [(kind, in_flags(text)) for kind, text in analysis.messages]
+    # Everything is made before anything is written, so that a failure leaves nothing behind.
+    contents = {path: _file_content(analysis, path.suffix.lower()) for path in options.out}
+    contents |= {path: _figure(analysis, path.suffix.lower()[1:]) for path in options.plot}
+    for path, content in contents.items():
+        files.write_whole(path, content)
+
+    heading = aligned(analysis.facts())
+    if notes := analysis.reading["notes"]:
+        heading += "\n" + wrapped((f"Note: {note}" for note in notes), 6)
+    if options.format == "summary":
+        print(heading, _summary(analysis), sep="\n\n")
+    else:
+        tell("\n".join([heading, *(f"{name}: {text}" for name, text in analysis.means())]))
+        sys.stdout.write(_table_text(analysis, options.format))
+    sys.stdout.flush()
+    for kind, text in analysis.messages:
+        tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
+    for path in contents:
+        tell(f"Wrote {path}")
+
+
+def _summary(analysis: Analysis) -> str:
+    if len(analysis.table) == 1:
+        content = summary_content(analysis.results(0), None, None, None, analysis.alpha, False)
+        parts = [str(Summary(content._replace(notes=list(map(in_flags, content.notes)))))]
+    else:
+        shown, notes = isotherm_overview(analysis.table, analysis.alpha)
+        parts = [
+            plain_table(shown),
+            wrapped(f"[{n}] {in_flags(t)}" for n, t in enumerate(notes, 1)),
+        ]
+        parts += [aligned(means)] if (means := analysis.means()) else []
+    if analysis.study.tubes.status.any():
+        marked = analysis.excluded["reason"][lambda reason: reason.str.contains('"')]
+        by_reason = marked.index.groupby(marked.to_numpy()).items()
+        parts.append(
+            wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
+        )
+    return "\n\n".join(filter(None, parts))
+
+
+def _table_text(analysis: Analysis, kind: str) -> str:
+    table = files.flat(analysis.table)
+    if kind == "csv":
+        return files.csv_text(table)
+    return files.json_text(table.assign(kf_unit="L/kg", ce_unit=analysis.ce_unit))
+
+
+def _file_content(analysis: Analysis, suffix: str) -> bytes:
+    if suffix == ".html":
+        return report_html(analysis).encode()
+    if suffix != ".xlsx":
+        # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
+        text = _table_text(analysis, suffix[1:])
+        return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    about = analysis.facts() + analysis.means()
+    about += [("Note", note) for note in analysis.reading["notes"]]
+    about += [("Warning" if kind else "Note", text) for kind, text in analysis.messages]
+    tables = {
+        "results": analysis.table,
+        "points": analysis.points,
+        "excluded": analysis.excluded,
+        "checks": analysis.checks,
+    }
+    sheets = {title: files.flat(table) for title, table in tables.items()}
+    return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})
+
+
+def _figure(analysis: Analysis, kind: str) -> bytes:
+    if len(analysis.fitted) > MOST_DRAWN:
+        tell(f"Warning: The figure shows the first {MOST_DRAWN} isotherms; choose with --where.")
+    blank = canvas.detached_figure()
+    figure = plots.draw_fits(analysis.views, None, blank, "log", analysis.alpha, analysis.ce_unit)
+    return files.figure_bytes(figure, kind)

@@ -1,0 +1,48 @@
+"""Run the paper's Monte Carlo study, and set it beside the published figures."""
+
+import argparse
+
+from .._output.overview import plain_table, wrapped
+from .._simulation.monte_carlo import monte_carlo
+from .._simulation.paper import paper_experiments
+from .._simulation.validation import TOLERANCE, compare_with_paper, typical_ratios
+
+EXAMPLES = "examples:\n  freundlich validate\n  freundlich validate --isotherms 1000 --seed 3"
+_PAPERS_DRAWS = 10_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--isotherms", type=int, default=_PAPERS_DRAWS, help="for each system; default: %(default)s"
+    )
+    add("--seed", type=int, default=0)
+    add("--n-jobs", type=int, default=1, help="cores to use; -1 for all")
+
+
+def run(options: argparse.Namespace) -> None:
+    draws = options.isotherms
+    study = monte_carlo(paper_experiments(), draws, options.seed, options.n_jobs, cases="all")
+    typical = typical_ratios(study).map("{:.3f}".format)
+    typical.index = [f"{case}, {'KF' if name == 'kf' else 'N'}" for case, name in typical.index]
+    typical.columns = ["2.5 %", "median", "97.5 %", "coverage"]
+    figures = compare_with_paper(study, draws, options.seed).set_index("figure")
+    agrees = figures.pop("agrees")
+    figures["verdict"] = agrees.map({True: "agrees", False: "DIFFERS"})
+    closing = [
+        f"{(~agrees).sum()} of {len(agrees)} figures differ. The paper's are rounded, so one agrees "
+        f"if it is within {TOLERANCE:.0%} of the published value (for a ratio, of its distance "
+        "from 1)."
+    ]
+    if draws < _PAPERS_DRAWS:
+        closing.append("With fewer isotherms than the paper's, extremes are further out by chance.")
+    print(
+        f"Boesten's study, simulated again: {draws:,} isotherms a system, seed {options.seed}.",
+        "Estimated CV over true CV, and coverage of 95 % intervals (medians over the systems):",
+        plain_table(typical),
+        plain_table(
+            figures.rename(columns={"found": "this run"}), ["published", "this run", "verdict"]
+        ),
+        wrapped(closing, 0),
+        sep="\n\n",
+    )

@@ -1,0 +1,104 @@
+"""Figures, axes and styles that the plots share. Matplotlib is loaded only when one is drawn."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._messages import require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+INK, ALARM, FAINT = "#1f5f8b", "#c0392b", "#777777"
+_MARKERS = "os^Dv<>PXh"
+
+
+def matplotlib(module: str) -> Any:
+    return require(f"matplotlib.{module}", "plot", "Plotting")
+
+
+def detached_figure() -> Figure:
+    """A figure for a file, which needs no screen and leaves pyplot alone."""
+    figure = matplotlib("figure").Figure(layout="constrained")
+    figure.set_label("resizable")
+    return figure
+
+
+def sized_figure(fig: Figure | None, width: float, height: float) -> Figure:
+    """The user's figure as it is, or else one of this size in inches."""
+    if fig is None:
+        return matplotlib("pyplot").figure(figsize=(width, height), layout="constrained")
+    if fig.get_label() == "resizable":
+        fig.set_size_inches(width, height)
+    return fig
+
+
+def one_axes(ax: Axes | None, fig: Figure | None, width: float, height: float) -> Axes:
+    return sized_figure(fig, width, height).subplots() if ax is None else ax
+
+
+def figure_of(ax: Axes) -> Figure:
+    figure: Any = ax.figure
+    return figure.figure  # a subfigure's is the whole figure, and a figure's is itself
+
+
+def style(place: int, total: int) -> dict[str, Any]:
+    """Colour and marker, in a pair of its own for each of up to 100 isotherms."""
+    return {"color": INK if total == 1 else f"C{place % 10}", "marker": _MARKERS[place // 10 % 10]}
+
+
+def as_text(label: str, width: int = 32) -> str:
+    """A user's label, shortened in the middle, and safe from Matplotlib's math mode."""
+    label = textwrap.shorten(label, 10_000)
+    if len(label) > width:
+        label = f"{label[: width // 2]}…{label[1 - width // 2 :]}"
+    return label.replace("$", r"\$")
+
+
+def legend_width(labels: Sequence[str]) -> float:
+    """The inches that `side_legend` needs."""
+    longest = max(len(as_text(label)) for label in labels)
+    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + 0.065 * longest)
+
+
+def side_legend(ax: Axes, labels: Sequence[str]) -> None:
+    if len(labels) > 1:
+        line = matplotlib("lines").Line2D
+        handles = [line([], [], ms=4, lw=1, **style(i, len(labels))) for i in range(len(labels))]
+        ax.legend(
+            handles,
+            map(as_text, labels),
+            loc="upper left",
+            bbox_to_anchor=(1.02, 1),
+            ncols=-(-len(labels) // 25),
+            fontsize=8,
+            labelspacing=0.25,
+            borderaxespad=0,
+            frameon=False,
+        )
+
+
+def log_axis(ax: Axes, which: str) -> None:
+    """Make an axis logarithmic, after drawing, with plain numbers that do not crowd."""
+    ticker, axis = matplotlib("ticker"), getattr(ax, f"{which}axis")
+    getattr(ax, f"set_{which}scale")("log")
+    low, high = sorted(getattr(ax, f"get_{which}lim")())
+    if high < 4 * low:
+        axis.set_major_locator(ticker.MaxNLocator(4))
+    elif high < 60 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    else:
+        axis.set_major_locator(ticker.LogLocator(numticks=6))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def axis_titles(ce_unit: str | None) -> tuple[str, str]:
+    """For ce and for X."""
+    if ce_unit is None:
+        return "ce", "X"
+    amount, _, volume = ce_unit.partition("/")
+    return f"ce ({ce_unit})", f"X ({amount}/kg)" if volume == "L" else f"X ({ce_unit} × L/kg)"

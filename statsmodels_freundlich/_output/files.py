@@ -1,0 +1,115 @@
+"""Write files whole or not at all, and tables so that their labels stay text."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import json
+import os
+import re
+import secrets
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import require
+from ..exceptions import FileError
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHEET_ROWS = 1_048_575
+_FORMULA_START = re.compile(r"[=@\t\r]|[-+](?![\d.]+$)")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    path = path.resolve()
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        draft.write_bytes(content)
+        os.replace(draft, path)
+    except OSError as error:
+        raise FileError(
+            f"Cannot write {path}: {error.strerror}. Check the folder, and close the file if it "
+            "is open in another program."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    """The index as ordinary columns, renamed where they clash."""
+    names = [f"{n} (label)" if n in table.columns else n for n in table.index.names]
+    return table.rename_axis(names).reset_index()
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def defused(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
+
+    safe = table.rename(columns=defused)
+    for name in safe.select_dtypes(exclude="number"):
+        safe[name] = safe[name].map(defused)
+    return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+
+
+def _records(table: pd.DataFrame) -> list[list[Any]]:
+    finite = table.replace([np.inf, -np.inf], np.nan)
+    return finite.astype(object).where(finite.notna(), None).to_numpy().tolist()
+
+
+def json_text(table: pd.DataFrame) -> str:
+    """A list with an object for each row, and null for what is not a number."""
+    rows = (json.dumps(dict(zip(table.columns, row, strict=True))) for row in _records(table))
+    return "[\n" + ",\n".join(rows) + "\n]\n"
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    openpyxl = require("openpyxl", "files", "Writing .xlsx")
+    book, bold = openpyxl.Workbook(write_only=True), openpyxl.styles.Font(bold=True)
+    for title, table in sheets.items():
+        if len(table) > _SHEET_ROWS:
+            raise FileError(f"{len(table):,} rows of {title} do not fit in a sheet. Write .csv.")
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for place, (name, cells) in enumerate(table.items(), 1):
+            texts = [cell for cell in cells.head(200) if isinstance(cell, str)]
+            width = min(max(10, *map(len, [str(name), *texts])) + 2, 110)
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(place)].width = width
+
+        def text(value: str, font: Any = None, sheet: Any = sheet) -> Any:
+            legal = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("", value)
+            cell = openpyxl.cell.WriteOnlyCell(sheet, legal)
+            cell.data_type = "s"  # or one that starts with = would be a formula
+            if font is not None:
+                cell.font = font
+            return cell
+
+        sheet.append([text(str(name), bold) for name in table.columns])
+        for row in _records(table):
+            sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def figure_bytes(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    # Text stays text in SVG, so that the reader's fonts show any script.
+    settings = canvas.matplotlib("style").context({"svg.fonttype": "none", "svg.hashsalt": "0"})
+    with settings, warnings.catch_warnings():
+        if kind == "svg":
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure.savefig(
+            buffer, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None
+        )
+    return buffer.getvalue()

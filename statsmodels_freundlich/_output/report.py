@@ -1,0 +1,198 @@
+"""The self-contained HTML report."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Iterable, Iterator
+from html import escape
+from importlib import resources
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._fitting.adequacy import CHECKS
+from .._messages import count, label_text
+from . import canvas, plots
+from .analysis import Analysis
+from .files import figure_bytes
+from .forest import plot_forest
+from .overview import isotherm_overview, rounded
+from .summary import number, percent
+from .views import MOST_DRAWN
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# A longer table of tubes or checks is cut; the workbook has them whole.
+_MOST_LISTED = 2_000
+_MARKS = {"fail": " ✗", "marginal": " ~"}
+_METHODS = (
+    "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce, averaged "
+    "over replicates, by weighted least squares, with X the amount that left the solution. The "
+    "weights follow from the fraction sorbed (δ) and from the coefficients of variation (CV) of "
+    "the measured initial and equilibrium concentrations (γi and γe), after J.J.T.I. Boesten, "
+    "“Estimating the coefficients of variation of Freundlich parameters with weighted least squares "
+    "analysis”. Points dosed from one solution were treated as correlated. A priori errors follow "
+    "from γi and γe, with intervals from t on Satterthwaite's degrees of freedom (normal where both "
+    "were given). A posteriori errors follow from the scatter of the points about the line, with "
+    "t on the residual degrees of freedom. Where γi or γe was unknown, γe = 2γi was assumed. "
+    "Blanks, controls, and tubes with a missing value, ce ≤ 0 or ce ≥ ci were excluded. The method "
+    "does not apply where X was measured by extraction."
+)
+
+
+def report_html(analysis: Analysis, comparison: pd.DataFrame | None = None) -> str:
+    """`comparison` is a table of other estimators, as text."""
+    title = escape(f"Freundlich isotherms: {analysis.source}")
+    style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
+    parts = [
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<style>{style}</style></head><body><h1>{title}</h1>",
+        *_results(analysis),
+        *_figures(analysis),
+        *([] if comparison is None else ["<h2>Other estimators</h2>", _table(comparison)]),
+        *_checks(analysis),
+        *_excluded(analysis),
+        "<h2>Input and settings</h2>",
+        _facts(analysis.facts()),
+        _list("ul", analysis.reading["notes"]),
+        f"<h2>Methods</h2><p>{_METHODS}</p></body></html>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _results(analysis: Analysis) -> Iterator[str]:
+    table, facts = analysis.table, dict(analysis.facts())
+    yield _quiet(
+        f"{len(analysis.fitted):,} of {count(len(table), 'isotherm')} fitted. KF is {facts['KF']}."
+    )
+    yield _list("ul", [note for note in analysis.reading["notes"] if "assumed" in note], "warnings")
+    yield "<h2>Results</h2>"
+    shown, notes = isotherm_overview(table, analysis.alpha)
+    shown["γi"], shown["γe"] = (
+        table[name].map(percent).to_numpy() for name in ("gamma_i", "gamma_e")
+    )
+    shown["p(χ²)"] = [number(pvalue, 2) for pvalue in table["chi2_pvalue"]]
+    shown["notes"] = shown.pop("notes")
+    yield _table(shown if analysis.by else shown.set_axis([""]), " / ".join(analysis.by))
+    yield _list("ol", notes, "quiet")
+    yield _facts(analysis.means())
+    if analysis.messages:
+        yield "<h2>Warnings</h2>" + _list("ul", (text for _, text in analysis.messages), "warnings")
+
+
+def _figures(analysis: Analysis) -> Iterator[str]:
+    views, unit, alpha, blank = (
+        analysis.views,
+        analysis.ce_unit,
+        analysis.alpha,
+        canvas.detached_figure,
+    )
+    if len(views) == 1:
+        fit = _image(
+            plots.draw_fits(views, None, blank(), "log", alpha, unit), "The fitted isotherm"
+        )
+        region = _image(plots.draw_regions(views, None, blank(), alpha), "Confidence region")
+        yield f'<h2>Fit</h2><div class="pair">{fit}{region}</div>'
+    else:
+        yield "<h2>Estimates</h2>"
+        if len(analysis.table) > MOST_DRAWN:
+            yield _quiet(f"The figures show the first {MOST_DRAWN} isotherms; choose with --where.")
+        yield _image(plot_forest(analysis.table[:MOST_DRAWN], fig=blank()), "KF and N by isotherm")
+        yield _quiet(
+            "An open marker has no interval; an arrowhead marks one that runs off the axis."
+        )
+        yield "<h2>Fits</h2>" + _quiet(
+            "Black dots are tubes, blue ones are points with their σ, and the shade is the line's "
+            "confidence band. Excluded tubes are red; triangles have X ≤ 0."
+        )
+        yield '<div class="panels">'
+        for view in views:
+            ax = canvas.one_axes(None, blank(), 3.3, 2.9)
+            plots.draw_panel([view], ax, "log")
+            ax.set(**dict(zip(("xlabel", "ylabel"), canvas.axis_titles(unit), strict=True)))
+            yield _image(canvas.figure_of(ax), f"Fit of {view.label}")
+        yield "</div>"
+    yield "<h2>Diagnostics</h2>"
+    yield _image(plots.draw_diagnostics(views, blank(), unit), "Residuals, δ and weights")
+
+
+def _checks(analysis: Analysis) -> Iterator[str]:
+    values = analysis.check_values[:_MOST_LISTED]
+    shown, verdicts = {}, []
+    for check, column in zip(CHECKS, values.T, strict=True):
+        verdicts.append(check.verdicts(column))
+        counts = check.name in ("concentrations", "replicates")
+        texts = [f"{v:.0f}" if counts and v == v else rounded(v, 2) for v in column]
+        shown[check.name] = [
+            t + _MARKS.get(v, "") for t, v in zip(texts, verdicts[-1], strict=True)
+        ]
+    labels = [analysis.label(isotherm) for isotherm in range(len(values))]
+    yield "<h2>Adequacy checks</h2>" + _quiet(
+        "✗ fails, ~ is marginal, - cannot be told from these data."
+    )
+    yield _table(pd.DataFrame(shown, labels), " / ".join(analysis.by), np.column_stack(verdicts))
+    yield _cut(len(analysis.table))
+    yield _list("ul", (f"{c.name}: {c.limit} ({c.source})" for c in CHECKS), "quiet")
+
+
+def _excluded(analysis: Analysis) -> Iterator[str]:
+    excluded = analysis.excluded
+    yield "<h2>Excluded tubes</h2>"
+    if not len(excluded):
+        yield "<p>None.</p>"
+        return
+    shown = excluded[:_MOST_LISTED].astype(object)
+    shown = shown.map(lambda v: "-" if pd.isna(v) else f"{v:.5g}" if isinstance(v, float) else v)
+    unit = f" ({analysis.ce_unit})" if analysis.ce_unit else ""
+    titles = {name: name + unit for name in ("ci", "ce", "nominal")}
+    yield _table(
+        shown.rename(columns=titles | {"mass": "mass (kg)", "volume": "volume (L)"}), "file row"
+    )
+    yield _cut(len(excluded))
+
+
+def _cut(rows: int) -> str:
+    cut = rows > _MOST_LISTED
+    return (
+        _quiet(f"The first {_MOST_LISTED:,} of {rows:,}; an .xlsx output has all.") if cut else ""
+    )
+
+
+def _quiet(text: str) -> str:
+    return f'<p class="quiet">{escape(text)}</p>'
+
+
+def _list(tag: str, items: Iterable[str], style: str = "") -> str:
+    body = "".join(f"<li>{escape(item)}</li>" for item in items)
+    return body and f'<{tag} class="{style}">{body}</{tag}>'
+
+
+def _facts(facts: list[tuple[str, str]]) -> str:
+    rows = "".join(
+        f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in facts
+    )
+    return rows and f'<table class="prose"><tbody>{rows}</tbody></table>'
+
+
+def _table(table: pd.DataFrame, corner: str = "", styles: np.ndarray | None = None) -> str:
+    head = "".join(f"<th>{escape(str(name))}</th>" for name in [corner, *table.columns])
+    rows = []
+    for place, (label, *cells) in enumerate(table.itertuples()):
+        tags = (
+            ["<td>"] * len(cells)
+            if styles is None
+            else [f'<td class="{s}">' for s in styles[place]]
+        )
+        body = "".join(
+            f"{tag}{escape(str(cell))}</td>" for tag, cell in zip(tags, cells, strict=True)
+        )
+        rows.append(f"<tr><th>{escape(label_text(label))}</th>{body}</tr>\n")
+    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table></div>'
+
+
+def _image(figure: Figure, description: str) -> str:
+    encoded = base64.b64encode(figure_bytes(figure, "svg")).decode()
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{encoded}">'
