@@ -21,7 +21,7 @@ def convert(
     columns: dict[str, Numbers], ce_unit: Unit | None, notes: list[str]
 ) -> dict[str, Floats]:
     """Concentrations in `ce_unit`, X in its amount per kg, kg, L, and carbon as a fraction."""
-    converted = {}
+    converted: dict[str, Floats] = {}
     for role in ("ci", "ce", "nominal"):
         if role in columns:
             converted[role] = _concentration(role, columns[role], ce_unit, notes)
@@ -94,7 +94,9 @@ def _ratio(column: Numbers, notes: list[str]) -> Floats:
 
 
 def _mass_and_volume(columns: dict[str, Numbers], notes: list[str]) -> dict[str, Floats]:
-    given = {role: columns[role] for role in ("mass", "volume") if role in columns}
+    given: dict[str, Numbers] = {
+        role: columns[role] for role in ("mass", "volume") if role in columns
+    }
     converted = {role: column.values for role, column in given.items()}
     for role, column in given.items():
         if column.unit is None:

@@ -46,25 +46,13 @@ _KINDS = {
     "sorbed": ("per mass", "parts"),
 }
 # A column computed from a role's, or about something else.
-_OTHER = {
-    "log",
-    "log10",
-    "lg",
-    "ln",
-    "sd",
-    "std",
-    "stdev",
-    "se",
-    "sem",
-    "err",
-    "error",
-    "cv",
-    "rsd",
-}
+_OTHER = {"log", "log10", "lg", "ln", "sd", "std", "stdev", "se", "sem", "err", "error"}
+_OTHER |= {"cv", "rsd"}
 _OTHER |= {"ph", "time", "temp", "temperature", "date", "theoretical", "molar", "molecular", "ec"}
 _OTHER |= {"predicted", "fitted", "model", "unit", "units", "blank", "control", "inorganic", "id"}
 _MEANS = {"mean", "avg", "average"}
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+_SPACED_ML = re.compile(r"(?<=[ _(\[/])m[ _]l(?![a-z])", re.I)
 _REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
 
 
@@ -122,7 +110,7 @@ def _role(header: Header) -> str | None:
 @functools.lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
     text = clean(text)
-    plain = unicodedata.normalize("NFKC", text)[:200]
+    plain = _SPACED_ML.sub("mL", unicodedata.normalize("NFKC", text)[:200])
     for match in _BRACKETS.finditer(plain):
         if unit := parse_unit(match[0][1:-1]):
             return Header(text, clean(f"{plain[: match.start()]} {plain[match.end() :]}"), unit)
@@ -131,7 +119,9 @@ def parse_header(text: str) -> Header:
             name = clean(f"{plain[: match.start()]} {plain[match.end() :]}")
             return Header(text, name, None, match[0][1:-1])
     # "Added_ugP_L" ends in the unit L too, so prefer a compound unit, and then the shortest.
-    cuts = [match.end() for match in re.finditer(r"[ _,/.]+|(?=%$)", plain) if match.start()]
+    # The end of an unknown unit in brackets is no unit.
+    outside = _BRACKETS.sub(lambda match: "#" * len(match[0]), plain)
+    cuts = [match.end() for match in re.finditer(r"[ _,/.]+|(?=%$)", outside) if match.start()]
     endings = [(cut, unit) for cut in reversed(cuts) if (unit := parse_unit(plain[cut:]))]
     for cut, unit in sorted(endings, key=lambda ending: "/" not in ending[1].name):
         if plain[cut:] != "M":

@@ -110,7 +110,8 @@ def read_tubes(
     request = _request(locals())
     notes: list[str] = []
     tables = _tables(read_bytes(path), _listed(sheet), request, encoding, notes)
-    frames, readers, ce_units = {}, [], []
+    frames, readers = {}, []
+    ce_units: list[Unit | None] = []
     for table in tables:
         reader = SheetReader(table, request)
         try:

@@ -46,7 +46,7 @@ def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> 
     if measured[0] in worded:
         name = table.headers[measured[0]]
         repeated = where_cells(table.cells[:, measured[0]], lambda c: _repeats(c, name.name))
-        for row in np.flatnonzero(repeated):
+        for row in np.flatnonzero(repeated).tolist():
             _check_repeated_header(table, row, measured)
     for row in range(len(table.rows) - 1, -1, -1):
         if any(stands_for_number(cell) for cell in table.cells[row, measured]):

@@ -15,16 +15,8 @@ _SORBENT = {"soil", "sorbent", "adsorbent", "sediment", "biochar", "mineral", "m
 _CONDITION = {"compound", "solute", "analyte", "substance", "chemical", "metal", "treatment"}
 _CONDITION |= {"site", "horizon", "group", "series", "isotherm", "temperature", "temp"}
 _REPLICATE = {"rep", "reps", "repl", "replicate", "replicates", "replication", "tube", "vial"}
-_REPLICATE |= {
-    "duplicate",
-    "triplicate",
-    "remark",
-    "remarks",
-    "comment",
-    "comments",
-    "note",
-    "notes",
-}
+_REPLICATE |= {"duplicate", "triplicate", "remark", "remarks", "comment", "comments"}
+_REPLICATE |= {"note", "notes"}
 
 
 class Split(NamedTuple):

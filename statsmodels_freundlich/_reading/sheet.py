@@ -124,8 +124,8 @@ class SheetReader:
             self.table = self.table.take(chosen)
         # A row with no measurement is a heading or a spacer.
         measured = [c for r in ("ce", "ci", "sorbed") if r in sources for c in sources[r].columns]
-        bare = np.flatnonzero(rows.is_empty(self._cells(measured[0])))
-        bare = [row for row in bare if rows.is_empty(self.table.cells[row, measured]).all()]
+        no_ce = np.flatnonzero(rows.is_empty(self._cells(measured[0])))
+        bare = [row for row in no_ce if rows.is_empty(self.table.cells[row, measured]).all()]
         keep_row = np.ones(len(self.table.rows), bool)
         keep_row[bare] = False
         if written := [self.table.rows[r] for r in bare if any(map(clean, self.table.cells[r]))]:
@@ -146,8 +146,8 @@ class SheetReader:
             stated = self.request.units.get(role)
             if not source.columns:
                 shape = (len(table.rows), 1)
-                marks = np.full(shape, "", object)
-                columns[role] = Numbers(np.full(shape, source.value), source.unit or stated, marks)
+                same, unmarked = np.full(shape, source.value), np.full(shape, "", object)
+                columns[role] = Numbers(same, source.unit or stated, unmarked)
                 continue
             parts = [self._read_column(role, c, stated, decimal, starts) for c in source.columns]
             units = {part.unit for part in parts} - {None}
@@ -227,8 +227,8 @@ class SheetReader:
                     f"The header is repeated above row {numbers[row]}, as if another isotherm "
                     "began. Add a column that names the isotherms, or remove the repeated header."
                 )
-        again = restarts(isotherm, self._design(columns)) if "ci" in columns else []
-        if len(again) and not self.by:
+        again = restarts(isotherm, self._design(columns))
+        if len(again) and "ci" in columns and not self.by:
             self.notes.append(
                 f"The series of concentrations starts again in rows {listing(numbers[again])}, and "
                 "these were taken as replicates. If they are other isotherms, add a column that "

@@ -110,7 +110,8 @@ def _with_units(texts: list[str], below: list[str]) -> list[str] | None:
 
 def _with_replicates(texts: list[str], below: list[str]) -> list[str] | None:
     """Spread a header over the columns that the row below numbers as its replicates."""
-    joined, used = list(texts), set()
+    joined = list(texts)
+    used: set[int] = set()
     for start, text in enumerate(texts):
         span = 0
         for own, cell in zip(texts[start:], below[start:], strict=True):
