@@ -9,6 +9,7 @@ from ._reading.read import read_tubes
 from ._simulation.experiment import Experiment
 from ._simulation.monte_carlo import chi2_draws, monte_carlo
 from ._simulation.paper import paper_chi2_experiments, paper_experiments
+from ._simulation.planning import plan_experiment
 from ._version import __version__
 from .exceptions import (
     ExcludedTubesWarning,
@@ -24,6 +25,7 @@ from .exceptions import (
     LargeGammaWarning,
     LowSorptionWarning,
     MissingDependencyError,
+    NoDesignError,
     NotEstimableError,
     NoUncertaintyWarning,
     UnknownKeywordError,
@@ -49,6 +51,7 @@ __all__ = [
     "LargeGammaWarning",
     "LowSorptionWarning",
     "MissingDependencyError",
+    "NoDesignError",
     "NoUncertaintyWarning",
     "NotEstimableError",
     "UnknownKeywordError",
@@ -61,6 +64,7 @@ __all__ = [
     "monte_carlo",
     "paper_chi2_experiments",
     "paper_experiments",
+    "plan_experiment",
     "plot_forest",
     "read_tubes",
     "study_means",

@@ -25,6 +25,10 @@ class NotEstimableError(FreundlichError):
     """The tubes do not determine what was asked for."""
 
 
+class NoDesignError(FreundlichError):
+    """No experiment meets the limits that a plan was given."""
+
+
 class UnsupportedError(FreundlichError, NotImplementedError):
     """A method that would give a wrong answer for this model."""
 
@@ -66,4 +70,4 @@ class LackOfFitWarning(FreundlichWarning):
 
 
 class ExtrapolationWarning(FreundlichWarning):
-    """``c_ref`` lies well outside the measured ce."""
+    """``c_ref``, or the ce of a Kd, lies well outside the measured ce."""

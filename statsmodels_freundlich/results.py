@@ -6,14 +6,23 @@ from abc import ABCMeta
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+import pandas as pd
+from numpy.typing import ArrayLike
 from statsmodels.base import wrapper
 from statsmodels.iolib import summary, summary2
 from statsmodels.regression.linear_model import RegressionResultsWrapper
 
+from ._fitting import propagation
+from ._fitting.estimators import compare_estimators
 from ._fitting.isotherm_results import IsothermResults
 from ._output import plots, rendering
 from ._output.summary import summary_content
 from ._output.views import views_of
+from ._simulation.bootstrap import bootstrap
+from ._simulation.truth import generator
+from ._tubes.columns import as_count
+from ._typing import Seed
+from ._uncertainty.distributions import as_alpha
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -96,6 +105,107 @@ class FreundlichResults(IsothermResults, metaclass=ABCMeta):
         """
         content = summary_content(self, yname, xname, title, alpha, slim=False)
         return rendering.Summary2(content, float_format)
+
+    def compare_estimators(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Fit the same tubes and formula by other estimators.
+
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            One minus the confidence level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            A row for each estimator (within each isotherm, where there are several), with ``kf``
+            and ``exponent``, their ``_se``, ``_cv``, ``_lower`` and ``_upper``, ``nobs`` and
+            ``notes``. One that fails has NaN, and its reason in ``notes``.
+
+        Notes
+        -----
+        The estimators are this model under both covariances; statsmodels' OLS on the points and
+        on the tubes' logarithms; its RLM (Huber's norm) on those; and SciPy's ``curve_fit`` on the
+        tubes' X, unweighted. Each has the interval that its users get: RLM's is normal, and that
+        of ``curve_fit`` is symmetric about KF.
+
+        Examples
+        --------
+        >>> from statsmodels_freundlich import FreundlichWLS, example_tubes
+        >>> df = example_tubes()
+        >>> results = FreundlichWLS(df.ci, df.ce, mass_per_volume=0.4, nominal=df.nominal).fit()
+        >>> results.compare_estimators().nobs.to_dict()
+        {'Eq. 8 a priori': 5, 'Eq. 8 a posteriori': 5, 'ULS on points': 5, 'OLS on tubes': 15,
+         'RLM on tubes': 15, 'nonlinear LS on tubes': 15}
+        """
+        return compare_estimators(self, alpha)
+
+    def kd(self, ce: ArrayLike, alpha: float = 0.05) -> pd.DataFrame:
+        """The distribution coefficient Kd = X/ce of the fitted isotherm, in L/kg.
+
+        Parameters
+        ----------
+        ce : float or array_like
+            In the unit of the fit. One well outside the measured ce gives a warning.
+        alpha : float, default 0.05
+            One minus the confidence level of the interval.
+
+        Returns
+        -------
+        DataFrame
+            ``kd``, ``kd_se``, ``kd_cv``, ``kd_lower`` and ``kd_upper``, indexed by ``ce`` (within
+            each isotherm, where there are several). At c_ref these are the figures for KF.
+        """
+        return propagation.kd_table(self, ce, alpha)
+
+    def sample(self, size: int = 1000, seed: Seed = None) -> pd.DataFrame:
+        """Draw KF and N together, to carry their uncertainty through another model.
+
+        Log KF and N each follow the t distribution of their reported interval, and have the
+        correlation of the estimates. The tails of t are long, so summarise by quantiles: on few
+        degrees of freedom a mean of KF is unstable, and a draw of N may be negative.
+
+        Parameters
+        ----------
+        size : int, default 1000
+            The number of draws.
+        seed : int or numpy.random.Generator, optional
+            For repeatable draws.
+
+        Returns
+        -------
+        DataFrame
+            ``kf`` and ``exponent``, indexed by ``draw`` (within each isotherm, where there are
+            several; rows with one ``draw`` belong together).
+        """
+        return propagation.draw_parameters(self, as_count("size", size), generator(seed))
+
+    def bootstrap(self, size: int = 2000, seed: Seed = None, alpha: float = 0.05) -> pd.DataFrame:
+        """Check the first-order errors by simulating this experiment from the fit.
+
+        The fitted isotherm is taken as the truth, and the γ as the errors of ci and ce (rescaled
+        to the scatter, a posteriori). Each draw is screened, weighted and fitted as the real
+        tubes were. Use it where δ is low or a γ is high.
+
+        Parameters
+        ----------
+        size : int, default 2000
+            The number of draws, at least 100.
+        seed : int or numpy.random.Generator, optional
+            For repeatable draws.
+        alpha : float, default 0.05
+            One minus the confidence level of the intervals.
+
+        Returns
+        -------
+        DataFrame
+            The rows "first order", which is this fit, and "bootstrap" (within each isotherm, where
+            there are several). There ``kf`` and ``exponent`` are the medians of the draws, ``_se``
+            and ``_cv`` follow from the spread of log KF and N, and ``_lower`` and ``_upper`` are
+            the studentized bootstrap interval. ``kf_coverage`` and ``exponent_coverage`` say how
+            often the draws' first-order intervals held their truth. ``n_draws`` counts the draws
+            that gave an interval, and ``n_failed`` the rest.
+        """
+        return bootstrap(self, as_count("size", size, least=100), generator(seed), as_alpha(alpha))
 
     def plot_fit(
         self,

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import io
 import re
 import sys
+from collections.abc import Collection
 
+import pandas as pd
+
+from .._output.overview import plain_table, wrapped
 from .._reading.numbers import read_quantity
 from .._reading.units import Unit, factor
 from ..exceptions import InputError
@@ -25,8 +30,21 @@ def in_flags(text: str) -> str:
     return text.replace("gamma_i and --gamma-e", "gamma_i and gamma_e")
 
 
+def noted_table(table: pd.DataFrame, notes: list[str], left: Collection[str] = ("notes",)) -> str:
+    """A table of text, above the notes that it cites by number."""
+    listed = wrapped(f"[{place}] {in_flags(note)}" for place, note in enumerate(notes, 1))
+    return f"{plain_table(table, left)}\n\n{listed}".rstrip()
+
+
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def print_data(text: str) -> None:
+    """Print CSV or JSON: in UTF-8 whatever the console's encoding, since a program reads it."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
 
 
 def quantity(text: str) -> tuple[float, Unit | None]:

@@ -23,6 +23,7 @@ examples:
   freundlich fit tubes.xlsx --out report.html
   freundlich fit tubes.csv --mass "5 g" --volume "25 mL" --c-ref "1 ug/L" --gamma-e 5%
   freundlich fit study.xlsx --where type=sample --by soil --pool --out results.xlsx
+  freundlich fit tubes.csv --compare --plot fit.png
   freundlich fit tubes.csv --ci Start --ce "Day 2" --unit mass=g --format csv"""
 
 _ROLE_HELP = {
@@ -126,7 +127,6 @@ def _pool(options: argparse.Namespace, tubes: pd.DataFrame) -> bool | str:
         return options.pool
     columns = {fold(name): name for name in tubes.columns}
     if fold(options.pool) not in columns:
-        raise InputError(
-            f"There is no column {options.pool!r} (--pool). {suggestion(options.pool, tubes.columns)}"
-        )
+        near = suggestion(options.pool, tubes.columns)
+        raise InputError(f"There is no column {options.pool!r} (--pool). {near}")
     return columns[fold(options.pool)]

@@ -12,15 +12,16 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..exceptions import FreundlichError
-from . import demo, fit, template, validate
+from . import demo, fit, plan, template, validate
 from .console import tell
 
-_COMMANDS = {"fit": fit, "template": template, "demo": demo, "validate": validate}
+_COMMANDS = {"fit": fit, "plan": plan, "template": template, "demo": demo, "validate": validate}
 _EXAMPLES = """\
 examples:
   freundlich demo
   freundlich template tubes.xlsx
   freundlich fit tubes.xlsx --out report.html
+  freundlich plan --kf 3 --exponent 0.9 --gamma-i 1% --gamma-e 5% --tubes 15
   freundlich fit --help"""
 
 

@@ -13,13 +13,19 @@ import pandas as pd
 from .._messages import listing
 from .._output import canvas, files, plots
 from .._output.analysis import Analysis
-from .._output.overview import aligned, isotherm_overview, plain_table, wrapped
+from .._output.overview import (
+    ESTIMATOR_ADVICE,
+    aligned,
+    estimator_overview,
+    isotherm_overview,
+    wrapped,
+)
 from .._output.rendering import Summary
 from .._output.report import report_html
 from .._output.summary import summary_content
 from .._output.views import MOST_DRAWN
 from ..exceptions import FileError
-from .console import in_flags, tell
+from .console import in_flags, noted_table, print_data, tell
 
 _KINDS = {"out": (".csv", ".json", ".xlsx", ".html"), "plot": (".png", ".pdf", ".svg")}
 
@@ -27,6 +33,8 @@ _KINDS = {"out": (".csv", ".json", ".xlsx", ".html"), "plot": (".png", ".pdf", "
 def add_arguments(group: argparse._ArgumentGroup) -> None:
     add = group.add_argument
     add("--format", choices=("summary", "csv", "json"), default="summary", help="what is printed")
+    about = "set other estimators beside the fit; csv and json then hold that table"
+    add("--compare", action="store_true", help=about)
     for name, about in (("out", "write results"), ("plot", "write the figure")):
         about += f" as {', '.join(_KINDS[name])}"
         add(f"--{name}", type=Path, action="append", default=[], metavar="FILE", help=about)
@@ -63,7 +71,9 @@ def _is_input(path: Path, file: str) -> bool:
 def deliver(analysis: Analysis, options: argparse.Namespace) -> None:
     analysis.messages = [(kind, in_flags(text)) for kind, text in analysis.messages]
     # Everything is made before anything is written, so that a failure leaves nothing behind.
-    contents = {path: _file_content(analysis, path.suffix.lower()) for path in options.out}
+    contents = {
+        path: _file_content(analysis, path.suffix.lower(), options.compare) for path in options.out
+    }
     contents |= {path: _figure(analysis, path.suffix.lower()[1:]) for path in options.plot}
     for path, content in contents.items():
         files.write_whole(path, content)
@@ -72,10 +82,11 @@ def deliver(analysis: Analysis, options: argparse.Namespace) -> None:
     if notes := analysis.reading["notes"]:
         heading += "\n" + wrapped((f"Note: {note}" for note in notes), 6)
     if options.format == "summary":
-        print(heading, _summary(analysis), sep="\n\n")
+        comparison = [_comparison(analysis)] if options.compare else []
+        print(heading, _summary(analysis), *comparison, sep="\n\n")
     else:
         tell("\n".join([heading, *(f"{name}: {text}" for name, text in analysis.means())]))
-        sys.stdout.write(_table_text(analysis, options.format))
+        print_data(_table_text(analysis, options.format, options.compare))
     sys.stdout.flush()
     for kind, text in analysis.messages:
         tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
@@ -88,11 +99,7 @@ def _summary(analysis: Analysis) -> str:
         content = summary_content(analysis.results(0), None, None, None, analysis.alpha, False)
         parts = [str(Summary(content._replace(notes=list(map(in_flags, content.notes)))))]
     else:
-        shown, notes = isotherm_overview(analysis.table, analysis.alpha)
-        parts = [
-            plain_table(shown),
-            wrapped(f"[{n}] {in_flags(t)}" for n, t in enumerate(notes, 1)),
-        ]
+        parts = [noted_table(*isotherm_overview(analysis.table, analysis.alpha))]
         parts += [aligned(means)] if (means := analysis.means()) else []
     if analysis.study.tubes.status.any():
         marked = analysis.excluded["reason"][lambda reason: reason.str.contains('"')]
@@ -103,19 +110,24 @@ def _summary(analysis: Analysis) -> str:
     return "\n\n".join(filter(None, parts))
 
 
-def _table_text(analysis: Analysis, kind: str) -> str:
-    table = files.flat(analysis.table)
+def _comparison(analysis: Analysis) -> str:
+    table = noted_table(*estimator_overview(analysis.comparison, analysis.alpha))
+    return wrapped([f"Other estimators. {ESTIMATOR_ADVICE}"], 0) + f"\n\n{table}"
+
+
+def _table_text(analysis: Analysis, kind: str, compare: bool) -> str:
+    table = files.flat(analysis.comparison if compare else analysis.table)
     if kind == "csv":
         return files.csv_text(table)
     return files.json_text(table.assign(kf_unit="L/kg", ce_unit=analysis.ce_unit))
 
 
-def _file_content(analysis: Analysis, suffix: str) -> bytes:
+def _file_content(analysis: Analysis, suffix: str, compare: bool) -> bytes:
     if suffix == ".html":
-        return report_html(analysis).encode()
+        return report_html(analysis, compare).encode()
     if suffix != ".xlsx":
         # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
-        text = _table_text(analysis, suffix[1:])
+        text = _table_text(analysis, suffix[1:], compare)
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
     about = analysis.facts() + analysis.means()
     about += [("Note", note) for note in analysis.reading["notes"]]
@@ -126,6 +138,8 @@ def _file_content(analysis: Analysis, suffix: str) -> bytes:
         "excluded": analysis.excluded,
         "checks": analysis.checks,
     }
+    if compare:
+        tables["estimators"] = analysis.comparison
     sheets = {title: files.flat(table) for title, table in tables.items()}
     return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})
 

@@ -30,9 +30,9 @@ def run(options: argparse.Namespace) -> None:
     agrees = figures.pop("agrees")
     figures["verdict"] = agrees.map({True: "agrees", False: "DIFFERS"})
     closing = [
-        f"{(~agrees).sum()} of {len(agrees)} figures differ. The paper's are rounded, so one agrees "
-        f"if it is within {TOLERANCE:.0%} of the published value (for a ratio, of its distance "
-        "from 1)."
+        f"{(~agrees).sum()} of {len(agrees)} figures differ. The paper's are rounded, so one "
+        f"agrees if it is within {TOLERANCE:.0%} of the published value (for a ratio, of its "
+        "distance from 1)."
     ]
     if draws < _PAPERS_DRAWS:
         closing.append("With fewer isotherms than the paper's, extremes are further out by chance.")

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._messages import listing, suggestion
-from .._typing import Floats
+from .._tubes.grouping import Points
+from .._typing import Floats, Ints
 from ..exceptions import FormulaError, InputError, UnsupportedError
 from . import compat
 from .formula import Formula
@@ -41,6 +42,15 @@ class Design:
         exog = np.ones((len(log_ce), 2))
         exog[:, 1] = log_ce
         return exog
+
+    def line_rows(self, log_ce: Floats, isotherm: Ints) -> Floats:
+        """The design if each isotherm is the straight line of its own a and N."""
+        return self.heights[isotherm] + self.slopes[isotherm] * log_ce[:, None]
+
+    def has_only_lines(self, points: Points) -> bool:
+        """Whether no isotherm is curved, or has a covariate that varies within it."""
+        lines = self.line_rows(points.log_ce, points.isotherms.codes())
+        return bool((np.abs(lines - self.exog) <= 1e-7 * np.abs(self.exog).max(axis=0)).all())
 
 
 class FormulaDesign(Design):

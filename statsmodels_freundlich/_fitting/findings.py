@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from .. import exceptions
 from .._messages import label_text, listing, warn
-from .._typing import Floats
+from .._typing import Floats, Mask
 
 LEAST_DELTA = 0.30
 LARGEST_GAMMA = 0.10
@@ -128,6 +129,11 @@ FINDINGS = {
     ),
 }
 BITS = {name: 1 << position for position, name in enumerate(FINDINGS)}
+
+
+def well_outside(log_ce: Floats | float, least: Floats, most: Floats) -> Mask:
+    """Whether a concentration is an extrapolation from this range; all are logarithms."""
+    return np.maximum(least - log_ce, log_ce - most) > math.log10(EXTRAPOLATION_FACTOR)
 
 
 def describe_findings(

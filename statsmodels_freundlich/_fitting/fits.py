@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -26,7 +25,7 @@ _REASON_SHIFT = len(findings.FINDINGS)
 _FAILURE_SHIFT = _REASON_SHIFT + len(REASONS)
 
 
-def kf_from_intercept(intercept: Floats, c_ref: float) -> Floats:
+def kf_from_intercept(intercept: Floats, c_ref: Floats | float) -> Floats:
     """Invert a = log(KF·c_ref) (Eq. 6)."""
     return np.exp(LN10 * intercept) / c_ref
 
@@ -87,7 +86,7 @@ class Fits:
     def flags(self) -> Ints:
         """The findings for each isotherm, as a sum of `findings.BITS`."""
         reference, gammas, runs = self.reference, self.reference.gammas, self.points.isotherms
-        x, reach = self.points.log_ce, math.log10(findings.EXTRAPOLATION_FACTOR)
+        x = self.points.log_ce
         for_ci, for_ce = gammas.for_ci, gammas.for_ce
         found = {
             "no_uncertainty": np.isnan(reference.scale) & (reference.df_resid == 0),
@@ -97,7 +96,7 @@ class Fits:
             "low_delta": runs.min(self.points.delta) < findings.LEAST_DELTA,
             "large_gamma_i": for_ci.variance > findings.LARGEST_GAMMA**2,
             "large_gamma_e": for_ce.variance > findings.LARGEST_GAMMA**2,
-            "extrapolated": (runs.min(x) > reach) | (runs.max(x) < -reach),
+            "extrapolated": findings.well_outside(0.0, runs.min(x), runs.max(x)),
             "computed_ci": (for_ci.variance < findings.COMPUTED_CI**2) & for_ci.estimated,
             "too_exact": ~reference.a_priori
             & (reference.scale * (gammas.working_i**2 + gammas.working_e**2) < NOT_MEASURED**2),

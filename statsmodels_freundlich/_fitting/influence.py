@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
-from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.multitest import multipletests, multitest_alias
 from statsmodels.stats.outliers_influence import OLSInfluence
 
+from .._messages import check_choice
 from .._typing import Floats
 from .._uncertainty.distributions import f_tail, t_tail
 from .point_model import PointWLS
@@ -75,6 +76,7 @@ def outlier_table(
     residuals = influence.resid_studentized_external
     pvalues = t_tail(residuals, influence.df)
     adjusted, testable = pvalues.copy(), ~np.isnan(pvalues)
+    check_choice("method", str(method).lower(), sorted(multitest_alias))
     adjusted[testable] = multipletests(pvalues[testable], alpha=alpha, method=method)[1]
     return pd.DataFrame(
         {"student_resid": residuals, "unadj_p": pvalues, f"{method}(p)": adjusted},

@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.regression._prediction import PredictionResults
 from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
+from statsmodels.stats.contrast import ContrastResults
 
-from .._typing import Floats
+from .._messages import label_text
+from .._typing import Floats, Ints
 from .._uncertainty.covariance import Parts
 from .._uncertainty.lines import Lines
-from ..exceptions import InputError
+from ..exceptions import InputError, UnsupportedError
 from . import compat
 from .adequacy import check_table, check_values
 from .design import FormulaDesign
@@ -113,6 +115,22 @@ class IsothermResults(PointResults):
         values = check_values(self._fits, sample.tubes, sample.grouping)[sample.reported]
         return check_table(values, self._labels if len(values) > 1 else None)
 
+    def test_linearity(self) -> ContrastResults:
+        """Test N = 1, under which sorption is linear and one Kd holds at every concentration.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            That of `t_test`, with a row for each fitted isotherm: ``effect`` is N, and ``pvalue``
+            is two-sided.
+        """
+        self._require_uncertainty()
+        self._require_lines("a test of N = 1", "Use t_test or compare_f_test on its terms.")
+        fitted, labels = self._fitted()
+        test = self.t_test((self.model._design.slopes[fitted], np.ones(len(fitted))))
+        test.c_names = ["N = 1"] if labels is None else [f"{label_text(x)}: N = 1" for x in labels]
+        return test
+
     def predict(self, exog: Any = None, transform: bool = True) -> Floats | pd.Series:
         """Predict log X.
 
@@ -182,6 +200,19 @@ class IsothermResults(PointResults):
     def _labels(self) -> pd.Index:
         sample = self.model._sample
         return sample.isotherms.index[sample.reported]
+
+    def _fitted(self) -> tuple[Ints, pd.Index | None]:
+        """The isotherms that have a fit, and their labels if the model has several."""
+        sample = self.model._sample
+        fitted = sample.reported[sample.failure[sample.reported] == 0]
+        return fitted, sample.isotherms.index[fitted] if len(sample.reported) > 1 else None
+
+    def _require_lines(self, purpose: str, remedy: str) -> None:
+        if not self.model._design.has_only_lines(self.model._sample.points):
+            raise UnsupportedError(
+                "This formula has curvature, or a covariate that varies within an isotherm, and "
+                f"{purpose} needs a straight line for each isotherm. {remedy}"
+            )
 
     def _columns(self, alpha: float = 0.05) -> dict[str, Floats]:
         reported = self.model._sample.reported

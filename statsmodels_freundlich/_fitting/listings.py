@@ -1,6 +1,8 @@
-"""The points and the excluded tubes as DataFrames."""
+"""The points, the excluded tubes and tables by isotherm, as DataFrames."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,16 @@ from .._tubes.grouping import Grouping
 from .._tubes.inputs import NUMBERS, Inputs
 from .._tubes.screening import REASONS, Tubes
 from .._typing import Floats, Ints
+
+
+def by_isotherm(tables: Sequence[pd.DataFrame], labels: pd.Index | None) -> pd.DataFrame:
+    """Stack a table for each isotherm under its label; without `labels` there is just one."""
+    if labels is None:
+        return tables[0]
+    stacked = pd.concat(tables)
+    outer = labels.repeat([len(table) for table in tables])
+    levels = [outer.get_level_values(level) for level in range(outer.nlevels)]
+    return stacked.set_axis(pd.MultiIndex.from_arrays([*levels, stacked.index]))
 
 
 def point_columns(

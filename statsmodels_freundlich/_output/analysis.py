@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 from .._fitting.adequacy import check_table, check_values
+from .._fitting.estimators import compare_estimators
 from .._fitting.isotherm_results import IsothermResults
-from .._fitting.listings import excluded_tubes, point_columns
+from .._fitting.listings import by_isotherm, excluded_tubes, point_columns
 from .._fitting.many import open_study
 from .._fitting.means import study_means
 from .._fitting.point_model import PointWLS
 from .._messages import count, label_text
 from .._version import __version__
+from .overview import rounded
 from .views import MOST_DRAWN, View, views_of
 
 
@@ -35,7 +37,7 @@ class Analysis:
             self.tubes, self.by, options, settings["pool"], settings["cov_type"]
         )
         self.table, self.messages = self.study.table(self.alpha)
-        self.fitted = np.flatnonzero(self.table["kf"].notna())
+        self.fitted: list[int] = np.flatnonzero(self.table["kf"].notna()).tolist()
 
     def results(self, isotherm: int) -> IsothermResults:
         """The full results behind a row of the table."""
@@ -60,6 +62,12 @@ class Analysis:
         table["reason"] = table["reason"].mask(marked, table["remark"])
         shown = [*self.by, *self.reading["options"], "reason"]
         return table[shown].set_axis(table.index.get_level_values("row"))
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """`compare_estimators` for each fitted isotherm."""
+        tables = [compare_estimators(self.results(place), self.alpha) for place in self.fitted]
+        return by_isotherm(tables, self.table.index[self.fitted] if self.by else None)
 
     @cached_property
     def _details(self) -> tuple[pd.DataFrame, np.ndarray]:
@@ -93,7 +101,7 @@ class Analysis:
             facts.append(("Isotherms", f"{len(self.table):,}, by {', '.join(map(repr, self.by))}"))
         if unit is None:
             facts.append(("Units", "none given for ci and ce, which are assumed to share one"))
-        c_ref = f"{settings['c_ref']:g} {unit or 'in the unit of ce'}"
+        c_ref = f"{settings['c_ref']:g} {unit or '(in the unit of ce)'}"
         facts.append(("KF", f"in L/kg, at c_ref = {c_ref}"))
         pool = settings["pool"]
         estimated = "estimated where the data allow"
@@ -115,7 +123,7 @@ class Analysis:
         return [
             (
                 "Geometric mean KFoc",
-                f"{means.kfoc:.4g} L/kg ({count(int(means.n_kfoc), 'isotherm')})",
+                f"{rounded(means.kfoc)} L/kg ({count(int(means.n_kfoc), 'isotherm')})",
             ),
             (
                 "Arithmetic mean N",

@@ -86,8 +86,8 @@ def log_axis(ax: Axes, which: str) -> None:
     ticker, axis = matplotlib("ticker"), getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}scale")("log")
     low, high = sorted(getattr(ax, f"get_{which}lim")())
-    if high < 4 * low:
-        axis.set_major_locator(ticker.MaxNLocator(4))
+    if high < 8 * low:
+        axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
     elif high < 60 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     else:

@@ -12,6 +12,11 @@ import pandas as pd
 from .._messages import label_text
 from .summary import percent
 
+ESTIMATOR_ADVICE = (
+    "A narrower interval is not a better one. The fits to the tubes take them to be independent "
+    "and equally precise, which they are not, so their intervals miss the truth too often."
+)
+
 
 def rounded(value: float, digits: int = 4) -> str:
     """To so many significant digits, without an exponent at any usual size."""
@@ -46,14 +51,23 @@ def isotherm_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, 
     shown["errors"] = table["cov_type"].where(table["kf_cv"].notna()).fillna("-").to_numpy()
     shown["points"] = table["n_points"].to_numpy()
     shown["excluded"] = table["n_excluded"].to_numpy()
+    return with_notes(shown, table["notes"])
+
+
+def estimator_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, list[str]]:
+    """The same for a table of `compare_estimators`."""
+    return with_notes(estimates(table, alpha), table["notes"])
+
+
+def with_notes(shown: pd.DataFrame, texts: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Add a column that cites each row's notes by number; also return the notes."""
     numbers: dict[str, int] = {}
 
     def cite(text: str) -> str:
         notes = [text] if text.startswith("Not fitted") else filter(None, text.split("; "))
         return ",".join(map(str, sorted(numbers.setdefault(n, len(numbers) + 1) for n in notes)))
 
-    shown["notes"] = [cite(text) for text in table["notes"]]
-    return shown, list(numbers)
+    return shown.assign(notes=[cite(text) for text in texts]), list(numbers)
 
 
 def wrapped(lines: Iterable[str], indent: int = 4) -> str:

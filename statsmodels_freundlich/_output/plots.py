@@ -12,6 +12,7 @@ from .._fitting.findings import LEAST_DELTA
 from .._messages import check_choice
 from . import canvas
 from .canvas import ALARM, FAINT
+from .overview import rounded
 from .views import View
 
 if TYPE_CHECKING:
@@ -67,10 +68,12 @@ def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
         ce, sorbed = view.excluded
         drawable = (ce > 0) & (sorbed > 0) if scale == "log" else np.ones(len(ce), bool)
         ax.plot(ce[drawable], sorbed[drawable], "x", color=ALARM, ms=5)
-        below = ce[(ce > 0) & ~drawable]
-        edge = ax.get_xaxis_transform()
-        ax.plot(below, np.full(len(below), 0.03), "v", color=ALARM, ms=5, transform=edge)
-    sorbed = np.concatenate([view.tubes[1] for view in views])
+        # A blank's ce may lie decades off, and must not squeeze the isotherm into a corner.
+        below, left = ce[(ce > 0) & ~drawable], view.tubes[0].min() / _REACH
+        for at, marker in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
+            edge = ax.get_xaxis_transform()
+            ax.plot(at, np.full(len(at), 0.03), marker, color=ALARM, ms=5, transform=edge)
+    sorbed = np.concatenate([[*view.tubes[1], *view.curve[1]] for view in views])
     if scale == "log":
         ax.set_yscale("log")
         low, high = ax.get_ylim()
@@ -83,7 +86,7 @@ def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
         ax.set_ylim(lowest - 0.04 * top, top)
     if len(views) == 1:
         (view,) = views
-        estimates = f"KF = {view.kf:.4g}, N = {view.exponent:.3f}"
+        estimates = f"KF = {rounded(view.kf)}, N = {view.exponent:.3f}"
         ax.set_title(f"{canvas.as_text(view.label)}\n{estimates}".strip(), fontsize=10)
 
 

@@ -17,7 +17,7 @@ from . import canvas, plots
 from .analysis import Analysis
 from .files import figure_bytes
 from .forest import plot_forest
-from .overview import isotherm_overview, rounded
+from .overview import ESTIMATOR_ADVICE, estimator_overview, isotherm_overview, rounded
 from .summary import number, percent
 from .views import MOST_DRAWN
 
@@ -32,18 +32,18 @@ _METHODS = (
     "over replicates, by weighted least squares, with X the amount that left the solution. The "
     "weights follow from the fraction sorbed (δ) and from the coefficients of variation (CV) of "
     "the measured initial and equilibrium concentrations (γi and γe), after J.J.T.I. Boesten, "
-    "“Estimating the coefficients of variation of Freundlich parameters with weighted least squares "
-    "analysis”. Points dosed from one solution were treated as correlated. A priori errors follow "
-    "from γi and γe, with intervals from t on Satterthwaite's degrees of freedom (normal where both "
-    "were given). A posteriori errors follow from the scatter of the points about the line, with "
-    "t on the residual degrees of freedom. Where γi or γe was unknown, γe = 2γi was assumed. "
+    "“Estimating the coefficients of variation of Freundlich parameters with weighted least "
+    "squares analysis”. Points dosed from one solution were treated as correlated. A priori errors "
+    "follow from γi and γe, with intervals from t on Satterthwaite's degrees of freedom (normal "
+    "where both were given). A posteriori errors follow from the scatter of the points about the "
+    "line, with t on the residual degrees of freedom. Where γi or γe was unknown, γe = 2γi was "
+    "assumed. "
     "Blanks, controls, and tubes with a missing value, ce ≤ 0 or ce ≥ ci were excluded. The method "
     "does not apply where X was measured by extraction."
 )
 
 
-def report_html(analysis: Analysis, comparison: pd.DataFrame | None = None) -> str:
-    """`comparison` is a table of other estimators, as text."""
+def report_html(analysis: Analysis, compare: bool) -> str:
     title = escape(f"Freundlich isotherms: {analysis.source}")
     style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     parts = [
@@ -52,7 +52,7 @@ def report_html(analysis: Analysis, comparison: pd.DataFrame | None = None) -> s
         f"<style>{style}</style></head><body><h1>{title}</h1>",
         *_results(analysis),
         *_figures(analysis),
-        *([] if comparison is None else ["<h2>Other estimators</h2>", _table(comparison)]),
+        *(_estimators(analysis) if compare else ()),
         *_checks(analysis),
         *_excluded(analysis),
         "<h2>Input and settings</h2>",
@@ -71,12 +71,18 @@ def _results(analysis: Analysis) -> Iterator[str]:
     yield _list("ul", [note for note in analysis.reading["notes"] if "assumed" in note], "warnings")
     yield "<h2>Results</h2>"
     shown, notes = isotherm_overview(table, analysis.alpha)
-    shown["γi"], shown["γe"] = (
-        table[name].map(percent).to_numpy() for name in ("gamma_i", "gamma_e")
-    )
+    for symbol, name in (("γi", "gamma_i"), ("γe", "gamma_e")):
+        # The table has the γ that the weights use; the checks have only those that are known.
+        known = analysis.check_values[:, [check.name for check in CHECKS].index(name)]
+        shown[symbol] = [
+            percent(gamma) + (" *" if np.isnan(own) and gamma > 0 else "")
+            for gamma, own in zip(table[name], known, strict=True)
+        ]
     shown["p(χ²)"] = [number(pvalue, 2) for pvalue in table["chi2_pvalue"]]
     shown["notes"] = shown.pop("notes")
     yield _table(shown if analysis.by else shown.set_axis([""]), " / ".join(analysis.by))
+    if any(text.endswith("*") for text in (*shown["γi"], *shown["γe"])):
+        yield _quiet("* Not measured: assumed from the other, as γe = 2γi.")
     yield _list("ol", notes, "quiet")
     yield _facts(analysis.means())
     if analysis.messages:
@@ -117,6 +123,13 @@ def _figures(analysis: Analysis) -> Iterator[str]:
         yield "</div>"
     yield "<h2>Diagnostics</h2>"
     yield _image(plots.draw_diagnostics(views, blank(), unit), "Residuals, δ and weights")
+
+
+def _estimators(analysis: Analysis) -> Iterator[str]:
+    shown, notes = estimator_overview(analysis.comparison[:_MOST_LISTED], analysis.alpha)
+    yield "<h2>Other estimators</h2>" + _quiet(ESTIMATOR_ADVICE)
+    yield _table(shown) + _cut(len(analysis.comparison))
+    yield _list("ol", notes, "quiet")
 
 
 def _checks(analysis: Analysis) -> Iterator[str]:
@@ -190,7 +203,8 @@ def _table(table: pd.DataFrame, corner: str = "", styles: np.ndarray | None = No
             f"{tag}{escape(str(cell))}</td>" for tag, cell in zip(tags, cells, strict=True)
         )
         rows.append(f"<tr><th>{escape(label_text(label))}</th>{body}</tr>\n")
-    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table></div>'
+    content = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
+    return f'<div class="scroll"><table>{content}</table></div>'
 
 
 def _image(figure: Figure, description: str) -> str:

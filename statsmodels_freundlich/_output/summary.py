@@ -58,7 +58,7 @@ def _facts(results: IsothermResults, yname: str | None) -> pd.DataFrame:
     model, sample = results.model, results.model._sample
     left = {
         "Dep. Variable:": yname or model.endog_names,
-        "Model:": type(model).__name__,
+        "Model:": "FreundlichWLS",
         "No. Points:": f"{results.nobs:.0f}",
         "Tubes used:": str(sample.inputs.size - sample.n_excluded),
         "Tubes excluded:": str(sample.n_excluded),

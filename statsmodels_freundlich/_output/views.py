@@ -89,13 +89,10 @@ def _curve(results: IsothermResults, points: pd.DataFrame, alpha: float) -> Floa
     nearest = np.abs(log_ce[:, None] - points.log_ce.to_numpy()).argmin(axis=1)
     rows = model._design.rows(log_ce, points.iloc[nearest])
     variance = model._fit.variance(rows)
-    margin = t_quantile(results._reference.df(variance), alpha) * np.sqrt(
-        results.scale * variance.total
-    )
+    sd = np.sqrt(results.scale * variance.total)
+    margin = t_quantile(results._reference.df(variance), alpha) * sd
     line = rows @ results.params
-    return np.array(
-        [model.c_ref * 10**log_ce, *(10 ** (line + side * margin) for side in (0, -1, 1))]
-    )
+    return 10 ** np.array([log_ce + np.log10(model.c_ref), line, line - margin, line + margin])
 
 
 def _region(results: IsothermResults, place: int, alpha: float) -> Floats:

@@ -46,6 +46,8 @@ class Grouping:
     solutions: Solutions
     #: Positions of the tubes in `sets`.
     set_rows: Ints
+    #: By position, the entry in `solutions` of each of those tubes.
+    solution_of: Ints
     #: Positions of the used tubes, which `point_tubes` cuts into points.
     rows: Ints
     point_tubes: Runs
@@ -81,7 +83,7 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
         None if tubes.nominal is None else dosed.mean(tubes.nominal[rows]),
         None if tubes.solution is None else tubes.solution[rows[dosed.starts]],
     )
-    solution_of = np.empty(len(tubes.ce), np.intp)
+    solution_of = np.zeros(len(tubes.ce), np.intp)
     solution_of[rows] = dosed.codes()
 
     rows, set_first = _replicate_sets(tubes, rows, level_first)
@@ -100,22 +102,24 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
         counts = point_tubes.sum(used.astype(np.intp))
         rows, starts, point_tubes = rows[used], starts[counts > 0], Runs(counts[counts > 0])
 
-    point_solution = solution_of[rows[point_tubes.starts]]
     if tubes.level is not None or tubes.solution is not None or tubes.recovered:
         # Only then can two levels of an isotherm come from one solution.
         identity = solutions.identify(np.arange(number))
-        solutions, point_solution = solutions.merge(identity), identity[point_solution]
+        solutions = solutions.merge(identity)
+        solution_of[set_rows] = identity[solution_of[set_rows]]
     points = Points(
         *average(tubes.ci[rows], tubes.ce[rows], tubes.ratios(rows), c_ref, point_tubes),
         replicates=point_tubes.counts,
         isotherms=Runs.from_codes(isotherm[starts], number),
-        solution=point_solution,
+        solution=solution_of[rows[point_tubes.starts]],
     )
     levels, replicate_sets = level_first[starts], set_first[starts]
     if excluded:
         levels = changes(level_first.cumsum()[starts])
         replicate_sets = changes(set_first.cumsum()[starts])
-    return Grouping(points, sets, solutions, set_rows, rows, point_tubes, levels, replicate_sets)
+    return Grouping(
+        points, sets, solutions, set_rows, solution_of, rows, point_tubes, levels, replicate_sets
+    )
 
 
 def _levels(tubes: Tubes, rows: Ints, first: Mask) -> tuple[Ints, Mask]:

@@ -151,7 +151,7 @@ def own_gammas(
 
 
 def evidence(grouping: Grouping) -> tuple[Estimate, Solutions]:
-    """What each isotherm adds to a pool: nothing if it has no point, as when ci and ce are swapped."""
+    """What each isotherm adds to a pool: nothing without a point, as when ci and ce are swapped."""
     has_points, solutions = grouping.points.isotherms.counts > 0, grouping.solutions
     own_e = Estimate(*(part * has_points for part in estimate_gamma_e(grouping.sets)))
     return own_e, solutions.take(np.flatnonzero(has_points[solutions.isotherm]))

@@ -1,0 +1,137 @@
+"""The parametric bootstrap: simulate the user's own experiment from its fit, and fit it again."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._fitting.fits import estimate_columns, kf_from_intercept
+from .._fitting.isotherm_results import IsothermResults
+from .._fitting.listings import by_isotherm
+from .._fitting.sample import Sample
+from .._messages import warn
+from .._tubes.inputs import Inputs
+from .._typing import Floats
+from .._uncertainty.distributions import t_quantile
+from .._uncertainty.linear import fit_design
+from .._uncertainty.reference import Reference
+from ..equations import equilibrium_concentration
+from ..exceptions import FailedFitWarning, FreundlichError, NotEstimableError
+from .truth import TrueTubes
+
+# With a larger share of draws lost, the rest are no fair sample.
+_MOST_FAILED = 0.05
+
+
+class _Replica:
+    """The experiment behind a fit, with the fitted isotherms as its truth."""
+
+    def __init__(self, results: IsothermResults) -> None:
+        self.results, self.fitted = results, results._fitted()[0]
+        sample, lines = results.model._sample, results._lines
+        grouping, gammas = sample.grouping, sample.gammas
+        # Tubes with ce >= ci are simulated too: in another run they might have been usable.
+        rows, sets = grouping.set_rows, grouping.sets.tubes
+        intended = np.broadcast_to(sets.spread(sets.mean(sample.tubes.ci[rows])), rows.shape)
+        kept = np.isin(sample.isotherms.codes[rows], self.fitted)
+        rows, level, intended = rows[kept], sets.codes()[kept], intended[kept]
+        isotherm = sample.isotherms.codes[rows]
+
+        shared = grouping.solutions.link(np.zeros(len(sample.isotherms), np.intp))
+        solution = np.unique(shared[grouping.solution_of[rows]], return_inverse=True)[1]
+        ci = np.bincount(solution, intended) / np.bincount(solution)
+        ratio, c_ref = np.broadcast_to(sample.tubes.ratios(rows), rows.shape), sample.inputs.c_ref
+        kf = kf_from_intercept(lines.intercept[isotherm], c_ref)
+        ce = equilibrium_concentration(ci[solution], kf, lines.exponent[isotherm], ratio, c_ref)
+        # A posteriori the scatter sets the size of the errors, and the γ only their ratio.
+        gamma_i, gamma_e = np.sqrt(results.scale) * np.r_[gammas.working_i, gammas.working_e]
+        self.truth = TrueTubes(ci, solution, ce, ratio, gamma_i, gamma_e)
+
+        known = {"mass_per_volume": ratio, "level": level, "solution": solution}
+        if gammas.for_ci.estimated[0]:
+            known["nominal"] = ci[solution]
+        given = sample.inputs.gamma_i, sample.inputs.gamma_e
+        self._inputs = Inputs(known, len(rows), None, *given, c_ref)
+        self._keys = [pd.Series(isotherm)] if len(self.fitted) > 1 else []
+
+    def refit(self, ci: Floats, ce: Floats) -> Floats:
+        """Estimate, standard error and df (first axis) of a and N (second) of each isotherm."""
+        design = self.results.model._design
+        values = self._inputs.values | {"ci": ci[self.truth.solution], "ce": ce}
+        sample = Sample(replace(self._inputs, values=values), self._keys)
+        points = sample.points
+        exog = design.line_rows(points.log_ce, self.fitted[points.isotherms.codes()])
+        fit = fit_design(points.log_sorbed, exog, design.names, sample.errors)
+        df_resid = np.array([len(exog) - len(design.names) + 0.0])
+        reference = Reference(
+            sample.gammas, np.array([fit.chi2]), df_resid, self.results.cov_type, self.results.use_t
+        )
+        scale = np.where(reference.a_priori, reference.prior_scale, reference.scale)
+        lines = fit.lines(design.heights[self.fitted], design.slopes[self.fitted])
+        variances = lines.intercept_variance, lines.exponent_variance
+        return np.array(
+            [
+                [lines.intercept, lines.exponent],
+                [np.sqrt(scale * variance.total) for variance in variances],
+                [reference.df(variance) for variance in variances],
+            ]
+        )
+
+
+@np.errstate(all="ignore")
+def bootstrap(
+    results: IsothermResults, size: int, rng: np.random.Generator, alpha: float
+) -> pd.DataFrame:
+    results._require_uncertainty()
+    results._require_lines("the simulator", "Bootstrap a formula without that term.")
+    (fitted, labels), lines = results._fitted(), results._lines
+    if (lines.exponent[fitted] <= 0).any():
+        raise NotEstimableError(
+            "N is not positive, so there is no isotherm to simulate from. Check the data."
+        )
+    replica, refits = _Replica(results), []
+    for _ in range(size):
+        ci, ce = replica.truth.measure(1, rng)
+        with contextlib.suppress(FreundlichError):
+            refit = replica.refit(ci[:, 0], ce[:, 0])
+            refits += [refit] if np.isfinite(refit[:2]).all() else []
+    _check_losses(len(refits), size)
+    estimate, sd, df = np.stack(refits, axis=-1)
+
+    truth = np.array([lines.intercept[fitted], lines.exponent[fitted]])
+    pivots = (estimate - truth[..., None]) / sd
+    reported_sd = np.array(results._fits.sds(results._reference.scale))[:, fitted]
+    lower, upper = truth - np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=-1) * reported_sd
+    coverage = (np.abs(pivots) <= t_quantile(df, alpha)).mean(axis=-1)
+
+    c_ref, centre, spread = results.model.c_ref, np.median(estimate, -1), estimate.std(-1, ddof=1)
+    nothing = np.full(len(fitted), np.nan)
+    sds = spread[0], spread[1]
+    simulated = estimate_columns(centre[0], centre[1], sds, (nothing, nothing), c_ref)
+    for end, (intercept, exponent) in (("lower", lower), ("upper", upper)):
+        simulated[f"kf_{end}"] = kf_from_intercept(intercept, c_ref)
+        simulated[f"exponent_{end}"] = exponent
+    reported = results._fits.columns(alpha)
+    columns = {name: [reported[name][fitted], values] for name, values in simulated.items()}
+    columns |= {"kf_coverage": [coverage[0], nothing], "exponent_coverage": [coverage[1], nothing]}
+    index = pd.Index(["first order", "bootstrap"], name="method")
+    counts = {"n_draws": len(refits), "n_failed": size - len(refits)}
+    tables = [
+        pd.DataFrame({name: [a[i], b[i]] for name, (a, b) in columns.items()} | counts, index)
+        for i in range(len(fitted))
+    ]
+    return by_isotherm(tables, labels)
+
+
+def _check_losses(kept: int, size: int) -> None:
+    lost = (
+        f"{size - kept:,} of {size:,} simulated experiments left too few usable tubes for an "
+        "interval"
+    )
+    if kept < size / 2:
+        raise NotEstimableError(f"{lost}, so there is no bootstrap. Use more sorbent per volume.")
+    if size - kept > _MOST_FAILED * size:
+        warn(f"{lost}. The rest make the experiment look better than it is.", FailedFitWarning)

@@ -1,0 +1,177 @@
+"""Rank the designs for a lab's next experiment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Literal, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from .._fitting.findings import LEAST_DELTA
+from .._messages import check_choice, refuse_keywords
+from .._tubes.columns import as_count, as_fraction, as_number, as_positive
+from .._tubes.inputs import read_gammas
+from ..exceptions import InputError, NoDesignError
+from .designs import Limits, allowed_designs
+
+#: Sorbent to solution from 1:100 to 1:1.
+USUAL_RATIOS = (0.01, 0.02, 0.04, 0.1, 0.2, 0.5, 1.0)
+USUAL_TUBES = 15
+MOST_TUBES = 1_000
+MOST_RATIOS = 100
+
+
+def plan_experiment(
+    *,
+    kf: float,
+    exponent: float,
+    gamma_i: float,
+    gamma_e: float,
+    ci_range: Sequence[float] = (0.1, 10.0),
+    mass_per_volume: float | Sequence[float] = USUAL_RATIOS,
+    loq: float = 0.0,
+    tubes: int | None = None,
+    target_cv: float | None = None,
+    parameter: Literal["both", "kf", "exponent"] = "both",
+    c_ref: float = 1.0,
+    min_delta: float = LEAST_DELTA,
+    min_levels: int = 5,
+    min_replicates: int = 2,
+    top: int = 10,
+    **unknown: Any,
+) -> pd.DataFrame:
+    """Rank designs for an isotherm, given a guess of it and the lab's limits.
+
+    A design is one ratio, and up to 20 levels evenly spaced in log ci over the widest range that
+    the limits allow (at least tenfold), each analysed once and used for equally many tubes.
+    Designs rank by the width of their 95 % intervals when γi and γe must be estimated from the
+    experiment itself, so that replicates count for their degrees of freedom too.
+
+    Parameters
+    ----------
+    kf, exponent : float
+        The guess of KF (L/kg) and N.
+    gamma_i, gamma_e : float
+        The lab's CV of a ci and of a ce measurement, as fractions.
+    ci_range : pair of float, default (0.1, 10)
+        The lowest and the highest initial concentration that can be used.
+    mass_per_volume : float or sequence of float, optional
+        Each ratio that the lab can handle, in kg/L; up to 100. By default seven, from 0.01 to 1.
+    loq : float, default 0
+        The limit of quantification for ce. The lowest ce clears it by three times γe.
+    tubes : int, optional
+        The most tubes to use, up to 1,000; 15 if there is no `target_cv` either.
+    target_cv : float, optional
+        The CV to reach, as a fraction. Designs that do then rank by their tubes first.
+    parameter : {"both", "kf", "exponent"}, default "both"
+        Whose interval and CV count; "both" takes the worse of the two.
+    c_ref : float, default 1
+        Reference concentration, in the unit of `ci_range` and `loq`.
+    min_delta : float, default 0.3
+        The least fractional decrease at any level. Under 0.3 the expected CVs are rough.
+    min_levels, min_replicates : int, default 5 and 2
+        The defaults are those of the test guideline.
+    top : int, default 10
+        How many designs to return.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``rank``, from 1: ``mass_per_volume``, ``n_levels``, ``replicates``, ``levels``
+        (a tuple of nominal ci), the figures of `Experiment.expected`, and ``notes``. Each pair of
+        ratio and number of levels appears once.
+
+    Raises
+    ------
+    NoDesignError
+        If no design meets the limits. It names the limit that binds, and what would do.
+
+    Examples
+    --------
+    >>> designs = plan_experiment(kf=3, exponent=0.9, gamma_i=0.01, gamma_e=0.05, loq=0.01)
+    >>> best = designs.loc[1]
+    >>> print(best.mass_per_volume, best.levels, best.replicates)
+    1.0 (0.1, 0.32, 1.0, 3.2, 10.0) 3
+    """
+    refuse_keywords(unknown, plan_experiment)
+    check_choice("parameter", parameter, ("both", "kf", "exponent"))
+    read_gammas(gamma_i, gamma_e)
+    if as_number("loq", loq) < 0:
+        raise InputError(f"loq={loq:g} cannot be used: give a concentration, or 0 for no limit.")
+    limits = Limits(
+        as_positive("kf", kf),
+        as_positive("exponent", exponent),
+        as_fraction("gamma_i", gamma_i),
+        as_fraction("gamma_e", gamma_e),
+        as_positive("c_ref", c_ref),
+        _as_range(ci_range),
+        _as_ratios(mass_per_volume),
+        float(loq),
+        as_fraction("min_delta", min_delta),
+        as_count("min_levels", min_levels, least=3),
+        as_count("min_replicates", min_replicates),
+    )
+    budget = _budget(tubes, target_cv, limits)
+    names = ("kf", "exponent") if parameter == "both" else (parameter,)
+    designs = allowed_designs(limits, budget if target_cv is None else MOST_TUBES)
+    cv = designs[[f"{name}_cv" for name in names]].max(axis=1)
+    designs["width"] = designs[[f"{name}_margin" for name in names]].max(axis=1)
+    order = ["width", "n_tubes"]
+    if target_cv is not None:
+        target = as_positive("target_cv", as_fraction("target_cv", target_cv))
+        meets = (cv <= target) & (designs["n_tubes"] <= budget)
+        if not meets.any():
+            _refuse_target(designs["n_tubes"], cv, target, budget)
+        designs, order = designs[meets], order[::-1]
+    ranked = designs.sort_values(order).drop_duplicates(["mass_per_volume", "n_levels"])
+    ranked = ranked.head(as_count("top", top)).drop(columns="width")
+    return ranked.set_axis(pd.RangeIndex(1, len(ranked) + 1, name="rank"))
+
+
+def _as_range(ci_range: Any) -> tuple[float, float]:
+    if np.array(ci_range, object).shape != (2,):
+        raise InputError(f"ci_range={ci_range!r:.60} must be the lowest and the highest ci.")
+    low, high = sorted(as_positive("ci_range", end) for end in ci_range)
+    if not 2 <= high / low <= 1e12:
+        raise InputError(
+            f"ci_range runs from {low:g} to {high:g}. Make the highest ci between 2 and 1e12 times "
+            "the lowest."
+        )
+    return low, high
+
+
+def _as_ratios(ratios: Any) -> np.ndarray:
+    listed = np.ravel(np.array(ratios, object))
+    if not 0 < len(listed) <= MOST_RATIOS:
+        raise InputError(f"mass_per_volume has {len(listed)} ratios. Give 1 to {MOST_RATIOS}.")
+    return np.unique([as_positive("mass_per_volume", ratio) for ratio in listed])
+
+
+def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
+    default = USUAL_TUBES if target_cv is None else MOST_TUBES
+    budget = default if tubes is None else as_count("tubes", tubes)
+    if budget > MOST_TUBES:
+        raise InputError(f"tubes={budget:,} is past the limit. Give at most {MOST_TUBES:,}.")
+    least = limits.min_levels * limits.min_replicates
+    if budget < least:
+        raise NoDesignError(
+            f"The limit that binds is tubes = {budget}: {limits.min_levels} levels of "
+            f"{limits.min_replicates} take {least}. Allow that many, or lower min_levels or "
+            "min_replicates."
+        )
+    return budget
+
+
+def _refuse_target(n_tubes: pd.Series, cv: pd.Series, target: float, budget: int) -> NoReturn:
+    if (cv <= target).any():
+        raise NoDesignError(
+            f"The limit that binds is tubes = {budget}: with so many the least CV is "
+            f"{100 * cv[n_tubes <= budget].min():.3g} %. A CV of {100 * target:g} % takes "
+            f"{n_tubes[cv <= target].min()} tubes."
+        )
+    raise NoDesignError(
+        f"The limit that binds is target_cv = {100 * target:g} %: even {MOST_TUBES:,} tubes give "
+        f"{100 * cv.min():.3g} %. Raise it, or it takes more precise analyses, more sorbent per "
+        "volume, or a c_ref nearer the ce."
+    )
