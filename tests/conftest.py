@@ -1,3 +1,5 @@
+import importlib
+import shlex
 import warnings
 from pathlib import Path
 
@@ -6,6 +8,7 @@ import pandas as pd
 import pytest
 
 from statsmodels_freundlich import FreundlichWarning, example_tubes
+from statsmodels_freundlich._cli.main import main
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -54,3 +57,27 @@ def doses():
 @pytest.fixture
 def soils():
     return example_tubes(soils=3)
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder; give its status, standard output and error."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *paths):
+        try:
+            status = main([*shlex.split(line), *map(str, paths)])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def pyplot():
+    matplotlib = pytest.importorskip("matplotlib")
+    matplotlib.use("Agg")
+    module = importlib.import_module("matplotlib.pyplot")
+    yield module
+    module.close("all")

@@ -1,0 +1,174 @@
+import io
+import json
+import os
+import subprocess
+import sys
+from html.parser import HTMLParser
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+from helpers import SOIL_OPTIONS, fit_of
+from numpy.testing import assert_allclose
+
+from statsmodels_freundlich import example_tubes, fit_isotherms, plan_experiment
+
+LABELS = ["=1+1", "<script>$x_{$</script>", "Löss & clay"]
+PLAN = "plan --kf 3 --exponent 0.9 --gamma-i 1% --gamma-e 5%"
+
+
+@pytest.fixture
+def study(run, soils):
+    """study.csv, whose labels would be code in a spreadsheet, a page or a plot."""
+    soils["soil"] = soils.soil.map(dict(zip(soils.soil.unique(), LABELS, strict=True)))
+    soils.to_csv("study.csv", index=False)
+    return soils
+
+
+def test_woodchip(run, measured):
+    flags = "fit --mass mass --volume volume --nominal nominal"
+    status, out, err = run(flags, measured / "woodchip.csv")
+    assert status == 0
+    for text in ("17.749", "0.35789", "3 blank", "column 'nominal'"):
+        assert text in out
+    assert "under 30 %" in err
+    assert "KF is an extrapolation" in err
+
+
+def test_csv_and_json_are_the_table_of_fit_isotherms(run, study):
+    expected = fit_isotherms(study, "soil", organic_carbon="oc", pool=True, **SOIL_OPTIONS)
+    printed = pd.read_csv(io.StringIO(run("fit study.csv --pool --format csv")[1]), index_col=0)
+    assert printed.columns.tolist() == expected.columns.tolist()
+    assert_allclose(printed.kf_cv, expected.kf_cv, rtol=1e-10)
+    assert "'=1+1" in printed.index
+    records = json.loads(run("fit study.csv --pool --format json")[1])
+    assert {row["soil"]: row["kfoc"] for row in records} == pytest.approx(expected.kfoc.to_dict())
+
+
+def test_flags_with_units(run, worked):
+    worked.rename(columns={"ci": "ci (mg/L)", "ce": "ce (mg/L)"}).to_csv("a.csv", index=False)
+    flags = '--mass "12.5 g" --volume "0.025 L" --c-ref "100 ug/L" --gamma-e 5% --format json'
+    (row,) = json.loads(run(f"fit a.csv {flags}")[1])
+    expected = fit_of(worked, nominal="nominal", c_ref=0.1, gamma_e=0.05)
+    assert (row["kf"], row["kf_cv"]) == pytest.approx((expected.kf, expected.kf_cv))
+
+
+def test_standard_input_and_a_console_without_unicode(study):
+    command = [sys.executable, "-m", "statsmodels_freundlich", "fit", "-", "--format", "csv"]
+    done = subprocess.run(
+        command,
+        input=Path("study.csv").read_bytes(),
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        check=True,
+    )
+    assert "Löss & clay" in done.stdout.decode()
+
+
+def test_the_report_is_self_contained_and_keeps_labels_as_text(run, study):
+    assert run("fit study.csv --compare --out r.html --plot f.png")[0] == 0
+    tags, texts = [], []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(Path("r.html").read_text("utf-8"))
+    assert {"script", "link"}.isdisjoint(tag for tag, _ in tags)
+    sources = [attributes["src"] for tag, attributes in tags if tag == "img"]
+    assert len(sources) == 5
+    assert all(source.startswith("data:") for source in sources)
+    assert {*LABELS, "Methods", "Other estimators", "Geometric mean KFoc"} <= set(texts)
+    assert Path("f.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_workbook_has_every_table_and_no_formula(run, study):
+    study.astype({"ce": object}).assign(ce=["<LOQ", *study.ce[1:]]).to_csv("a.csv", index=False)
+    run("fit a.csv --out r.xlsx")
+    book = openpyxl.load_workbook("r.xlsx")
+    assert book.sheetnames == ["results", "points", "excluded", "checks", "about"]
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+    excluded = pd.read_excel("r.xlsx", "excluded")
+    assert excluded[["row", "reason"]].to_numpy().tolist() == [[2, 'ce is "<LOQ"']]
+
+
+def test_compare(run, study):
+    printed = pd.read_csv(io.StringIO(run("fit study.csv --compare --format csv")[1]))
+    expected = fit_of(study[study.soil == LABELS[2]], **SOIL_OPTIONS).compare_estimators()
+    assert_allclose(printed.kf_lower[printed.soil == LABELS[2]], expected.kf_lower, rtol=1e-8)
+    assert "RLM on tubes" in run("fit study.csv --compare")[1]
+
+
+def test_a_failed_write_leaves_the_old_file(run, study, monkeypatch):
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    Path("r.csv").write_text("old")
+    monkeypatch.setattr(os, "replace", refuse)
+    assert run("fit study.csv --out r.csv")[0] == 1
+    assert sorted(os.listdir()) == ["r.csv", "study.csv"]
+    assert Path("r.csv").read_text() == "old"
+
+
+def test_the_template_can_be_filled_in_and_is_never_overwritten(run):
+    run("template t.xlsx")
+    book = openpyxl.load_workbook("t.xlsx")
+    for tube in example_tubes().itertuples():
+        book["Tubes"].append([tube.soil, tube.nominal, tube.ci, tube.ce, 10, 25])
+    book.save("t.xlsx")
+    assert run("template t.xlsx")[0] == 1
+    (row,) = json.loads(run("fit t.xlsx --format json")[1])
+    assert row["kf_cv"] == pytest.approx(fit_of(example_tubes(), **SOIL_OPTIONS).kf_cv)
+
+
+def test_plan_converts_units(run):
+    flags = '--ci-range "50 ug/L" "5 mg/L" --loq "0.02 mg/L" --mass-per-volume 1:2 "200 g/L"'
+    rows = json.loads(run(f'{PLAN} {flags} --c-ref "1 mg/L" --format json')[1])
+    guess = {"kf": 3, "exponent": 0.9, "gamma_i": 0.01, "gamma_e": 0.05}
+    expected = plan_experiment(**guess, ci_range=(0.05, 5), loq=0.02, mass_per_volume=[0.5, 0.2])
+    assert_allclose([row["kf_cv"] for row in rows], expected.kf_cv)
+    assert "lowest ci raised to clear the LOQ" in run(f"{PLAN} --loq 0.05")[1]
+
+
+def test_demo_says_that_it_is_simulated(run):
+    out = run("demo")[1]
+    assert out.startswith("Simulated")
+    assert "N (1/n)" in out
+
+
+def test_validate_sets_its_figures_beside_the_published_ones(run):
+    out = run("validate --isotherms 20")[1]
+    assert "published" in out
+    assert "DIFFERS" in out  # twenty draws cannot reproduce the paper, and it must say so
+
+
+@pytest.mark.parametrize("command", ["", "fit", "plan", "template", "demo", "validate"])
+def test_help_has_examples(run, command):
+    status, out, _ = run(f"{command} --help")
+    assert status == 0
+    assert "example" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit absent.csv", "Check the path"),
+        ("fit study.csv --by sol", "Did you mean 'soil'"),
+        ("fit study.csv --gamma-e 5", "write 5% or 0.05"),
+        ("fit study.csv --where soil=peat", "its values are"),
+        ("fit study.csv --ci ce --ce ci --ignore nominal", "swapped"),
+        ("fit study.csv --out study.csv", "never overwritten"),
+        ("fit study.csv --out r.docx", "must end in"),
+        ("fit study.csv --out absent/r.csv", "no folder"),
+        ("fit study.csv --c-ref '1 mg/L'", "--unit ce="),
+        ("fit study.csv --colour", "unrecognized"),
+        (f"{PLAN} --loq 9", "binds is --loq"),
+        (f"{PLAN} --loq '1 ug/L'", "--ci-range needs a unit"),
+        ("validate --isotherms 0", "whole number"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, study, line, message):
+    status, out, err = run(line)
+    assert status != 0
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
