@@ -86,13 +86,15 @@ def log_axis(ax: Axes, which: str) -> None:
     ticker, axis = matplotlib("ticker"), getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}scale")("log")
     low, high = sorted(getattr(ax, f"get_{which}lim")())
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     if high < 8 * low:
-        axis.set_major_locator(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
     elif high < 60 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     else:
         axis.set_major_locator(ticker.LogLocator(numticks=6))
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        if high >= 1e5 or low <= 1e-4:
+            axis.set_major_formatter(ticker.LogFormatterMathtext())
     axis.set_minor_locator(ticker.NullLocator())
 
 
