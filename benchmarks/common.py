@@ -1,10 +1,21 @@
-"""The hand-written baseline and the timing loop that the benchmarks share."""
+"""The experiment, the hand-written baseline and the timing loop that the benchmarks share."""
 
 import time
 from collections.abc import Callable
 
 import numpy as np
 import statsmodels.api as sm
+
+from statsmodels_freundlich import Experiment
+
+EXPERIMENT = Experiment(
+    kf=2,
+    exponent=0.8,
+    mass_per_volume=1,
+    levels=[0.1, 0.32, 1, 3.2, 10],
+    gamma_i=0.01,
+    gamma_e=0.05,
+)
 
 
 def by_hand(nominal: np.ndarray, ci: np.ndarray, ce: np.ndarray, dose: float) -> tuple[float, ...]:

@@ -5,18 +5,9 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from common import by_hand, ratio, time_in_turn
+from common import EXPERIMENT, by_hand, ratio, time_in_turn
 
-from statsmodels_freundlich import Experiment, FreundlichWarning, fit_isotherms
-
-EXPERIMENT = Experiment(
-    kf=2,
-    exponent=0.8,
-    mass_per_volume=1,
-    levels=[0.1, 0.32, 1, 3.2, 10],
-    gamma_i=0.01,
-    gamma_e=0.05,
-)
+from statsmodels_freundlich import FreundlichWarning, fit_isotherms
 
 
 def ours(tubes: pd.DataFrame, pool: bool = False) -> pd.DataFrame:
