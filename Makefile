@@ -17,7 +17,8 @@ lint: $(VENV)/.dev
 
 # Runs them, and stores their outputs.
 notebooks: $(VENV)/.dev
-	PATH="$(abspath $(BIN)):$$PATH" jupyter-execute --inplace notebooks/*.ipynb
+	PATH="$(abspath $(BIN)):$$PATH" jupyter-nbconvert --execute --inplace \
+		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 
 benchmarks: $(VENV)/.all
 	for name in single_fit many_isotherms paper_study large_file pooling interval_coverage; do \

@@ -184,7 +184,8 @@ class FreundlichResults(IsothermResults, metaclass=ABCMeta):
 
         The fitted isotherm is taken as the truth, and the γ as the errors of ci and ce (rescaled
         to the scatter, a posteriori). Each draw is screened, weighted and fitted as the real
-        tubes were. Use it where δ is low or a γ is high.
+        tubes were. Use it where δ is low or a γ is high. Where δ is no more than about twice the
+        error of one tube, the fit itself is biased, and the bootstrap then looks too good.
 
         Parameters
         ----------
