@@ -15,6 +15,7 @@ from statsmodels_freundlich import (
     paper_experiments,
 )
 from statsmodels_freundlich._simulation.monte_carlo import _block_seed, _entropy
+from statsmodels_freundlich._simulation.tally import Moments, Tally
 
 BASE = {
     "kf": 2,
@@ -156,3 +157,14 @@ def test_two_points_have_intervals_only_a_priori():
     study = monte_carlo(Experiment(**BASE | {"levels": [1, 10]}), 200).groupby("case").first()
     assert study.coverage.isna().tolist() == [False, False, True, True]
     assert study.n_no_interval[["I", "III"]].tolist() == [0, 200]
+
+
+@pytest.mark.parametrize("size", [1, 2, 41, 5000])
+@pytest.mark.parametrize("spread", [0, 0.3, 20])
+def test_percentiles_without_sorting_are_numpys(size, spread):
+    errors = np.random.default_rng(size).lognormal(0, spread, size).astype(np.float32)
+    tally = Tally(Moments(1.0), errors=[errors, np.float32([np.nan, -np.nan, np.inf])])
+    tally.close()
+    assert tally.intervals == size
+    expected = np.percentile(errors.astype(float), [2.5, 50, 97.5])
+    assert tally.percentiles == pytest.approx(expected, rel=1e-6)

@@ -50,8 +50,7 @@ def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit
     first = regress(points)
     squares = runs.dot(first.residuals, first.residuals)
     scale = Reference(truth, squares, df_resid, A_POSTERIORI).scale  # Eq. 15
-    intercept_variance, slope_variance = first.variances()
-    variances = scale * intercept_variance, scale * slope_variance
+    variances = _scaled(first.variances(), scale)
     yield "III", CaseFit((first.intercept, first.slope), variances, (df_resid, df_resid), squares)
 
     for case, estimated in _ESTIMATED.items():
@@ -64,18 +63,21 @@ def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit
         delta = points.delta if "delta" in estimated else draws.true_delta
         errors = PointErrors.of(points._replace(delta=delta), first.slope, gammas)
         second = regress(points, errors.weights)
-        lines, chi2 = describe_lines(second, errors, runs), line_chi2(second, errors, runs)
-        parts = lines.intercept_variance, lines.exponent_variance
-        # Case IV scales case I's σ by 0.1, which Eq. 16 cancels: it is case I a posteriori.
-        kinds = {case: "auto"} | ({"IV": A_POSTERIORI} if case == "I" and "IV" in cases else {})
-        for name, cov_type in kinds.items():
-            reference = Reference(gammas, chi2, df_resid, cov_type)
-            yield (
-                name,
-                CaseFit(
-                    (lines.intercept, lines.exponent),
-                    (reference.scale * parts[0].total, reference.scale * parts[1].total),
-                    (reference.df(parts[0]), reference.df(parts[1])),
-                    chi2,
-                ),
-            )
+        chi2, line = line_chi2(second, errors, runs), (second.intercept, second.slope)
+        reference = Reference(gammas, chi2, df_resid)
+        if {"gamma_i", "gamma_e"}.isdisjoint(estimated) and errors.solution is None:
+            # Without degrees of freedom to find, the variances need not be split by their source.
+            prior, df = second.variances(), (truth.for_ce.df, truth.for_ce.df)
+        else:
+            lines = describe_lines(second, errors, runs)
+            of_a, of_n = lines.intercept_variance, lines.exponent_variance
+            prior, df = (of_a.total, of_n.total), (reference.df(of_a), reference.df(of_n))
+        yield case, CaseFit(line, _scaled(prior, reference.scale), df, chi2)
+        if case == "I" and "IV" in cases:
+            # Case IV scales case I's σ by 0.1, which Eq. 16 cancels: it is case I a posteriori.
+            posterior = _scaled(prior, reference.posterior_scale)
+            yield "IV", CaseFit(line, posterior, (df_resid, df_resid), chi2)
+
+
+def _scaled(variances: tuple[Floats, Floats], scale: Floats) -> tuple[Floats, Floats]:
+    return scale * variances[0], scale * variances[1]

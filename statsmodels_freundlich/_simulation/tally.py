@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._typing import Floats
+from .._typing import Floats, Ints
 from .._uncertainty.distributions import t_quantile
 
 _ALPHA = 0.05
@@ -69,11 +69,12 @@ class Tally:
         if not self.errors:
             return
         errors, self.errors = np.concatenate(self.errors), []
-        errors.sort()
-        self.intervals = int(errors.searchsorted(np.float32(np.inf)))
+        finite = np.isfinite(errors)
+        self.intervals = int(np.count_nonzero(finite))
         if self.intervals:
             places = _PERCENTILES * (self.intervals - 1)
-            below, above = errors[places.astype(int)], errors[np.ceil(places).astype(int)]
+            ranks = np.array([places, np.ceil(places)], np.intp)
+            below, above = _ranked(errors if finite.all() else errors[finite], ranks)
             self.percentiles = (below + (above - below) * (places % 1)).tolist()
 
     def summary(self, true_sd: float) -> dict[str, float]:
@@ -90,11 +91,25 @@ class Tally:
         }
 
 
+def _ranked(values: Floats, ranks: Ints) -> Floats:
+    """`np.sort(values)[ranks]` for single-precision values from 0 up, without sorting them all."""
+    # Such floats are in the order of their bits, whose upper half therefore makes a histogram.
+    bins = np.right_shift(values.view(np.int32), 16, dtype=np.intp)
+    bins -= bins.min()
+    counts = np.bincount(bins)
+    holding = counts.cumsum().searchsorted(ranks, "right")
+    wanted = np.zeros(len(counts), bool)
+    wanted[holding] = True
+    skipped = (counts * ~wanted).cumsum()[holding]
+    return np.sort(values[wanted.take(bins)])[ranks - skipped]
+
+
 def count_covered(miss: Floats, sd: Floats, df: Floats) -> int:
     """How many 95 % intervals reach as far as their estimate misses the truth."""
     distance = np.abs(miss) / sd
     # Only a distance between the narrowest and the widest quantile needs its own.
-    narrowest, widest = _quantile(np.fmax.reduce(df)), _quantile(np.fmin.reduce(df))
+    most, least = np.ceil(4 * np.fmax.reduce(df)) / 4, np.floor(4 * np.fmin.reduce(df)) / 4
+    narrowest, widest = _quantile(most), _quantile(least)  # rounded outwards, to be cached
     certain = distance <= narrowest
     if narrowest == widest:
         return int(np.count_nonzero(certain))
