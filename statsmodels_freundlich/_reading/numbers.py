@@ -63,7 +63,7 @@ def _readings(text: str) -> tuple[dict[str, float], Unit | None]:
 
 
 def is_number(cell: str | float) -> bool:
-    return not isinstance(cell, str) or bool(_readings(clean(cell))[0])
+    return not isinstance(cell, str) or (not cell[:1].isalpha() and bool(_readings(clean(cell))[0]))
 
 
 def stands_for_number(cell: str | float) -> bool:

@@ -44,8 +44,8 @@ def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> 
     repeated = np.zeros(len(table.rows), bool)
     footnotes = repeated.copy()
     if measured[0] in worded:
-        name = table.headers[measured[0]]
-        repeated = where_cells(table.cells[:, measured[0]], lambda c: _repeats(c, name.name))
+        name = fold(table.headers[measured[0]].name)
+        repeated = where_cells(table.cells[:, measured[0]], lambda c: _repeats(c, name))
         for row in np.flatnonzero(repeated).tolist():
             _check_repeated_header(table, row, measured)
     for row in range(len(table.rows) - 1, -1, -1):
@@ -64,7 +64,7 @@ def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> 
 
 
 def _repeats(cell: str | float, name: str) -> bool:
-    return isinstance(cell, str) and not is_number(cell) and fold(cell).startswith(fold(name))
+    return isinstance(cell, str) and fold(cell).startswith(name) and not is_number(cell)
 
 
 def _check_repeated_header(table: Table, row: int, measured: Sequence[int]) -> None:

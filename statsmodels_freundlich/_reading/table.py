@@ -55,7 +55,7 @@ class Table:
         return found[0]
 
     def has_numbers(self, column: int) -> bool:
-        return any(is_number(cell) for cell in self.cells[:, column] if cell != "")
+        return any(map(is_number, dict.fromkeys(self.cells[:, column])))
 
 
 def find_table(grid: Grid, named: Collection[str]) -> Table | None:
