@@ -61,6 +61,14 @@ LAYOUTS = {
         ",5,25", ",5000 mg,0.025 L"
     ),
     "statistics": CLEAN + "Average,55.25,17.5,5,25\nSD,49,16,0,0\n",
+    "statistics in French": CLEAN + "Moyenne,55.25,17.5,5,25\n",
+    "results below": CLEAN + "\n,slope,0.8\n,R2,0.99\n",
+    "qualified units": HEADER.replace("(g)", "(g dry)").replace("mL", "mL CaCl2") + "\n" + BODY,
+    "another volume": f"{HEADER},Injection volume (uL)\n" + BODY.replace("\n", ",20\n"),
+    "a remark on a mean": f"{HEADER},Comment\n" + BODY.replace("\n", ",mean of 2 runs\n", 1),
+    "a block at the side": f"{HEADER},,,\n" + BODY.replace("\n", ",,Average pH,6\n", 1),
+    "unlabelled statistics": f"{HEADER}\nLöss,10.5,2.25,5,25\n,,2.5,5,25\n,,2.75,5,25\n,,2.5\n"
+    ",,0.25\n,100,31.5,5,25\n,,32.5,5,25\n,,33.5,5,25\n,,32.5\n,,1\n",
     "footnote": CLEAN + "Shaken for 24 h\n",
     "once a block": f"{HEADER}\nLöss,10.5,2.25,5,25\n,,2.5,5,25\n,,2.75,5,25\n"
     ",100,31.5,5,25\n,,32.5,5,25\n,,33.5,5,25\n",
@@ -95,6 +103,11 @@ def test_a_measurement_without_a_number_keeps_its_text(mark):
         ("ci (kBq/L),ce (Bq/mL),m (g),V (cm3)", "3,1,5,25", 10),
         ("ci (ppm),ce (ppb),dosage (g/L)", "3,1000,200", 10),
         ("ci (mg/L),ce (mg/L),L/S (mL/g)", "3,1,5", 10),
+        ("ci (ppb),ce (ppm P),m (mg dw),V (L solution)", "3000,1,5000,0.025", 10),
+        ("ci,ce,Soil:solution", "3,1,1:5", 10),
+        ("ci,ce,Ratio solution:soil", "3,1,5", 10),
+        ("ci,ce,Volume to mass ratio", "3,1,5:1", 10),
+        ("ci,ce,Dose (g/L)", "3,1,200", 10),
         ("adsorption(mg/g),ce (mg/L),ratio (g/mL)", "0.01,1,0.2", 10),
     ],
 )
@@ -115,6 +128,45 @@ def test_a_column_that_plainly_names_isotherms_is_used():
     assert read(TWO_SOILS).attrs["by"] == ["Soil"]
 
 
+def series(header="", first="", second="", ce=(0.2, 0.8, 3)):
+    """Two series of the same three ci, each row led by its label."""
+    rows = zip([first] * 3 + [second] * 3, [1, 3, 9] * 2, [0.5, 2, 7, *ce], strict=True)
+    return f"{header}ci,ce\n" + "".join(f"{label.format(ci)}{ci},{ce}\n" for label, ci, ce in rows)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        series(",", "Loam,", "Clay,"),
+        series().replace("1,0.5", "Loam\n1,0.5").replace("1,0.2", "Clay\n1,0.2"),
+        "Loam\n" + series().replace("1,0.2", "\nClay\nci,ce\n1,0.2"),
+    ],
+)
+def test_names_without_a_header_or_above_their_blocks(text):
+    tubes = read(text)
+    (by,) = tubes.attrs["by"]
+    assert tubes[by].tolist() == ["Loam"] * 3 + ["Clay"] * 3
+
+
+def test_series_that_agree_or_are_declared_so_are_replicates():
+    for tubes in (read(series(ce=(0.52, 2.1, 7.2))), read(series(), level="ci")):
+        assert (len(tubes), tubes.attrs["by"]) == (6, [])
+        assert "starts again in rows 5" in " ".join(tubes.attrs["notes"])
+
+
+@pytest.mark.parametrize(("header", "mark"), [("Flag", "odd"), ("Use", "outlier"), ("Type", "ref")])
+@pytest.mark.parametrize("row", [0, 2])
+def test_a_mark_on_one_tube_is_not_filled_down(header, mark, row):
+    lines = [f"{line},{mark if n == row else ''}" for n, line in enumerate(BODY.splitlines())]
+    tubes = read("\n".join([f"{HEADER},{header}", *lines]), where=f"{header}!={mark}")
+    assert tubes.ce.tolist() == EXPECTED.ce.drop(row).tolist()
+
+
+def test_a_blank_takes_no_ci_from_the_block_above():
+    tubes = read("Tube,ci,ce\na,1,0.5\nb,,0.6\nc,3,2\nd,,2.1\nBlank,,0.01")
+    assert_allclose(tubes.ci, [1, 1, 3, 3, np.nan])
+
+
 def test_where_keeps_and_drops_rows():
     assert read(TWO_SOILS, where="soil=sand").index.tolist() == list(range(8, 14))
     assert read(TWO_SOILS, where="soil!=sand").index.tolist() == list(range(2, 8))
@@ -132,6 +184,21 @@ def test_where_keeps_and_drops_rows():
         ('ci,ce,ratio\n"1,200",300,1', "--decimal"),
         (CLEAN + CLEAN, "header is repeated"),
         ("Batch,ci,ce\n" + "".join(f"{b},{c},{c / 2}\n" for b in "ab" for c in (1, 3, 9)), "--by"),
+        ("ci;ce\n500;282\n1.000;601", "'1.000', which may be 1 or 1000"),
+        (CLEAN.replace("32.5", "32,5"), "Row 6 has more fields"),
+        ("ci,ce,mass,volume\n3,1,0.2,0.25", "grams over litres"),
+        ("ci,ce,ratio\n3,1,5", "L/kg if 5 stands for 1:5"),
+        ("ci,ce,m (g),V (uL)\n3,1,5,25", "no slurry"),
+        ("ci,ce,m (g),V (mL x10)\n3,1,5,2.5", "--unit volume"),
+        ("ci,ce day 1,ce day 2\n3,1,2", "could be ce"),
+        ("ci,ce\n3,\n9,", "formulas"),
+        ("Tube,ci,ce\na,1,0.5\nb,3,2\nControl,3,2.9", "Row 4 is called 'Control'"),
+        (series(), "starts again at row 5"),
+        (series("OC (%),", "1.2,", "3.4,"), '--by "OC \\(%\\)"'),
+        (series("Carbon type,", "aa,", "bb,"), '--by "Carbon type"'),
+        (series("Name,", "Loam-{},", "Clay-{},"), "several isotherms: Loam, Clay"),
+        ("Sample,ci,ce\n" + "".join(f"{s},{c},{c / 2}\n" for c in (1, 9) for s in "123"), "--by"),
+        ("Test,ci,ce\n" + "time,3,2\n" * 4 + "batch,1,0.5\nbatch,3,2\nbatch,9,7", '--by "Test"'),
         ("a,b\n1,2", "--ci and --ce"),
         (HEADER, "no rows"),
         (" \n", "empty"),

@@ -10,17 +10,25 @@ from .numbers import Numbers
 from .roles import flag
 from .units import Unit, factor
 
-# Without units, a typical M/V past these is far more likely g over L, or V/M, than a slurry.
-_MOST_FROM_MASS_AND_VOLUME = 1.5
-_MOST_AS_A_RATIO = 5.0
+# Without units, a typical M/V past this is far more likely g over L, or V/M, than a slurry.
+_MOST_LIKELY = 1.5
+# Past this it is a mistake whatever was said.
+_MOST_POSSIBLE = 10.0
+# A volume without a unit is in litres up to here, and a tube holds under this many kilograms.
+_LITRES, _KILOGRAMS = 2.0, 0.1
+#: Ends each note on an assumption that the numbers cannot confirm.
+AT_RISK = "KF is 1,000 times off."
 # Organic carbon without a unit is a fraction up to here, and per cent past 1.
 _SURELY_A_FRACTION = 0.1
 
 
 def convert(
-    columns: dict[str, Numbers], ce_unit: Unit | None, notes: list[str]
+    columns: dict[str, Numbers], ce_unit: Unit | None, surely_per_volume: bool, notes: list[str]
 ) -> dict[str, Floats]:
-    """Concentrations in `ce_unit`, X in its amount per kg, kg, L, and carbon as a fraction."""
+    """Concentrations in `ce_unit`, X in its amount per kg, kg, L, and carbon as a fraction.
+
+    `surely_per_volume` says that a ratio was named as M/V, and so is not its inverse.
+    """
     converted: dict[str, Floats] = {}
     for role in ("ci", "ce", "nominal"):
         if role in columns:
@@ -28,7 +36,7 @@ def convert(
     if "sorbed" in columns:
         converted["sorbed"] = _sorbed(columns["sorbed"], ce_unit, notes)
     if "mass_per_volume" in columns:
-        converted["mass_per_volume"] = _ratio(columns["mass_per_volume"], notes)
+        converted["mass_per_volume"] = _ratio(columns["mass_per_volume"], surely_per_volume, notes)
     converted |= _mass_and_volume(columns, notes)
     if "organic_carbon" in columns:
         converted |= _carbon(columns["organic_carbon"], notes)
@@ -68,7 +76,10 @@ def _concentration(role: str, column: Numbers, ce_unit: Unit | None, notes: list
 
 def _sorbed(column: Numbers, ce_unit: Unit | None, notes: list[str]) -> Floats:
     if column.unit is None and ce_unit is None:
-        notes.append("sorbed has no unit, and is assumed to be per kg where ce is per L.")
+        notes.append(
+            "sorbed has no unit, and is assumed to be per kg where ce is per L. If it is per g, "
+            f"give --unit sorbed=mg/g --unit ce=mg/L, or {AT_RISK}"
+        )
         return column.values
     if column.unit is None:
         raise _needs_unit("sorbed", "ce", "mg/kg")
@@ -77,17 +88,17 @@ def _sorbed(column: Numbers, ce_unit: Unit | None, notes: list[str]) -> Floats:
     return _to("sorbed", column, column.unit.resolved("kg"), f"{ce_unit.name}*L/kg")
 
 
-def _ratio(column: Numbers, notes: list[str]) -> Floats:
+def _ratio(column: Numbers, surely_per_volume: bool, notes: list[str]) -> Floats:
     unit = column.unit
     if unit is not None and unit.kind == "per mass":
         with np.errstate(divide="ignore"):
             return 1 / _to("mass_per_volume", column, unit, "L/kg")
     if unit is not None:
         return _to("mass_per_volume", column, unit, "kg/L")
-    if _typical(column.values) > _MOST_AS_A_RATIO:
+    if _typical(column.values) > (_MOST_POSSIBLE / 2 if surely_per_volume else _MOST_LIKELY):
         raise FileError(
             f"M/V is about {_typical(column.values):.3g} and has no unit; as kg/L that is no "
-            "slurry. Give its unit, such as --unit mass_per_volume=g/L (or L/kg, for V/M)."
+            "slurry. Give its unit: --unit mass_per_volume=g/L, or L/kg if 5 stands for 1:5."
         )
     notes.append("M/V has no unit, and is assumed to be in kg/L (the same as g/mL).")
     return column.values
@@ -109,22 +120,36 @@ def _mass_and_volume(columns: dict[str, Numbers], notes: list[str]) -> dict[str,
         if role == "mass" and column.unit.kind != "mass":
             raise FileError(f"mass is in {column.unit.name}. Check {flag(role)} and its unit.")
     bare = [role for role, column in given.items() if column.unit is None]
-    if len(given) == 2 and len(bare) == 1:
+    if len(given) < 2:
+        return converted
+    if len(bare) == 1:
         raise _needs_unit(
             *(("mass", "volume", "g") if bare == ["mass"] else ("volume", "mass", "mL"))
         )
-    if len(bare) == 2:
-        ratio = _typical(converted["mass"]) / _typical(converted["volume"])
-        if ratio > _MOST_FROM_MASS_AND_VOLUME:
-            raise FileError(
-                f"Mass and volume have no units, and their ratio of {ratio:.3g} looks like grams "
-                "over litres. Give the units, such as --unit mass=g --unit volume=L."
-            )
-        notes.append(
-            "Mass and volume have no units, and are assumed to be kg and L, or g and mL: M/V is "
-            f"then about {ratio:.3g} kg/L. If it is not, give --unit mass=g --unit volume=L."
+    mass, volume = _typical(converted["mass"]), _typical(converted["volume"])
+    if bare:
+        notes.append(_without_units(mass, volume))
+    elif mass / volume > _MOST_POSSIBLE:
+        raise FileError(
+            f"M/V comes to {mass / volume:.3g} kg/L, which is no slurry. Check --mass and "
+            "--volume, and their units."
         )
     return converted
+
+
+def _without_units(mass: float, volume: float) -> str:
+    if mass / volume > _MOST_LIKELY or (volume < 1 and mass >= _KILOGRAMS):
+        raise FileError(
+            f"Mass and volume have no units, and {mass:.3g} in {volume:.3g} looks like grams over "
+            "litres. Give the units, such as --unit mass=g --unit volume=L."
+        )
+    ratio = f"M/V is then about {mass / volume:.3g} kg/L"
+    if volume > _LITRES:
+        return f"Mass and volume have no units, and are assumed to be g and mL: {ratio}."
+    return (
+        f"Mass and volume have no units, and are assumed to be kg and L: {ratio}. If they are g "
+        f"and L, give --unit mass=g --unit volume=L, or {AT_RISK}"
+    )
 
 
 def _carbon(column: Numbers, notes: list[str]) -> dict[str, Floats]:

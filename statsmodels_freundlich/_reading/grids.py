@@ -25,6 +25,8 @@ class Grid(NamedTuple):
 
     cells: Cells
     rows: Ints
+    #: The cells that each row had before it was padded.
+    lengths: Ints
     sheet: str | None = None
     delimiter: str | None = None
 
@@ -39,7 +41,8 @@ class Grid(NamedTuple):
                 if width * len(kept) > MAX_CELLS:
                     raise too_large(f"has over {MAX_CELLS:,} cells")
         padded = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in kept]
-        return cls(np.array(padded, object).reshape(len(kept), width), np.array(numbers), **origin)
+        cells = np.array(padded, object).reshape(len(kept), width)
+        return cls(cells, np.array(numbers), np.fromiter(map(len, kept), np.intp), **origin)
 
 
 def too_large(what: str) -> FileError:

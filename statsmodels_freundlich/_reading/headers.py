@@ -50,8 +50,22 @@ _OTHER = {"log", "log10", "lg", "ln", "sd", "std", "stdev", "se", "sem", "err", 
 _OTHER |= {"cv", "rsd"}
 _OTHER |= {"ph", "time", "temp", "temperature", "date", "theoretical", "molar", "molecular", "ec"}
 _OTHER |= {"predicted", "fitted", "model", "unit", "units", "blank", "control", "inorganic", "id"}
+# A volume that is not the tube's.
+_PORTIONS = {"injection", "injected", "aliquot", "spike", "stock", "dilution", "extract"}
+_SORBENTS = {"soil", "sorbent", "adsorbent", "sediment", "biochar", "mineral", "material"}
+_SORBENTS |= {"boden", "bodem", "suelo", "terreno", "jord"}
+_CONDITIONS = {"compound", "solute", "analyte", "substance", "chemical", "metal", "treatment"}
+_CONDITIONS |= {"site", "horizon", "group", "series", "isotherm", "temperature", "temp"}
+_TIMES = {"day", "days", "d", "hour", "hours", "h", "t", "week", "step"}
+_REPLICATES = {"rep", "reps", "repl", "replicate", "replicates", "replication", "tube", "vial"}
+_REPLICATES |= {"duplicate", "triplicate"}
+_REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "flag", "flags", "qc"}
+_REMARKS |= {"outlier", "exclude", "excluded"}
+_LIQUID, _SOLID = {"solution", "liquid", "water", "volume", "v"}, {"soil", "solid", "mass", "m"}
 _MEANS = {"mean", "avg", "average"}
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
+# What may follow a unit without changing it, as in "g dry" or "mL CaCl2".
+_QUALIFIER = re.compile(r"(?!x\d*$|per$|e\d)[a-z][a-z0-9.]*", re.I)
 _SPACED_ML = re.compile(r"(?<=[ _(\[/])m[ _]l(?![a-z])", re.I)
 _REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
 
@@ -81,7 +95,29 @@ class Header(NamedTuple):
 
     @property
     def is_volume_per_mass(self) -> bool:
-        return bool(re.match(r"(ls|vm|solution|liquid|water)", "".join(self.words)))
+        first = next((word for word in self.words if word in _LIQUID | _SOLID), None)
+        return first in _LIQUID or bool(re.match("ls|vm|solution|liquid", "".join(self.words)))
+
+    @property
+    def names_isotherms(self) -> bool:
+        return self._mentions(_SORBENTS | _CONDITIONS | {"sample"})
+
+    @property
+    def marks_replicates(self) -> bool:
+        return self._mentions(_REPLICATES)
+
+    @property
+    def is_remark(self) -> bool:
+        return self._mentions(_REMARKS)
+
+    @property
+    def counts_conditions(self) -> bool:
+        """Whether its number is that of a soil or a day, as in "Ce day 2", not of a replicate."""
+        stem = self.replicate[0].words if self.replicate else []
+        return bool(stem) and stem[-1] in _SORBENTS | _CONDITIONS | _TIMES
+
+    def _mentions(self, words: set[str]) -> bool:
+        return any(word.rstrip("0123456789") in words for word in self.words)
 
     @property
     def role(self) -> str | None:
@@ -92,8 +128,10 @@ class Header(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def _role(header: Header) -> str | None:
     words, kind = set(header.words), header.unit and header.unit.kind
-    if words & _OTHER:
+    if words & _OTHER or (words & _PORTIONS and (kind == "volume" or words & _WORDS["volume"])):
         return None
+    if "dose" in words and header.unit and header.unit.name in ("g/L", "g/mL", "kg/L"):
+        return "mass_per_volume"  # in mg/L, a dose may be the solute's
     whole = "".join(word for word in header.words if word not in _MEANS)
     roles = [role for role, pattern in _NAMES.items() if re.fullmatch(pattern, whole)]
     if "/" not in header.name and not re.search(r"\b(ci|c0|co) ?- ?ce\b", fold(header.name)):
@@ -107,17 +145,27 @@ def _role(header: Header) -> str | None:
     return next(suits, None)
 
 
+def _without(match: re.Match[str]) -> str:
+    return clean(f"{match.string[: match.start()]} {match.string[match.end() :]}")
+
+
 @functools.lru_cache(maxsize=4096)
 def parse_header(text: str) -> Header:
     text = clean(text)
     plain = _SPACED_ML.sub("mL", unicodedata.normalize("NFKC", text)[:200])
     for match in _BRACKETS.finditer(plain):
         if unit := parse_unit(match[0][1:-1]):
-            return Header(text, clean(f"{plain[: match.start()]} {plain[match.end() :]}"), unit)
+            return Header(text, _without(match), unit)
     for match in _BRACKETS.finditer(plain):
-        if re.search(r"/|[-−][13]", match[0]) and not re.search(r"\b[wv]/[wv]", match[0]):
-            name = clean(f"{plain[: match.start()]} {plain[match.end() :]}")
-            return Header(text, name, None, match[0][1:-1])
+        inside = match[0][1:-1]
+        words = re.split(r"[ ,]+", inside.strip())
+        units = [unit for word in words if word != "M" and (unit := parse_unit(word))]
+        qualifiers = [word for word in words if _QUALIFIER.fullmatch(word) and not parse_unit(word)]
+        if len(units) == 1 and len(qualifiers) == len(words) - 1 and parse_unit(words[0]):
+            return Header(text, _without(match), units[0])
+        compound = re.search(r"/|[-−][13]", inside) and not re.search(r"\b[wv]/[wv]", inside)
+        if units or compound:
+            return Header(text, _without(match), None, inside)
     # "Added_ugP_L" ends in the unit L too, so prefer a compound unit, and then the shortest.
     # The end of an unknown unit in brackets is no unit.
     outside = _BRACKETS.sub(lambda match: "#" * len(match[0]), plain)

@@ -23,6 +23,9 @@ _NO_NUMBER = re.compile(
     re.IGNORECASE,
 )
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+")
+# A spreadsheet turns 1:5 into the time 01:05:00.
+_RATIO = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*:\s*(0*[1-9]\d*(?:[.,]\d+)?)(?::00)?\s*")
 _WRITTEN = {
     mark: re.compile(
         rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d*)?{_EXPONENT}"
@@ -74,7 +77,9 @@ def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
     """The decimal mark that the cells point to; None if they leave "1,234" in doubt."""
     texts = {cell for cells in columns for cell in cells if isinstance(cell, str)}
     if "," not in "".join(texts):
-        return "."
+        # Semicolons suggest a decimal comma, beside which 1.000 is a thousand.
+        dotted = (text.strip() for text in texts if "." in text)
+        return None if delimiter == ";" and all(map(_GROUPED.fullmatch, dotted)) else "."
     marks: set[str] = set()
     for text in texts:
         # Past the first cell that decides for a mark, only the other mark can tell anything new.
@@ -132,12 +137,18 @@ def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float
     return value * change, unit
 
 
+def read_ratio(cell: str | float) -> float | None:
+    """0.2 for "1:5"; None for anything else."""
+    match = _RATIO.fullmatch(cell) if isinstance(cell, str) else None
+    return float(match[1].replace(",", ".")) / float(match[2].replace(",", ".")) if match else None
+
+
 def read_quantity(text: str | float) -> tuple[float, Unit | None] | None:
     """A value typed as an option: 5, "5 g", "0,5 g" or the ratio "1:5"; None if it is not one."""
     if not isinstance(text, str):
         return float(text), None
-    if ratio := re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*:\s*([1-9]\d*(?:\.\d+)?)\s*", text):
-        return float(ratio[1]) / float(ratio[2]), Unit("kg/L", "per volume")
+    if ratio := read_ratio(text):
+        return ratio, Unit("kg/L", "per volume")
     readings, unit = _readings(clean(text))
     if len(set(readings.values())) > 1 and "," in text:
         raise FileError(

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .._messages import listing
 from ..exceptions import FileError
-from .numbers import read_quantity
+from .numbers import read_quantity, read_ratio
 from .table import Table
 from .text import fold
 from .units import Unit
@@ -36,8 +36,7 @@ def assign_roles(
     used = {*taken, *(column for source in sources.values() for column in source.columns)}
     candidates: dict[str, list[int]] = {role: [] for role in ROLES}
     for column, header in enumerate(table.headers):
-        filled = header.role == "ce" or table.has_numbers(column)
-        if header.role and column not in used and filled:
+        if header.role and column not in used and _can_be(header.role, table, column):
             candidates[header.role].append(column)
 
     def recognise(role: str, among: str | None = None) -> bool:
@@ -64,6 +63,12 @@ def assign_roles(
         recognise("organic_carbon")
     _check_complete(table, sources)
     return {role: sources[role] for role in ROLES if role in sources}
+
+
+def _can_be(role: str, table: Table, column: int) -> bool:
+    if role == "mass_per_volume" and any(map(read_ratio, set(table.cells[:, column]))):
+        return True
+    return role == "ce" or table.has_numbers(column)
 
 
 def _asked_source(table: Table, role: str, choice: Any) -> Source:
@@ -96,6 +101,7 @@ def _one_or_replicates(table: Table, role: str, columns: list[int]) -> tuple[int
     repeated = len({fold(h.text) for h in headers}) == 1 and columns[-1] - columns[0] < len(columns)
     # Different names above them make columns separate isotherms, not replicates.
     titles = {fold(table.above[column]) for column in columns} - {""}
+    counted &= not headers[0].counts_conditions
     if ((counted and len(stems) == 1) or repeated) and len(titles) < 2:
         order = [each[1] if each and counted else 0 for each in numbered]
         return tuple(column for _, column in sorted(zip(order, columns, strict=True)))

@@ -1,15 +1,15 @@
-"""Decide which rows are tubes, and fill in what is written once for a block of them."""
+"""Decide which rows are tubes."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from .._messages import listing
-from .._typing import Ints, Mask
+from .._typing import Floats, Ints, Mask
 from ..exceptions import FileError
 from .grids import Cells
 from .numbers import is_number, plain_floats, read_quantity, stands_for_number
@@ -17,13 +17,20 @@ from .table import Table
 from .text import clean, fold
 
 _STATISTIC = (
-    r"averages?|avg|means?|median|st(?:d|andard)?[. _]*dev(?:iation)?|standard error|mittelwert"
+    r"averages?|avg|aver?|means?|median|st(?:d|andard)?[. _]*dev(?:iation)?|standard error"
+    r"|mittel(?:wert)?|stabw|standardabweichung|moyenne|écart.type|promedio|média|gemiddelde"
 )
 # These may also be the name of a soil, a site or an element.
-_ABBREVIATION = r"s\.?d|std|s\.?e\.?m?|%? ?cv|%? ?rsd|min|max|n|count|(?:sub|grand )?totals?|sum"
+_ABBREVIATION = (
+    r"s\.?d|std|s\.?e\.?m?|%? ?cv|%? ?rsd|min|max|n|media|mw|count|(?:sub|grand )?totals?|sum"
+)
 _TAIL = r"[.: ]*(?:[(±%].*)?"
 _SURE = re.compile(rf"(?:.*[ _])?(?:{_STATISTIC}){_TAIL}|(?:{_STATISTIC}) (?:of |for )?\S+ ?\S*")
+_BARE = re.compile(rf"(?:{_STATISTIC}){_TAIL}")
 _POSSIBLE = re.compile(rf"(?:{_ABBREVIATION}){_TAIL}")
+_CONTROL = re.compile(
+    r"(?:blank|control)s?[ _#-]*\d*|.*\b(?:(?:no|without) (?:soil|sorbent)|soil.free)\b.*", re.I
+)
 
 
 def where_cells(cells: Cells, test: Callable[[str | float], object]) -> Mask:
@@ -48,9 +55,7 @@ def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> 
         repeated = where_cells(table.cells[:, measured[0]], lambda c: _repeats(c, name))
         for row in np.flatnonzero(repeated).tolist():
             _check_repeated_header(table, row, measured)
-    for row in range(len(table.rows) - 1, -1, -1):
-        if any(stands_for_number(cell) for cell in table.cells[row, measured]):
-            break
+    for row in range(_end_of_table(table, measured), len(table.rows)):
         footnotes[row] = any(map(clean, table.cells[row]))
     statistics = _statistics(table, worded, measured)
     for rows, what in (
@@ -59,8 +64,41 @@ def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> 
         (footnotes & ~statistics & ~repeated, "stand below the table"),
     ):
         if rows.any():
-            notes.append(f"Not tubes: rows {listing(table.rows[rows])}, which {what}.")
+            notes.append(_not_tubes(table.rows[rows], what))
     return table.take(~(statistics | repeated | footnotes)), table.rows[repeated]
+
+
+def drop_bare_rows(table: Table, measured: Sequence[int], notes: list[str]) -> Table:
+    """Remove the rows without a measurement, which are headings or spacers."""
+    bare = is_empty(table.cells[:, measured[0]])
+    for column in measured[1:]:
+        bare[bare] = is_empty(table.cells[bare, column])
+    if written := [table.rows[r] for r in np.flatnonzero(bare) if any(map(clean, table.cells[r]))]:
+        notes.append(_not_tubes(written, "have no concentration"))
+    return table.take(~bare)
+
+
+def drop(table: Table, rows: Mask, which: str, notes: list[str]) -> Table:
+    notes.append(_not_tubes(table.rows[rows], which))
+    return table.take(~rows)
+
+
+def _not_tubes(numbers: Ints | list[int], which: str) -> str:
+    return f"Not tubes: rows {listing(numbers)}, which {which}."
+
+
+def _end_of_table(table: Table, measured: Sequence[int]) -> int:
+    """Below it are rows without numbers, and blocks such as "slope 0.8" set off by an empty row."""
+    end = len(table.rows)
+    for row in range(end - 1, -1, -1):
+        written = [cell for cell in table.cells[row, sorted(set(measured))] if clean(cell)]
+        numbers = list(map(stands_for_number, written))
+        if any(numbers) and (numbers[0] or row == 0):
+            break
+        set_off = table.rows[row] > table.rows[row - 1] + 1 and len(written) < 3
+        if set_off or (end == row + 1 and not any(numbers)):
+            end = row
+    return end
 
 
 def _repeats(cell: str | float, name: str) -> bool:
@@ -85,8 +123,18 @@ def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) ->
         words = [fold(cell)[:80] if str(cell)[:1] not in "0123456789" else "" for cell in distinct]
         # A statistic's row is never followed by its like, as the rows of one soil are.
         is_label = np.isin(codes, codes[1:][codes[1:] == codes[:-1]])
-        for found, pattern in ((sure, _SURE), (possible, _POSSIBLE)):
-            found |= np.array([bool(pattern.fullmatch(w)) for w in words], bool)[codes] & ~is_label
+        # A remark such as "mean of 2 injections" is about a tube.
+        own, maybe = (
+            np.array([bool(pattern.fullmatch(w)) for w in words], bool)[codes] & ~is_label
+            for pattern in (_BARE if table.headers[column].is_remark else _SURE, _POSSIBLE)
+        )
+        # Statistics may also stand beside the tubes, in the same rows.
+        past_a_gap = (table.cells[:, max(measured) + 1 : column] == "").all(axis=0) & np.array(
+            [not header.text for header in table.headers[max(measured) + 1 : column]], bool
+        )
+        if not past_a_gap.any() and (own | maybe).mean() < 0.9:
+            sure |= own
+            possible |= maybe
     # An abbreviation needs support: a row beside it, a gap in its own, or the end of the table.
     for row in np.flatnonzero(possible & ~sure):
         beside = sure[max(row - 1, 0) : row + 2].any()
@@ -96,26 +144,39 @@ def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) ->
     return sure
 
 
-def fill_down(cells: Cells, starts: Mask | None = None) -> Cells | None:
-    """The column with each value copied down its block, or None if it is not written that way.
-
-    Nothing is copied into a row marked in `starts`. The odd empty cell is a missing value.
-    """
-    if np.count_nonzero(cells == "") < len(cells) / 3:
-        return None
-    empty = is_empty(cells)
-    if empty.all() or (~empty[1:] & (cells[1:] == cells[:-1])).any():
-        return None
-    stops = ~empty if starts is None else ~empty | starts
-    return cells[np.maximum.accumulate(np.arange(len(cells)) * stops)]
+def unlabelled_statistics(ce: Floats, no_ci: Mask) -> Mask:
+    """Pairs of rows without a ci that hold the mean and the SD of the replicates above them."""
+    found = np.zeros(len(ce), bool)
+    for row in np.flatnonzero(no_ci[:-1] & no_ci[1:] & (ce[1:] < ce[:-1] / 3)):
+        opening = row - np.argmin(no_ci[row::-1][:20])
+        above = ce[opening:row]
+        if len(above) > 1 and np.isclose(ce[row], above.mean(), rtol=0.01, atol=0):
+            deviations = [above.std(ddof=1), above.std(), above.std(ddof=1) / len(above) ** 0.5]
+            found[row : row + 2] = np.isclose(ce[row + 1], deviations, rtol=0.1, atol=0).any()
+    return found
 
 
-def select(table: Table, column: int, values: Collection[object], keep: bool) -> Mask:
+def control_labels(table: Table, columns: Sequence[int]) -> Ints:
+    """For each row, the one of `columns` that calls it a blank or a control; -1 if none does."""
+    found = np.full(len(table.rows), -1)
+    for column in columns:
+        if plain_floats(cells := table.cells[:, column]) is None:
+            found[where_cells(cells, lambda cell: _CONTROL.fullmatch(str(cell).strip()))] = column
+    return found
+
+
+def select(
+    table: Table, column: int, values: Sequence[object], keep: bool, notes: list[str]
+) -> Table:
     """The rows whose `column` has one of `values` (or, unless `keep`, none of them)."""
-    cells, chosen = table.cells[:, column], np.zeros(len(table.rows), bool)
-    for value in values:
-        chosen |= where_cells(cells, lambda cell, value=value: _equal(cell, value))  # type: ignore[misc]
-    return chosen == keep
+    cells = table.cells[:, column]
+    chosen = where_cells(cells, lambda cell: any(_equal(cell, v) for v in values)) == keep
+    condition = f"{table.headers[column].text} {'=' if keep else '!='} {listing(values)}"
+    note = f"{chosen.sum():,} of {len(chosen):,} rows have {condition}"
+    if not chosen.any():
+        note += f"; its values are {listing([repr(clean(c)) for c in pd.unique(cells)], 10)}"
+    notes.append(f"{note}.")
+    return table.take(chosen)
 
 
 def _equal(cell: str | float, value: object) -> bool:

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
 from .._tubes.labels import Isotherms
 from .._tubes.runs import changes
 from .._typing import Floats, Ints
 from ..exceptions import FileError
-from . import rows
+from . import blocks, rows
 from .conversion import convert
 from .grids import Cells
-from .numbers import Numbers, find_decimal, plain_floats, read_numbers
+from .numbers import Numbers
+from .quantities import read_quantities
 from .roles import ROLES, Source, assign_roles, flag
-from .several import find_split, restarts
+from .several import Grouped, dosed_rows
 from .table import Table
 from .text import as_labels, clean, fold
-from .units import Unit, parse_unit
+from .units import Unit
 
 
 @dataclass
@@ -53,6 +53,8 @@ class SheetReader:
     #: Which column was taken for what.
     taken: dict[str, str] = field(default_factory=dict)
     by: list[int] = field(default_factory=list)
+    #: The columns that may call a row a blank or a control.
+    _controls: list[int] = field(default_factory=list)
 
     def read(self, ce_unit: Unit | None) -> tuple[pd.DataFrame, Unit | None]:
         """The tubes, and the unit of their ce: `ce_unit` if there is one, or else their own."""
@@ -64,21 +66,23 @@ class SheetReader:
         ignored = {column for name in request.ignore for column in self.table.matching(name)}
         sources = assign_roles(self.table, request.roles, ignored, self.notes)
         measured = [c for role in ("ce", *sources) for c in sources[role].columns]
+        self.table, headers_again = rows.drop_other_rows(self.table, measured, self.notes)
+        self.table = blocks.headings_as_labels(self.table, measured)
         others = [c for c in range(len(self.table.headers)) if c not in {*measured, *ignored}]
         if request.by is None:
             self.by = [c for c in others if fold(self.table.headers[c].name) == "isotherm"][:1]
-
-        self.table, headers_again = rows.drop_other_rows(self.table, measured, self.notes)
-        filled = self._fill_labels(others)
-        self._select_rows(sources)
+        self._controls = [c for c in others if c not in self.by]
+        self.table, filled = blocks.fill_labels(self.table, others, [*self.by, *labels.values()])
+        selecting = self._select_rows(sources)
         if not len(self.table.rows):
             return pd.DataFrame(), ce_unit
         self.by = [c for c in self.by if request.by or not rows.is_empty(self._cells(c)).all()]
-        columns = self._read_numbers(sources)
-        if self._find_isotherms([c for c in others if c not in labels.values()], columns):
-            columns = self._read_numbers(sources)  # blocks must not run on into the next isotherm
-        self._check_repeats(headers_again, columns)
-        self._note_filled([c for c in (*self.by, *labels.values()) if c in filled])
+        columns = self._group(sources, [c for c in others if c not in labels.values()])
+        grouped = self._grouped(columns)
+        grouped.check_headers(headers_again)
+        grouped.check_restarts(request.by is not None or "level" in labels, self.notes)
+        self._check_controls(grouped)
+        self._note_filled([c for c in (*self.by, *labels.values(), *selecting) if c in filled])
 
         own = [columns[role].unit for role in ("ce", "ci", "nominal") if role in columns]
         unit = next((each.resolved("L") for each in own if each), None)
@@ -86,7 +90,9 @@ class SheetReader:
             raise FileError(
                 f"{unit.name} is no concentration. Check --ce and --ci, or give --unit."
             )
-        values = convert(columns, unit and (ce_unit or unit), self.notes)
+        ratio = sources.get("mass_per_volume", Source())
+        named = ratio.asked or any("per" in self.table.headers[c].words for c in ratio.columns)
+        values = convert(columns, unit and (ce_unit or unit), named, self.notes)
         self._describe({role: sources[role] for role in values}, columns, labels)
         return self._frame(values, columns, labels, others), unit and (ce_unit or unit)
 
@@ -96,148 +102,76 @@ class SheetReader:
     def _name(self, column: int) -> str:
         return self.table.headers[column].text
 
-    def _fill_labels(self, columns: list[int]) -> list[int]:
-        filled = {
-            c: cells for c in columns if (cells := rows.fill_down(self._cells(c))) is not None
-        }
-        if filled:
-            self.table = replace(self.table, cells=self.table.cells.copy())
-            for column, cells in filled.items():
-                self.table.cells[:, column] = cells
-        return list(filled)
-
     def _note_filled(self, columns: list[int]) -> None:
         for column in columns:
             note = f"{self._name(column)!r} is written once for each block, and was filled down."
             self.notes += [] if note in self.notes else [note]
 
-    def _select_rows(self, sources: dict[str, Source]) -> None:
-        for name, values, keep in self.request.where:
-            column = self.table.find(name, "--where")
-            chosen = rows.select(self.table, column, values, keep)
-            condition = f"{self._name(column)} {'=' if keep else '!='} {listing(values)}"
-            note = f"{chosen.sum():,} of {len(chosen):,} rows have {condition}"
-            if not chosen.any():
-                present = [repr(clean(cell)) for cell in pd.unique(self._cells(column))]
-                note += f"; its values are {listing(present, 10)}"
-            self.notes.append(f"{note}.")
-            self.table = self.table.take(chosen)
-        # A row with no measurement is a heading or a spacer.
+    def _select_rows(self, sources: dict[str, Source]) -> list[int]:
+        """Keep the rows that were asked for and hold a tube; return the columns that chose them."""
+        selecting = [self.table.find(name, "--where") for name, _, _ in self.request.where]
+        for column, (_, values, keep) in zip(selecting, self.request.where, strict=True):
+            self.table = rows.select(self.table, column, values, keep, self.notes)
+        ce = sources["ce"].columns
+        if len(self.table.rows) and (self.table.cells[:, ce] == "").all():
+            raise FileError(
+                f"Column {self._name(ce[0])!r} is empty. Fill it in; if it holds formulas, open "
+                "the workbook and save it, so that their values are stored."
+            )
         measured = [c for r in ("ce", "ci", "sorbed") if r in sources for c in sources[r].columns]
-        no_ce = np.flatnonzero(rows.is_empty(self._cells(measured[0])))
-        bare = [row for row in no_ce if rows.is_empty(self.table.cells[row, measured]).all()]
-        keep_row = np.ones(len(self.table.rows), bool)
-        keep_row[bare] = False
-        if written := [self.table.rows[r] for r in bare if any(map(clean, self.table.cells[r]))]:
-            self.notes.append(f"Not tubes: rows {listing(written)}, which have no concentration.")
-        self.table = self.table.take(keep_row)
+        self.table = rows.drop_bare_rows(self.table, measured, self.notes)
+        return selecting
 
     def _isotherm_codes(self) -> Ints:
         keys = [as_labels(self._cells(column)) for column in self.by]
         return Isotherms.from_keys(keys, len(self.table.rows)).codes
 
-    def _read_numbers(self, sources: dict[str, Source]) -> dict[str, Numbers]:
-        """Each role's values, with a column for each of the replicates side by side."""
-        table, starts = self.table, changes(self._isotherm_codes())
-        used = [column for source in sources.values() for column in source.columns]
-        decimal = self.request.decimal or find_decimal(map(self._cells, used), table.grid.delimiter)
-        columns = {}
-        for role, source in sources.items():
-            stated = self.request.units.get(role)
-            if not source.columns:
-                shape = (len(table.rows), 1)
-                same, unmarked = np.full(shape, source.value), np.full(shape, "", object)
-                columns[role] = Numbers(same, source.unit or stated, unmarked)
-                continue
-            parts = [self._read_column(role, c, stated, decimal, starts) for c in source.columns]
-            units = {part.unit for part in parts} - {None}
-            if len(units) > 1:
-                raise FileError(f"The columns for {role} differ in their units. Give them one.")
-            values, _, marks = zip(*parts, strict=True)
-            unit = units.pop() if units else None
-            columns[role] = Numbers(np.column_stack(values), unit, np.column_stack(marks))
-        return columns
+    def _grouped(self, columns: dict[str, Numbers]) -> Grouped:
+        return Grouped(self.table, columns, self.by, self._isotherm_codes())
 
-    def _read_column(
-        self, role: str, column: int, stated: Unit | None, decimal: str | None, starts: Ints
-    ) -> Numbers:
-        header, cells = self.table.headers[column], self._cells(column)
-        unit = stated or header.unit
-        if unit is None and header.strange_unit:
+    def _group(self, sources: dict[str, Source], others: list[int]) -> dict[str, Numbers]:
+        """Settle the rows and their isotherms, which takes the numbers; return those."""
+        columns = self._read_numbers(sources)
+        for column in sources["ci"].columns[:1] if "ci" in sources else ():
+            ce, no_ci = columns["ce"].values[:, 0], self._cells(column) == ""
+            if (statistics := rows.unlabelled_statistics(ce, no_ci)).any():
+                which = "hold the mean and the SD of the rows above"
+                self.table = rows.drop(self.table, statistics, which, self.notes)
+                columns = self._read_numbers(sources)
+        candidates = [
+            column
+            for column in others
+            if self._name(column) and column not in self.by
+            if not (self.table.headers[column].role and self.table.has_numbers(column))
+        ]
+        candidates += sources.get("organic_carbon", Source()).columns
+        key = self._grouped(columns).find_key(candidates, may_choose=self.request.by is None)
+        if key is None:
+            return columns
+        self.by.append(key)
+        return self._read_numbers(sources)  # blocks must not run on into the next isotherm
+
+    def _check_controls(self, grouped: Grouped) -> None:
+        """Stop at a row that is called a blank or a control, yet would be fitted."""
+        labelled = rows.control_labels(self.table, [c for c in self._controls if c not in self.by])
+        # A whole isotherm of that name is the control of a treatment.
+        among_others = np.isin(grouped.isotherm, grouped.isotherm[labelled < 0])
+        for row in np.flatnonzero((labelled >= 0) & among_others & dosed_rows(grouped.columns))[:1]:
+            name, label = self._name(labelled[row]), clean(self.table.cells[row, labelled[row]])
             raise FileError(
-                f"The unit {header.strange_unit!r} of column {header.text!r} is unknown. Say what "
-                f"it comes to with --unit {role}=UNIT, such as mg/L, mmol/L, Bq/mL, g or mL."
-            )
-        if unit is None and role == "mass_per_volume" and header.is_volume_per_mass:
-            unit = parse_unit("L/kg")
-        if unit is None and "foc" in header.words:
-            unit = parse_unit("fraction")
-        if role not in ("ce", "sorbed"):
-            only_first = np.count_nonzero(cells != "") == 1 and role != "organic_carbon"
-            filled = rows.fill_down(cells, None if only_first else starts)
-            if filled is not None:
-                cells = filled
-                self._note_filled([column])
-
-        def where(row: int) -> str:
-            return f"Row {self.table.rows[row]}, column {header.text!r},"
-
-        return read_numbers(cells, unit, decimal, where)
-
-    @staticmethod
-    def _design(columns: dict[str, Numbers]) -> Floats:
-        """What was varied from level to level: the concentration, or failing that the dose."""
-        for role in ("nominal", "ci", "mass", "mass_per_volume") if "ci" in columns else ():
-            if role in columns and np.fmax.reduce(values := columns[role].values[:, 0]) > (
-                1.5 * np.fmin.reduce(values)
-            ):
-                return values
-        return columns["ce"].values[:, 0]
-
-    def _find_isotherms(self, others: list[int], columns: dict[str, Numbers]) -> bool:
-        """Group by the one column that plainly names isotherms, if any; stop if that is unclear."""
-        isotherm, design, headers = (
-            self._isotherm_codes(),
-            self._design(columns),
-            self.table.headers,
-        )
-        candidates = (c for c in others if c not in self.by and headers[c].text)
-        found = (find_split(c, headers[c], self._carried(c), isotherm, design) for c in candidates)
-        splits = sorted(filter(None, found), key=lambda s: (-s.codes.max(), not s.usual))
-        if not splits:
-            return False
-        alike = all(np.array_equal(split.codes, splits[0].codes) for split in splits)
-        if self.request.by is None and alike and splits[0].usual:
-            self.by.append(splits[0].column)
-            return True
-        names = [self._name(split.column) for split in splits]
-        proposed = " ".join(f'--by "{name}"' for name in [*map(self._name, self.by), names[0]])
-        raise FileError(
-            f"The table holds more isotherms than {'--by gives' if self.by else 'one'}, to judge "
-            f"by {listing([repr(name) for name in names])}. Name what tells them apart, such as "
-            f"{proposed}, or pick rows with --where. If a column only marks replicates, give "
-            f'--ignore "{names[0]}".'
-        )
-
-    def _check_repeats(self, headers_again: Ints, columns: dict[str, Numbers]) -> None:
-        isotherm, numbers = self._isotherm_codes(), self.table.rows
-        for row in numbers.searchsorted(headers_again):
-            if 0 < row < len(numbers) and isotherm[row] == isotherm[row - 1]:
-                raise FileError(
-                    f"The header is repeated above row {numbers[row]}, as if another isotherm "
-                    "began. Add a column that names the isotherms, or remove the repeated header."
-                )
-        again = restarts(isotherm, self._design(columns))
-        if len(again) and "ci" in columns and not self.by:
-            self.notes.append(
-                f"The series of concentrations starts again in rows {listing(numbers[again])}, and "
-                "these were taken as replicates. If they are other isotherms, add a column that "
-                "names them."
+                f"Row {self.table.rows[row]} is called {label!r}, but has solute and sorbent like "
+                f'any tube. Give it a ci or a mass of 0, or drop it with --where "{name}!={label}".'
+                f' To fit it, give --ignore "{name}".'
             )
 
-    def _carried(self, column: int) -> pd.Series:
-        numbers = plain_floats(self._cells(column))
-        return as_labels(self._cells(column)) if numbers is None else pd.Series(numbers)
+    def _read_numbers(self, sources: dict[str, Source]) -> dict[str, Numbers]:
+        starts = changes(self._isotherm_codes())
+        controls = rows.control_labels(self.table, self._controls) >= 0
+        starts |= changes(controls)  # a blank does not share the ci of the block above it
+        units, decimal = self.request.units, self.request.decimal
+        columns, filled = read_quantities(self.table, sources, units, decimal, starts)
+        self._note_filled(filled)
+        return columns
 
     def _describe(
         self, sources: dict[str, Source], columns: dict[str, Numbers], labels: dict[str, int]
@@ -274,7 +208,7 @@ class SheetReader:
         for column in dict.fromkeys([*self.by, *others]):
             is_key = column in self.by
             if self._name(column) and (is_key or column not in labels.values()):
-                cells = as_labels(self._cells(column)) if is_key else self._carried(column)
+                cells = as_labels(self._cells(column)) if is_key else self.table.carried(column)
                 carried[self.column_name(column)] = cells.array.take(row_of_tube)
         index = pd.Index(self.table.rows[row_of_tube], name="row")
         return pd.DataFrame(carried | own, index=index)

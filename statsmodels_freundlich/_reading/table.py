@@ -7,14 +7,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from .._messages import suggestion
 from .._typing import Ints, Mask
 from ..exceptions import FileError
 from .grids import Cells, Grid
 from .headers import Header, parse_header
-from .numbers import is_number, stands_for_number
-from .text import clean, fold
+from .numbers import is_number, plain_floats, stands_for_number
+from .text import as_labels, clean, fold
 from .units import parse_unit
 
 _SEARCHED_ROWS = 100
@@ -57,6 +58,11 @@ class Table:
     def has_numbers(self, column: int) -> bool:
         return any(map(is_number, dict.fromkeys(self.cells[:, column])))
 
+    def carried(self, column: int) -> pd.Series:
+        """A column without a role: as numbers if it is all numbers, and else as labels."""
+        numbers = plain_floats(self.cells[:, column])
+        return as_labels(self.cells[:, column]) if numbers is None else pd.Series(numbers)
+
 
 def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     """The table under the row that names the most roles, or columns in `named`; None if none."""
@@ -83,12 +89,30 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
         if joined is None:
             break
         texts, start = joined, start + 1
+    _check_lengths(grid, place, start)
+    # Names in front of the table often go without a header.
+    for column in range(min(next(c for c, text in enumerate(texts) if text), 26)):
+        if not all(cell == "" or is_number(cell) for cell in set(grid.cells[start:, column])):
+            texts[column] = f"Group {chr(ord('A') + column)}"
     table = Table(
         list(map(parse_header, texts)), grid.cells[start:], grid.rows[start:], grid, above
     )
     # Prose that mentions ce is no table; a header with nothing below it is one, to be refused.
     filled = any(text and table.has_numbers(column) for column, text in enumerate(texts))
     return table if filled or scores[place] > 1 else None
+
+
+def _check_lengths(grid: Grid, header: int, start: int) -> None:
+    """Stop at the odd row that a decimal comma has given a field too many."""
+    width = grid.lengths[header]
+    longer = start + np.flatnonzero(grid.lengths[start:] > width)
+    if grid.delimiter == "," and len(longer) < (len(grid.rows) - start) / 2:
+        for row in longer:
+            if is_number(grid.cells[row, width]):
+                raise FileError(
+                    f"Row {grid.rows[row]} has more fields than the header. If one number has a "
+                    "comma in it, write it with a point; if not, give the last column a header."
+                )
 
 
 def _with_units(texts: list[str], below: list[str]) -> list[str] | None:

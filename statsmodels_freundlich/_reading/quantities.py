@@ -1,0 +1,83 @@
+"""Read each quantity's column as numbers with a unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._typing import Mask
+from ..exceptions import FileError
+from .blocks import fill_down
+from .grids import Cells
+from .headers import Header
+from .numbers import Numbers, find_decimal, read_numbers, read_ratio
+from .roles import Source
+from .table import Table
+from .units import Unit, parse_unit
+
+
+def read_quantities(
+    table: Table,
+    sources: Mapping[str, Source],
+    units: Mapping[str, Unit],
+    decimal: str | None,
+    starts: Mask,
+) -> tuple[dict[str, Numbers], list[int]]:
+    """Each role's values, with replicates side by side, and the columns that were filled down.
+
+    Nothing is filled into the rows marked in `starts`.
+    """
+    used = [table.cells[:, column] for source in sources.values() for column in source.columns]
+    decimal = decimal or find_decimal(used, table.grid.delimiter)
+    quantities, filled = {}, []
+    for role, source in sources.items():
+        if not source.columns:
+            shape = (len(table.rows), 1)
+            same, unmarked = np.full(shape, source.value), np.full(shape, "", object)
+            quantities[role] = Numbers(same, source.unit or units.get(role), unmarked)
+            continue
+        parts = []
+        for column in source.columns:
+            cells = table.cells[:, column]
+            if role not in ("ce", "sorbed"):
+                only_first = np.count_nonzero(cells != "") == 1 and role != "organic_carbon"
+                if (whole := fill_down(cells, None if only_first else starts)) is not None:
+                    cells = whole
+                    filled.append(column)
+            unit = units.get(role) or _stated_unit(role, table.headers[column])
+            parts.append(_read_column(table, column, role, cells, unit, decimal))
+        own_units = {part.unit for part in parts} - {None}
+        if len(own_units) > 1:
+            raise FileError(f"The columns for {role} differ in their units. Give them one.")
+        values, _, marks = zip(*parts, strict=True)
+        unit = own_units.pop() if own_units else None
+        quantities[role] = Numbers(np.column_stack(values), unit, np.column_stack(marks))
+    return quantities, filled
+
+
+def _stated_unit(role: str, header: Header) -> Unit | None:
+    if header.strange_unit:
+        garbled = "" if header.strange_unit.isascii() else " If it is garbled, give --encoding."
+        raise FileError(
+            f"The unit {header.strange_unit!r} of column {header.text!r} is unknown. Say what it "
+            f"comes to with --unit {role}=UNIT, such as mg/L, mmol/L, Bq/mL, g or mL.{garbled}"
+        )
+    if header.unit is None and role == "mass_per_volume" and header.is_volume_per_mass:
+        return parse_unit("L/kg")
+    return header.unit or (parse_unit("fraction") if "foc" in header.words else None)
+
+
+def _read_column(
+    table: Table, column: int, role: str, cells: Cells, unit: Unit | None, decimal: str | None
+) -> Numbers:
+    if role == "mass_per_volume":
+        ratios = {cell: ratio for cell in set(cells) if (ratio := read_ratio(cell))}
+        if ratios:
+            cells = np.array([ratios.get(cell, cell) for cell in cells], object)
+            unit = unit or (parse_unit("kg/L") if max(ratios.values()) <= 1 else None)
+
+    def where(row: int) -> str:
+        return f"Row {table.rows[row]}, column {table.headers[column].text!r},"
+
+    return read_numbers(cells, unit, decimal, where)
