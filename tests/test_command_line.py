@@ -172,3 +172,21 @@ def test_a_mistake_gets_one_line(run, study, line, message):
     assert status != 0
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+def test_assumed_kilograms_are_a_warning(run):
+    example_tubes().to_csv("bare.csv", index=False)
+    status, out, err = run("fit bare.csv")
+    assert (status, "assumed to be kg and L" in out, "1,000 times off" in err) == (0, True, True)
+    assert "1,000" not in run("fit bare.csv --unit mass=kg volume=L")[2]
+
+
+@pytest.mark.parametrize("alpha", ["95", "95%", "0.95"])
+def test_a_confidence_level_is_not_taken_for_alpha(run, alpha):
+    status, _, err = run(f"fit tubes.csv --alpha {alpha}")
+    assert (status, "0.05 for 95 %" in err) == (2, True)
+
+
+def test_one_experiment_among_others_is_not_merged_with_them(run, measured):
+    status, _, err = run("fit --volume 40mL --by Date Stream --", measured / "as-saved/stream.csv")
+    assert (status, "'Experiment'" in err) == (1, True)

@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "pool the CVs over the file, or within the values of a column"
     add("--pool", nargs="?", const=True, default=False, metavar="COLUMN", help=about)
     add("--cov-type", type=lambda text: text.replace("-", " "), choices=COV_TYPES, default="auto")
-    add("--alpha", type=fraction, default=0.05, help="default: 0.05, for 95 %% intervals")
+    add("--alpha", type=_alpha, default=0.05, help="default: 0.05, for 95 %% intervals")
     add("--invalid", choices=("drop", "raise"), default="drop", help="tubes that cannot be used")
     outputs.add_arguments(parser.add_argument_group("output"))
 
@@ -96,6 +96,12 @@ def run(options: argparse.Namespace) -> None:
         taken = "; ".join(f"{role}: {source}" for role, source in tubes.attrs["taken"].items())
         raise NotEstimableError(f"No isotherm can be fitted. {reason} Read as {taken}.")
     outputs.deliver(analysis, options)
+
+
+def _alpha(text: str) -> float:
+    if 0 < quantity(text)[0] < 50 and fraction(text) < 0.5:
+        return fraction(text)
+    raise argparse.ArgumentTypeError("give what the intervals leave out: 0.05 for 95 %")
 
 
 def _unit_pair(text: str) -> tuple[str, str]:

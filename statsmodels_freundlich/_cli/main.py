@@ -32,6 +32,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**options)
 
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized arguments") and " -" not in message:
+            message += '. Put quotes around a value with a space in it, as in --mass "5 g"'
         tell(f"Error: {message}. See '{self.prog} --help'.")
         raise SystemExit(2)
 

@@ -24,6 +24,7 @@ from .._output.rendering import Summary
 from .._output.report import report_html
 from .._output.summary import summary_content
 from .._output.views import MOST_DRAWN
+from .._reading.conversion import AT_RISK
 from ..exceptions import FileError
 from .console import in_flags, noted_table, print_data, tell
 
@@ -82,12 +83,17 @@ def deliver(analysis: Analysis, options: argparse.Namespace) -> None:
     if notes := analysis.reading["notes"]:
         heading += "\n" + wrapped((f"Note: {note}" for note in notes), 6)
     if options.format == "summary":
-        comparison = [_comparison(analysis)] if options.compare else []
-        print(heading, _summary(analysis), *comparison, sep="\n\n")
+        comparison = _comparison(analysis) if options.compare else ""
+        print(
+            *filter(None, [heading, _summary(analysis), _marked(analysis), comparison]), sep="\n\n"
+        )
     else:
-        tell("\n".join([heading, *(f"{name}: {text}" for name, text in analysis.means())]))
+        means = [f"{name}: {text}" for name, text in analysis.means()]
+        tell("\n".join(filter(None, [heading, *means, _marked(analysis)])))
         print_data(_table_text(analysis, options.format, options.compare))
     sys.stdout.flush()
+    if any(note.endswith(AT_RISK) for note in notes):
+        tell(f"Warning: Units were assumed, as the note above says. If wrongly, {AT_RISK}")
     for kind, text in analysis.messages:
         tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
     for path in contents:
@@ -101,13 +107,16 @@ def _summary(analysis: Analysis) -> str:
     else:
         parts = [noted_table(*isotherm_overview(analysis.table, analysis.alpha))]
         parts += [aligned(means)] if (means := analysis.means()) else []
-    if analysis.study.tubes.status.any():
-        marked = analysis.excluded["reason"][lambda reason: reason.str.contains('"')]
-        by_reason = marked.index.groupby(marked.to_numpy()).items()
-        parts.append(
-            wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
-        )
-    return "\n\n".join(filter(None, parts))
+    return "\n\n".join(parts)
+
+
+def _marked(analysis: Analysis) -> str:
+    """The tubes that the file itself excludes, with a mark such as "<LOQ"."""
+    if not analysis.study.tubes.status.any():
+        return ""
+    marked = analysis.excluded["reason"][lambda reason: reason.str.contains('"')]
+    by_reason = marked.index.groupby(marked.to_numpy()).items()
+    return wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
 
 
 def _comparison(analysis: Analysis) -> str:

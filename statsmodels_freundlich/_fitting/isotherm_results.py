@@ -109,7 +109,8 @@ class IsothermResults(PointResults):
         DataFrame
             A row for each check (and isotherm, where there are several), with ``value``,
             ``limit``, ``verdict`` and ``source``. A verdict is "pass", "marginal" (short of what
-            is preferred), "fail" or "unknown". Values are those of the worst level.
+            is preferred), "fail" or "unknown". Values are those of the worst level, whose
+            tubes with ce >= ci count here.
         """
         sample = self.model._sample
         values = check_values(self._fits, sample.tubes, sample.grouping)[sample.reported]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._fitting.adequacy import check_table, check_values
+from .._fitting.adequacy import CHECKS, check_table, check_values
 from .._fitting.estimators import compare_estimators
 from .._fitting.isotherm_results import IsothermResults
 from .._fitting.listings import by_isotherm, excluded_tubes, point_columns
@@ -76,7 +76,11 @@ class Analysis:
             fits, errors = self.study.fit(batch)
             with np.errstate(all="ignore"):
                 columns = point_columns(batch.tubes, batch.grouping, errors.weights, fits.c_ref)
-            points.append(pd.DataFrame(columns, index[batch.span][fits.points.isotherms.codes()]))
+            runs, absolute = fits.points.isotherms, fits.reference.gammas.absolute
+            columns["weight_share"] = errors.weights / runs.spread(runs.sum(errors.weights))
+            # Without any γ, σ has no size.
+            columns["sigma"] = np.where(runs.spread(absolute), columns["sigma"], np.nan)
+            points.append(pd.DataFrame(columns, index[batch.span][runs.codes()]))
             checks.append(check_values(fits, batch.tubes, batch.grouping))
         return pd.concat(points), np.concatenate(checks)
 
@@ -87,6 +91,12 @@ class Analysis:
     @property
     def check_values(self) -> np.ndarray:
         return self._details[1]
+
+    @property
+    def known_gammas(self) -> pd.DataFrame:
+        """The γ that were given or estimated, and NaN for those that `table` has assumed."""
+        values = pd.DataFrame(self.check_values, columns=[check.name for check in CHECKS])
+        return values[["gamma_i", "gamma_e"]]
 
     @property
     def checks(self) -> pd.DataFrame:

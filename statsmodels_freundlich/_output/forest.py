@@ -66,6 +66,8 @@ def plot_forest(
     for name, panel in zip(names, axes, strict=True):
         _draw(panel, name, *(table[name + end].to_numpy(float) for end in ("", "_lower", "_upper")))
     labels = [canvas.as_text(label_text(label)) for label in table.index]
+    if len(table) == 1 and labels == ["0"]:  # the one isotherm has no name
+        labels = [""]
     axes[0].set_yticks(range(len(table)), labels, fontsize=9)
     axes[0].set_ylim(len(table) - 0.4, -0.6)
     return canvas.figure_of(axes[0])
@@ -84,7 +86,7 @@ def _draw(ax: Axes, name: str, estimate: Floats, lower: Floats, upper: Floats) -
     if not fitted.any():
         return
     least, most = estimate[fitted].min(), estimate[fitted].max()
-    reach = _REACH[name]
+    reach = _REACH[name] * (1 if len(rows) > 1 else 20)  # alone, it squeezes no other
     left, right = (
         (least / 10**reach, most * 10**reach) if logarithmic else (least - reach, most + reach)
     )

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 # A band or an error bar that reaches further than this from the data runs off the plot.
 _REACH = 3.0
+# On linear axes, an X further below 0 than this share of the highest sits on the lower edge.
+_DEPTH = 0.3
 
 
 def draw_fits(
@@ -56,6 +58,8 @@ def draw_fits(
 
 
 def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
+    shown = np.concatenate([[*view.tubes[1], *view.curve[1]] for view in views])
+    highest = shown.max()
     for place, view in enumerate(views):
         look = canvas.style(place, len(views))
         ce, fitted, lower, upper = view.curve
@@ -66,24 +70,24 @@ def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
         ax.errorbar(points.ce, points.X, np.array(bars), ls="", ms=5, capsize=2, lw=1, **look)
         ax.plot(*view.tubes, ".", color="black" if len(views) == 1 else colour, ms=3, zorder=4)
         ce, sorbed = view.excluded
-        drawable = (ce > 0) & (sorbed > 0) if scale == "log" else np.ones(len(ce), bool)
+        drawable = (ce > 0) & (sorbed > 0) if scale == "log" else sorbed > -_DEPTH * highest
         ax.plot(ce[drawable], sorbed[drawable], "x", color=ALARM, ms=5)
         # A blank's ce may lie decades off, and must not squeeze the isotherm into a corner.
         below, left = ce[(ce > 0) & ~drawable], view.tubes[0].min() / _REACH
         for at, marker in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
             edge = ax.get_xaxis_transform()
             ax.plot(at, np.full(len(at), 0.03), marker, color=ALARM, ms=5, transform=edge)
-    sorbed = np.concatenate([[*view.tubes[1], *view.curve[1]] for view in views])
     if scale == "log":
         ax.set_yscale("log")
         low, high = ax.get_ylim()
-        ax.set_ylim(max(low, sorbed.min() / _REACH), min(high, sorbed.max() * _REACH))
+        ax.set_ylim(max(low, shown.min() / _REACH), min(high, highest * _REACH))
         canvas.log_axis(ax, "x")
         canvas.log_axis(ax, "y")
     else:
         lowest = min(0, *(view.excluded[1].min(initial=0) for view in views))
-        top = min(ax.get_ylim()[1], 1.5 * sorbed.max())
-        ax.set_ylim(lowest - 0.04 * top, top)
+        top = min(ax.get_ylim()[1], 1.5 * highest)
+        ax.set_ylim(max(lowest, -_DEPTH * highest) - 0.04 * top, top)
+        ax.yaxis.set_major_formatter("{x:g}")  # a common factor would overprint the title
     if len(views) == 1:
         (view,) = views
         estimates = f"KF = {rounded(view.kf)}, N = {view.exponent:.3f}"
@@ -152,6 +156,11 @@ def draw_regions(
         ax.plot(view.kf, view.exponent, ms=5, **look)
     title = f"Joint {100 * (1 - alpha):g} % confidence region"
     ax.set(title=title, xlabel="KF (L/kg)", ylabel="N (1/n)")
+    ax.set_xscale("log")
+    if len(views) > 1:  # one vague isotherm must not shrink all the others to dots
+        kf, exponent = np.array([(view.kf, view.exponent) for view in views]).T
+        ax.set_xlim(*np.clip(ax.get_xlim(), kf.min() / 30, kf.max() * 30))
+        ax.set_ylim(*np.clip(ax.get_ylim(), exponent.min() - 0.5, exponent.max() + 0.5))
     canvas.log_axis(ax, "x")
     canvas.side_legend(ax, labels)
     return canvas.figure_of(ax)

@@ -17,6 +17,7 @@ from . import canvas, plots
 from .analysis import Analysis
 from .files import figure_bytes
 from .forest import plot_forest
+from .methods import methods_paragraph
 from .overview import ESTIMATOR_ADVICE, estimator_overview, isotherm_overview, rounded
 from .summary import number, percent
 from .views import MOST_DRAWN
@@ -27,20 +28,6 @@ if TYPE_CHECKING:
 # A longer table of tubes or checks is cut; the workbook has them whole.
 _MOST_LISTED = 2_000
 _MARKS = {"fail": " ✗", "marginal": " ~"}
-_METHODS = (
-    "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce, averaged "
-    "over replicates, by weighted least squares, with X the amount that left the solution. The "
-    "weights follow from the fraction sorbed (δ) and from the coefficients of variation (CV) of "
-    "the measured initial and equilibrium concentrations (γi and γe), after J.J.T.I. Boesten, "
-    "“Estimating the coefficients of variation of Freundlich parameters with weighted least "
-    "squares analysis”. Points dosed from one solution were treated as correlated. A priori errors "
-    "follow from γi and γe, with intervals from t on Satterthwaite's degrees of freedom (normal "
-    "where both were given). A posteriori errors follow from the scatter of the points about the "
-    "line, with t on the residual degrees of freedom. Where γi or γe was unknown, γe = 2γi was "
-    "assumed. "
-    "Blanks, controls, and tubes with a missing value, ce ≤ 0 or ce ≥ ci were excluded. The method "
-    "does not apply where X was measured by extraction."
-)
 
 
 def report_html(analysis: Analysis, compare: bool) -> str:
@@ -58,7 +45,7 @@ def report_html(analysis: Analysis, compare: bool) -> str:
         "<h2>Input and settings</h2>",
         _facts(analysis.facts()),
         _list("ul", analysis.reading["notes"]),
-        f"<h2>Methods</h2><p>{_METHODS}</p></body></html>\n",
+        f"<h2>Methods</h2><p>{escape(methods_paragraph(analysis))}</p></body></html>\n",
     ]
     return "\n".join(parts)
 
@@ -72,11 +59,9 @@ def _results(analysis: Analysis) -> Iterator[str]:
     yield "<h2>Results</h2>"
     shown, notes = isotherm_overview(table, analysis.alpha)
     for symbol, name in (("γi", "gamma_i"), ("γe", "gamma_e")):
-        # The table has the γ that the weights use; the checks have only those that are known.
-        known = analysis.check_values[:, [check.name for check in CHECKS].index(name)]
         shown[symbol] = [
             percent(gamma) + (" *" if np.isnan(own) and gamma > 0 else "")
-            for gamma, own in zip(table[name], known, strict=True)
+            for gamma, own in zip(table[name], analysis.known_gammas[name], strict=True)
         ]
     shown["p(χ²)"] = [number(pvalue, 2) for pvalue in table["chi2_pvalue"]]
     shown["notes"] = shown.pop("notes")
@@ -144,7 +129,9 @@ def _checks(analysis: Analysis) -> Iterator[str]:
         ]
     labels = [analysis.label(isotherm) for isotherm in range(len(values))]
     yield "<h2>Adequacy checks</h2>" + _quiet(
-        "✗ fails, ~ is marginal, - cannot be told from these data."
+        "✗ fails, ~ is marginal, - cannot be told from these data. Values are those of the worst "
+        "level, with its tubes of ce ≥ ci counted. δ is the fraction sorbed: it is judged by the "
+        "paper's limit, and again by the guideline's."
     )
     yield _table(pd.DataFrame(shown, labels), " / ".join(analysis.by), np.column_stack(verdicts))
     yield _cut(len(analysis.table))
