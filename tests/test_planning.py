@@ -89,8 +89,48 @@ def test_the_limit_that_binds_is_named_with_what_would_do(options, limit, remedy
 
 @pytest.mark.parametrize(
     "options",
-    [{"target_cv": 5}, {"ci_range": 10}, {"tubes": 10**6}, {"loq": -1}, {"mass_per_volume": []}],
+    [
+        {"target_cv": 5},
+        {"ci_range": 10},
+        {"tubes": 10**6},
+        {"loq": -1},
+        {"mass_per_volume": []},
+        {"mass_per_volume": 200},
+        {"min_span": 1},
+    ],
 )
 def test_bad_limits(options):
     with pytest.raises(InputError, match=next(iter(options))):
         plan_experiment(**GUESS, **options)
+
+
+@pytest.mark.parametrize("min_span", [10, 100])
+def test_no_narrower_range_does_much_better(min_span):
+    options = {"mass_per_volume": 1, "ci_range": (0.001, 100), "min_span": min_span}
+    best = plan_experiment(**GUESS, **options).loc[1]
+    assert best.levels[-1] >= min_span * best.levels[0] * (1 - 1e-9)
+    ends = np.geomspace(0.001, 100, 21)
+    margins = [
+        Experiment(**GUESS, mass_per_volume=1, levels=np.geomspace(low, high, 5))
+        .expected()[["kf_margin", "exponent_margin"]]
+        .max()
+        for low in ends
+        for high in ends[ends >= 0.999 * min_span * low]
+    ]
+    assert max(best.kf_margin, best.exponent_margin) <= 1.02 * min(margins)
+
+
+def test_designs_outside_first_order_say_so():
+    assert "delta under 30 %" in plan_experiment(**GUESS | {"kf": 0.05}, min_delta=0).notes[1]
+    assert "gamma over 10 %" in plan_experiment(**GUESS | {"gamma_e": 0.2}).notes[1]
+    assert plan_experiment(**GUESS).notes[1] == ""
+
+
+def test_a_second_limit_in_the_way_is_named_too():
+    with pytest.raises(NoDesignError, match="binds is mass_per_volume.*loq under the present 5"):
+        plan_experiment(**GUESS | {"kf": 0.1}, loq=5)
+
+
+def test_one_poor_ratio_does_not_stop_the_rest():
+    options = {"exponent": 0.9, "min_levels": 40, "tubes": 80, "mass_per_volume": [0.14, 1]}
+    assert plan_experiment(**GUESS | options).mass_per_volume.tolist() == [1]

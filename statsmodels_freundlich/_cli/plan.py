@@ -22,7 +22,7 @@ examples:
       --ci-range "0.05 mg/L" "5 mg/L" --loq "2 ug/L" --mass-per-volume 1:5 1:10 1:25"""
 
 _PLAIN = ["kf", "exponent", "gamma_i", "gamma_e", "tubes", "target_cv", "parameter", "top"]
-_PLAIN += ["min_delta", "min_levels", "min_replicates"]
+_PLAIN += ["min_delta", "min_levels", "min_replicates", "min_span"]
 _KEYWORD = re.compile(r"\b(ci_range|mass_per_volume|target_cv|min_\w+|loq|tubes(?= ?=))")
 _KEY = (
     "Designs rank by the half-width of their 95 % intervals (+-) when both CVs are estimated from "
@@ -54,24 +54,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--min-delta", type=fraction, metavar="D", help="least fraction sorbed; default: 30%%")
     add("--min-levels", type=int, metavar="L", help="default: 5")
     add("--min-replicates", type=int, metavar="U", help="default: 2")
+    add("--min-span", type=float, metavar="F", help="highest ci over lowest; default: 100")
 
     add = parser.add_argument_group("ranking and output").add_argument
-    add("--c-ref", type=quantity, default="1", metavar="C", help="default: 1 in the unit of ci")
+    add("--c-ref", type=quantity, metavar="C", help="default: 1 in the unit of ci")
     add("--parameter", choices=("both", "kf", "exponent"), help="whose precision counts")
     add("--top", type=int, help="how many designs; default: 10")
     add("--format", choices=("summary", "csv", "json"), default="summary", help="what is printed")
 
 
 def run(options: argparse.Namespace) -> None:
-    unit = next((unit.resolved("L").name for _, unit in options.ci_range if unit), None)
-    if unit is None and (options.loq[1] or options.c_ref[1]):
+    units = [unit.resolved("L").name for _, unit in options.ci_range if unit]
+    if len(set(units)) > 1 and not (options.c_ref and options.c_ref[1]):
+        raise InputError('--ci-range has two units. Say where KF holds, as in --c-ref "1 mg/L".')
+    unit, c_ref = next(iter(units), None), options.c_ref or (1.0, None)
+    if unit is None and (options.loq[1] or c_ref[1]):
         raise InputError('--ci-range needs a unit too, as in --ci-range "0.1 mg/L" "10 mg/L".')
     ratios = [in_unit("--mass-per-volume", r, "kg/L") for r in options.mass_per_volume or ()]
     given = {name: value for name in _PLAIN if (value := getattr(options, name)) is not None}
     given |= {
         "ci_range": [in_unit("--ci-range", end, unit or "") for end in options.ci_range],
         "loq": in_unit("--loq", options.loq, unit or ""),
-        "c_ref": in_unit("--c-ref", options.c_ref, unit or ""),
+        "c_ref": in_unit("--c-ref", c_ref, unit or ""),
         "mass_per_volume": ratios or USUAL_RATIOS,
     }
     try:

@@ -3,75 +3,55 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import NoReturn
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._fitting.findings import LARGEST_GAMMA, LEAST_DELTA
 from .._tubes.grouping import Points, average
 from .._tubes.runs import ROUNDING, Runs
 from .._typing import Floats, Mask
-from ..equations import equilibrium_concentration, fractional_decrease, freundlich, sorbed_amount
 from ..exceptions import NoDesignError
 from .expectation import expected_precision
+from .limits import Limits, refuse_ranges
 
-# The highest ci of a design is at least this many times its lowest, if the lab's range allows.
-LEAST_SPAN = 10.0
-_MOST_LEVELS = 20
-# The lowest true ce clears the limit of quantification by so many of its standard deviations.
-_CLEARANCE = 3.0
-
-
-@dataclass(frozen=True)
-class Limits:
-    """A guess of the isotherm, and what the lab can do."""
-
-    kf: float
-    exponent: float
-    gamma_i: float
-    gamma_e: float
-    c_ref: float
-    ci_range: tuple[float, float]
-    ratios: Floats
-    loq: float
-    min_delta: float
-    min_levels: int
-    min_replicates: int
-
-    @property
-    def span(self) -> float:
-        return min(LEAST_SPAN, self.ci_range[1] / self.ci_range[0])
-
-    @property
-    def clearance(self) -> float:
-        """The factor by which the lowest true ce must exceed the limit of quantification."""
-        return 1 + _CLEARANCE * self.gamma_e
-
-    def ce(self, ci: Floats, ratio: Floats | float) -> Floats:
-        return equilibrium_concentration(ci, self.kf, self.exponent, ratio, self.c_ref)
+# The steps in which a range of ci is narrowed. Precision is flat near the best range.
+_MOST_CUTS = 8
 
 
 @np.errstate(all="ignore")
-def allowed_designs(limits: Limits, most_tubes: int) -> pd.DataFrame:
-    """Every ratio, number of levels and number of replicates, over the widest usable ci."""
+def allowed_designs(limits: Limits, most_tubes: int, names: Sequence[str]) -> pd.DataFrame:
+    """Every ratio, number of levels and number of replicates, each over its best ranges of ci.
+
+    ``cv`` and ``width`` are the worst CV and margin among the parameters in `names`.
+    """
     ci = _round_values(*limits.ci_range)
-    ce = limits.ce(ci, limits.ratios[:, None])
-    sorbs = (fractional_decrease(ci, ce) >= limits.min_delta) & (ce < ci)
-    usable = sorbs & (ce > limits.loq * limits.clearance)
-    wide = [_is_wide(ci[row], limits) for row in usable]
+    sorbs, usable = limits.allowed(ci, limits.ratios)
+    wide = [limits.is_wide(ci[row]) for row in usable]
     if not any(wide):
-        _refuse(limits, ci, ce, sorbs)
-    tables = [
-        _at_ratio(limits, ratio, ci[row], most_tubes).assign(
-            notes=_range_notes(ci[row], limits, sorbing)
+        refuse_ranges(limits, ci)
+    tables = []
+    for ratio, row, sorbing in zip(limits.ratios[wide], usable[wide], sorbs[wide], strict=True):
+        ranges = _ranges(ci[row], limits.min_span)
+        parts = [_over_range(limits, ratio, part, most_tubes) for part in ranges]
+        if found := [part for part in parts if part is not None]:
+            own = _best_ranges(pd.concat(found, ignore_index=True), names)
+            tables.append(own.assign(cut=_cuts(ci[row], limits, sorbing)))
+    if not tables:
+        raise NoDesignError(
+            f"The limit that binds is min_levels: {limits.min_levels} distinct levels do not fit "
+            "in the range of ci that can be used. Lower it, or widen ci_range."
         )
-        for ratio, row, sorbing in zip(limits.ratios[wide], usable[wide], sorbs[wide], strict=True)
-    ]
-    designs = pd.concat(tables, ignore_index=True)
-    single = designs["replicates"] == 1
-    designs.loc[single, "notes"] += "; no replicates: errors a posteriori, no test of fit"
-    return designs.assign(notes=designs["notes"].str.removeprefix("; "))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _best_ranges(designs: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    designs["cv"] = designs[[f"{name}_cv" for name in names]].max(axis=1)
+    designs["width"] = designs[[f"{name}_margin" for name in names]].max(axis=1)
+    best = designs.groupby(["n_levels", "replicates"])[["cv", "width"]].idxmin()
+    return designs.loc[np.unique(best)]
 
 
 def _round_values(low: float, high: float) -> Floats:
@@ -82,14 +62,25 @@ def _round_values(low: float, high: float) -> Floats:
     return np.r_[low, values[(values > 1.01 * low) & (values < high / 1.01)], high]
 
 
-def _is_wide(ci: Floats, limits: Limits) -> bool:
-    return bool(len(ci) and ci[-1] * (1 + ROUNDING) >= limits.span * ci[0])
+def _ranges(ci: Floats, min_span: float) -> list[Floats]:
+    """The usable `ci`, and those with some cut off either end, down to `min_span`."""
+    slack = ci[-1] / ci[0] / min_span
+    steps = min(math.ceil(math.log(slack, 1.3)), _MOST_CUTS) if slack > 1 + ROUNDING else 0
+    factors = np.geomspace(1, max(slack, 1), steps + 1)
+    ends = set()
+    for step, factor in enumerate(factors):
+        low = ci.searchsorted(ci[0] * factor * (1 + ROUNDING), "right") - 1
+        for high in ci.searchsorted(ci[-1] / factors[: steps + 1 - step] * (1 - ROUNDING)):
+            ends.add((low, high))
+    return [ci[low : high + 1] for low, high in sorted(ends)]
 
 
-def _at_ratio(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd.DataFrame:
+def _over_range(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd.DataFrame | None:
     levels: list[tuple[float, ...]] = []
     replicates: list[int] = []
-    for number in range(limits.min_levels, max(_MOST_LEVELS, limits.min_levels) + 1):
+    for number in range(
+        limits.min_levels, min(limits.most_levels, most_tubes // limits.min_replicates) + 1
+    ):
         even = np.geomspace(ci[0], ci[-1], number)
         nearest = ci[np.abs(np.log(even[:, None] / ci)).argmin(axis=1)]
         if len(set(nearest)) == number:
@@ -97,10 +88,7 @@ def _at_ratio(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd.D
             levels += [tuple(nearest.tolist())] * len(counts)
             replicates += counts
     if not levels:
-        raise NoDesignError(
-            f"The limit that binds is ci_range: {limits.min_levels} distinct levels do not fit "
-            f"between {ci[0]:g} and {ci[-1]:g}. Widen it, or lower min_levels."
-        )
+        return None
     n_levels, per_level = np.array([len(each) for each in levels]), np.array(replicates)
     dosed, runs = np.concatenate(levels), Runs(n_levels)
     each = Runs(np.ones(len(dosed), np.intp))
@@ -116,44 +104,27 @@ def _at_ratio(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd.D
     return pd.DataFrame(design | {"n_tubes": expected["n_tubes"], "levels": levels} | expected)
 
 
-def _range_notes(ci: Floats, limits: Limits, sorbs: Mask) -> str:
+def _cuts(ci: Floats, limits: Limits, sorbs: Mask) -> str:
+    """Why the usable `ci` are fewer than the lab's."""
     (low, high), notes = limits.ci_range, []
     if ci[0] > low:
         notes.append(f"lowest ci raised to {'clear the LOQ' if sorbs[0] else 'keep delta up'}")
     if ci[-1] < high:
         notes.append("highest ci lowered to keep delta up")
-    if ci[-1] * (1 + ROUNDING) < 100 * ci[0]:
-        notes.append("ci spans under two orders of magnitude")
     return "; ".join(notes)
 
 
-def _refuse(limits: Limits, ci: Floats, ce: Floats, sorbs: Mask) -> NoReturn:
-    """Say which limit leaves no ratio with a wide enough range of ci, and what would do."""
-    (low, high), span, delta = limits.ci_range, limits.span, limits.min_delta
-    over = f"over a {span:.3g}-fold range of ci"
-    # At each ratio that sorbs enough, the highest ce that a design's lowest level can have.
-    lowest_ce = [
-        at_ratio[row & (ci * span <= ci[row][-1] * (1 + ROUNDING))].max()
-        for at_ratio, row in zip(ce, sorbs, strict=True)
-        if _is_wide(ci[row], limits)
-    ]
-    if lowest_ce:
-        raise NoDesignError(
-            f"The limit that binds is loq = {limits.loq:g}: at no ratio is ce clear of it {over} "
-            f"while delta is at least {100 * delta:g} %. It takes a loq under "
-            f"{max(lowest_ce) / limits.clearance:.3g}. Or widen ci_range upwards, allow other "
-            "ratios in mass_per_volume, or lower min_delta."
-        )
-    # δ falls as ci rises if N < 1, so the best range is then the lowest, and its top the worst.
-    worst = np.array(low * span if limits.exponent < 1 else high / span)
-    left = (1 - delta) * worst
-    needed = sorbed_amount(worst, left, 1) / freundlich(
-        left, limits.kf, limits.exponent, limits.c_ref
-    )
-    most = limits.ratios.max()
-    reached = fractional_decrease(worst, limits.ce(worst, most))
-    raise NoDesignError(
-        f"The limit that binds is mass_per_volume: at its highest, {most:g} kg/L, delta cannot be "
-        f"kept over {100 * reached:.3g} % {over}, and {100 * delta:g} % is required. That takes "
-        f"over {needed:.3g} kg/L. Or lower min_delta, and check the design by simulation."
-    )
+def design_notes(design: Any, limits: Limits) -> str:
+    """What to know about a row of `allowed_designs`."""
+    rough = "so the CVs are rough and KF is biased"
+    narrow = design.levels[-1] * (1 + ROUNDING) < 100 * design.levels[0]
+    notes = {
+        design.cut: design.cut,
+        "ci spans under two orders of magnitude": narrow,
+        "no replicates: errors a posteriori, no test of fit": design.replicates == 1,
+        f"delta under 30 %, {rough}": design.delta_min < LEAST_DELTA,
+        f"a gamma over 10 %, {rough}": max(limits.gamma_i, limits.gamma_e) > LARGEST_GAMMA,
+        "over 99 % is sorbed, and no LOQ was given": design.delta_max > 0.99 and not limits.loq,
+        "over 1 kg of sorbent in a litre is hard to shake": design.mass_per_volume > 1,
+    }
+    return "; ".join(note for note, applies in notes.items() if applies)

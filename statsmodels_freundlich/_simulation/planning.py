@@ -11,9 +11,9 @@ import pandas as pd
 from .._fitting.findings import LEAST_DELTA
 from .._messages import check_choice, refuse_keywords
 from .._tubes.columns import as_count, as_fraction, as_number, as_positive
-from .._tubes.inputs import read_gammas
 from ..exceptions import InputError, NoDesignError
-from .designs import Limits, allowed_designs
+from .designs import allowed_designs, design_notes
+from .limits import MOST_RATIO, Limits
 
 #: Sorbent to solution from 1:100 to 1:1.
 USUAL_RATIOS = (0.01, 0.02, 0.04, 0.1, 0.2, 0.5, 1.0)
@@ -38,13 +38,15 @@ def plan_experiment(
     min_delta: float = LEAST_DELTA,
     min_levels: int = 5,
     min_replicates: int = 2,
+    min_span: float = 100.0,
     top: int = 10,
     **unknown: Any,
 ) -> pd.DataFrame:
     """Rank designs for an isotherm, given a guess of it and the lab's limits.
 
-    A design is one ratio, and up to 20 levels evenly spaced in log ci over the widest range that
-    the limits allow (at least tenfold), each analysed once and used for equally many tubes.
+    A design is one ratio, and up to 20 levels evenly spaced in log ci, each analysed once and used
+    for equally many tubes. The widest range of ci that the limits allow is tried, and narrower
+    ones down to `min_span`.
     Designs rank by the width of their 95 % intervals when γi and γe must be estimated from the
     experiment itself, so that replicates count for their degrees of freedom too.
 
@@ -72,6 +74,9 @@ def plan_experiment(
         The least fractional decrease at any level. Under 0.3 the expected CVs are rough.
     min_levels, min_replicates : int, default 5 and 2
         The defaults are those of the test guideline.
+    min_span : float, default 100
+        The highest ci over the lowest, under which no range is narrowed for the sake of precision;
+        the guideline prefers 100. `min_delta` and `loq` may still narrow it, as far as 10.
     top : int, default 10
         How many designs to return.
 
@@ -96,14 +101,17 @@ def plan_experiment(
     """
     refuse_keywords(unknown, plan_experiment)
     check_choice("parameter", parameter, ("both", "kf", "exponent"))
-    read_gammas(gamma_i, gamma_e)
+    if as_fraction("gamma_i", gamma_i) + as_fraction("gamma_e", gamma_e) == 0:
+        raise InputError("gamma_i and gamma_e are both zero. Give the lab's CVs, such as 0.05.")
+    if as_number("min_span", min_span) < 2:
+        raise InputError(f"min_span={min_span:g} is no range of ci. Give a factor from 2 up.")
     if as_number("loq", loq) < 0:
         raise InputError(f"loq={loq:g} cannot be used: give a concentration, or 0 for no limit.")
     limits = Limits(
         as_positive("kf", kf),
         as_positive("exponent", exponent),
-        as_fraction("gamma_i", gamma_i),
-        as_fraction("gamma_e", gamma_e),
+        float(gamma_i),
+        float(gamma_e),
         as_positive("c_ref", c_ref),
         _as_range(ci_range),
         _as_ratios(mass_per_volume),
@@ -111,22 +119,39 @@ def plan_experiment(
         as_fraction("min_delta", min_delta),
         as_count("min_levels", min_levels, least=3),
         as_count("min_replicates", min_replicates),
+        float(min_span),
     )
     budget = _budget(tubes, target_cv, limits)
     names = ("kf", "exponent") if parameter == "both" else (parameter,)
-    designs = allowed_designs(limits, budget if target_cv is None else MOST_TUBES)
-    cv = designs[[f"{name}_cv" for name in names]].max(axis=1)
-    designs["width"] = designs[[f"{name}_margin" for name in names]].max(axis=1)
-    order = ["width", "n_tubes"]
-    if target_cv is not None:
+    top = as_count("top", top)
+    if target_cv is None:
+        ranked = _ranked(allowed_designs(limits, budget, names), ["width", "n_tubes"], top)
+    else:
         target = as_positive("target_cv", as_fraction("target_cv", target_cv))
-        meets = (cv <= target) & (designs["n_tubes"] <= budget)
-        if not meets.any():
-            _refuse_target(designs["n_tubes"], cv, target, budget)
-        designs, order = designs[meets], order[::-1]
-    ranked = designs.sort_values(order).drop_duplicates(["mass_per_volume", "n_levels"])
-    ranked = ranked.head(as_count("top", top)).drop(columns="width")
+        ranked = _fewest_tubes(limits, names, target, budget, top)
+    ranked = ranked.assign(notes=[design_notes(design, limits) for design in ranked.itertuples()])
+    ranked = ranked.drop(columns=["cv", "width", "cut"])
     return ranked.set_axis(pd.RangeIndex(1, len(ranked) + 1, name="rank"))
+
+
+def _ranked(designs: pd.DataFrame, order: list[str], top: int) -> pd.DataFrame:
+    return designs.sort_values(order).drop_duplicates(["mass_per_volume", "n_levels"]).head(top)
+
+
+def _fewest_tubes(
+    limits: Limits, names: Sequence[str], target: float, budget: int, top: int
+) -> pd.DataFrame:
+    # Large designs cost the most to work out, and are needed only if too few small ones will do.
+    most = limits.min_levels * limits.min_replicates
+    while True:
+        most = min(4 * most, MOST_TUBES)
+        designs = allowed_designs(limits, most, names)
+        meets = (designs["cv"] <= target) & (designs["n_tubes"] <= budget)
+        ranked = _ranked(designs[meets], ["n_tubes", "width"], top)
+        if len(ranked) == top or (len(ranked) and most >= budget):
+            return ranked
+        if not len(ranked) and (most == MOST_TUBES or (designs["cv"] <= target).any()):
+            _refuse_target(designs["n_tubes"], designs["cv"], target, budget, limits)
 
 
 def _as_range(ci_range: Any) -> tuple[float, float]:
@@ -145,7 +170,13 @@ def _as_ratios(ratios: Any) -> np.ndarray:
     listed = np.ravel(np.array(ratios, object))
     if not 0 < len(listed) <= MOST_RATIOS:
         raise InputError(f"mass_per_volume has {len(listed)} ratios. Give 1 to {MOST_RATIOS}.")
-    return np.unique([as_positive("mass_per_volume", ratio) for ratio in listed])
+    distinct = np.unique([as_positive("mass_per_volume", ratio) for ratio in listed])
+    if distinct[-1] > MOST_RATIO:
+        raise InputError(
+            f"mass_per_volume has {distinct[-1]:g}, which as kg/L is no slurry. Give 0.2 for "
+            "200 g/L, or for 1:5."
+        )
+    return distinct
 
 
 def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
@@ -163,15 +194,19 @@ def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
     return budget
 
 
-def _refuse_target(n_tubes: pd.Series, cv: pd.Series, target: float, budget: int) -> NoReturn:
+def _refuse_target(
+    n_tubes: pd.Series, cv: pd.Series, target: float, budget: int, limits: Limits
+) -> NoReturn:
+    narrower = " A narrower range of ci may help KF: lower min_span." * (limits.min_span > 10)
     if (cv <= target).any():
         raise NoDesignError(
             f"The limit that binds is tubes = {budget}: with so many the least CV is "
             f"{100 * cv[n_tubes <= budget].min():.3g} %. A CV of {100 * target:g} % takes "
-            f"{n_tubes[cv <= target].min()} tubes."
+            f"{n_tubes[cv <= target].min()} tubes.{narrower}"
         )
     raise NoDesignError(
-        f"The limit that binds is target_cv = {100 * target:g} %: even {MOST_TUBES:,} tubes give "
-        f"{100 * cv.min():.3g} %. Raise it, or it takes more precise analyses, more sorbent per "
-        "volume, or a c_ref nearer the ce."
+        f"The limit that binds is target_cv = {100 * target:g} %: even {MOST_TUBES:,} tubes at up "
+        f"to {limits.most_levels} levels give {100 * cv.min():.3g} %. Raise it, or it takes more "
+        "levels (min_levels), more precise analyses, more sorbent per volume, or a c_ref nearer "
+        f"the ce.{narrower}"
     )
