@@ -69,7 +69,8 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        library = module.partition(".")[0].replace("odf", "odfpy")
         raise MissingDependencyError(
-            f"{purpose} needs {module.partition('.')[0]}, which is not installed. In the "
-            f'project\'s folder, run: pip install ".[{extra}]" (or ".[all]" for everything).'
+            f"{purpose} needs {library}, which is not installed. Run: pip install {library}. Or, "
+            f'in the project\'s folder: pip install ".[{extra}]" (".[all]" has everything).'
         ) from error

@@ -20,7 +20,7 @@ from ._tubes.columns import Columns, as_count, as_frame
 from ._tubes.inputs import read_inputs
 from ._tubes.labels import group_keys
 from ._typing import CovType, Ints, PerTube
-from .exceptions import ExcludedTubesWarning, InputError, UnsupportedError
+from .exceptions import ExcludedTubesWarning, FormulaError, InputError, UnsupportedError
 from .results import FreundlichResults, FreundlichResultsWrapper
 
 
@@ -191,6 +191,12 @@ class FreundlichWLS(PointWLS):
         sample = Sample(
             inputs.take(rows), [key.take(rows) for key in keys], missing if missing.any() else None
         )
+        numeric = [key.name for key in keys if key.dtype.kind == "f"] if groups is None else []
+        if numeric and sample.points.isotherms.counts.max() == 1:
+            raise FormulaError(
+                f"{numeric[0]!r} differs from point to point, so each would be an isotherm of its "
+                "own. Name the isotherms with groups=; for just one, a column of one value will do."
+            )
         model = cls.__new__(cls)
         PointWLS.__init__(model, sample, data.take(rows).copy(), parsed)
         model._report_excluded()

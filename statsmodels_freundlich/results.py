@@ -23,6 +23,7 @@ from ._simulation.truth import generator
 from ._tubes.columns import as_count
 from ._typing import Seed
 from ._uncertainty.distributions import as_alpha
+from .exceptions import UnsupportedError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -203,8 +204,9 @@ class FreundlichResults(IsothermResults, metaclass=ABCMeta):
             there are several). There ``kf`` and ``exponent`` are the medians of the draws, ``_se``
             and ``_cv`` follow from the spread of log KF and N, and ``_lower`` and ``_upper`` are
             the studentized bootstrap interval. ``kf_coverage`` and ``exponent_coverage`` say how
-            often the draws' first-order intervals held their truth. ``n_draws`` counts the draws
-            that gave an interval, and ``n_failed`` the rest.
+            often the draws' first-order intervals held their truth. ``gamma_i`` and ``gamma_e``
+            are the errors simulated. ``n_draws`` counts the draws that gave an interval, and
+            ``n_failed`` the rest.
         """
         return bootstrap(self, as_count("size", size, least=100), generator(seed), as_alpha(alpha))
 
@@ -299,6 +301,8 @@ class FreundlichResultsWrapper(RegressionResultsWrapper):
     _wrap_methods = {"conf_int": "columns"}  # noqa: RUF012
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("cov_type", "scale"):
+            raise UnsupportedError(f"{name} cannot be changed. Call model.fit(cov_type=...) again.")
         # Set on the wrapper alone, use_t would read as changed and change no interval.
         object.__setattr__(self._results if name == "use_t" else self, name, value)
 

@@ -16,6 +16,8 @@ def test_no_import_points_back():
     for path in PACKAGE.rglob("*.py"):
         parts = path.relative_to(PACKAGE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert "statsmodels_freundlich" not in ast.unparse(node), path
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 for name in [node.module] if node.module else [each.name for each in node.names]:
                     assert LAYERS.index(name.split(".")[0]) <= LAYERS.index(parts[0]), path

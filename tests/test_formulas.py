@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula
+import statsmodels.formula.api as smf
 from helpers import SOIL_OPTIONS, assert_same_fit, fit_of, model_of
 from numpy.testing import assert_allclose
 
@@ -11,6 +12,7 @@ from statsmodels_freundlich import (
     FormulaError,
     FreundlichError,
     FreundlichWLS,
+    equations,
     fit_isotherms,
 )
 
@@ -109,6 +111,12 @@ def test_an_isotherm_of_one_point_takes_the_common_slope(soils):
     results = fit_of(tubes, "log_X ~ C(soil) + log_ce", **SOIL_OPTIONS)
     assert results.exponent.nunique() == 1
     assert results.kf["sand"] == pytest.approx(2, rel=3 * results.kf_cv["sand"])
+    model, points = results.model, results.model.points
+    common = smf.ols("log_X ~ C(soil) + log_ce", points).fit().params["log_ce"]
+    sand = points[points.soil == "sand"]
+    assert_allclose(
+        sand.sigma, equations.sigma(sand.delta, common, model.gamma_i, model.gamma_e, 3)
+    )
     with pytest.raises(FreundlichError, match="rank-deficient.*sand"):
         model_of(tubes, SEPARATE, **SOIL_OPTIONS)
 
@@ -142,3 +150,16 @@ def test_an_outside_array_cannot_be_misaligned_with_the_points(worked):
     names = {"ph": np.arange(5.0)}
     with pytest.raises(FormulaError, match="Add it to the DataFrame"):
         FreundlichWLS.from_formula("log_X ~ log_ce + ph", worked, mass_per_volume=1, eval_env=names)
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"),
+    [
+        ("log_X ~ log_ce + delta", "response"),
+        ("log_X ~ 0", "terms|evaluated"),
+        ("log_X ~ log_ce + pH", "groups="),
+    ],
+)
+def test_formulas_that_would_mislead(worked, formula, message):
+    with pytest.raises(FormulaError, match=message):
+        model_of(worked.assign(pH=np.linspace(6, 7, 15)), formula)

@@ -219,3 +219,41 @@ def test_summary_col_beside_other_estimators(worked):
     others = [kind("log_X ~ log_ce", results.model.points).fit() for kind in (smf.ols, smf.rlm)]
     table = sm.iolib.summary2.summary_col([results, *others]).tables[0]
     assert table.loc["log_ce"].iloc[0] == "0.6956"
+
+
+def satterthwaite(from_ci, from_ce, df_i=4, df_e=10):
+    return (from_ci + from_ce) ** 2 / (from_ci**2 / df_i + from_ce**2 / df_e)
+
+
+def test_degrees_of_freedom_of_joint_tests_outliers_and_observations(worked):
+    results = fit_of(worked, nominal="nominal")
+    model = results.model
+    parts, influence = dense_parts(model), dense_influence(model)
+    covariances = [influence @ part @ influence.T for part in parts]
+
+    directions = np.linalg.eigh(sum(covariances))[1].T
+    each = [satterthwaite(*(d @ part @ d for part in covariances)) for d in directions]
+    assert results.f_test(np.eye(2)).df_denom == pytest.approx(min(each))
+
+    shares = [np.mean(np.diag(part) * model.weights) for part in parts]
+    outliers = results.outlier_test()
+    expected = 2 * stats.t.sf(outliers.student_resid.abs(), satterthwaite(*shares))
+    assert_allclose(outliers.unadj_p, expected)
+
+    observed = [
+        np.diag(model.exog @ line @ model.exog.T + own)
+        for line, own in zip(covariances, parts, strict=True)
+    ]
+    margin = stats.t.ppf(0.975, satterthwaite(*observed)) * np.sqrt(sum(observed))
+    assert_allclose(results.get_prediction().conf_int(obs=True)[:, 1], results.predict() + margin)
+
+
+def test_a_design_matrix_is_read_by_its_names(worked):
+    results = fit_of(worked)
+    rows = pd.DataFrame({"log_ce": [0.0], "Intercept": [1.0]})
+    assert results.predict(rows, transform=False)[0] == results.params["Intercept"]
+
+
+def test_the_covariance_cannot_be_changed_afterwards(worked):
+    with pytest.raises(UnsupportedError, match="fit"):
+        fit_of(worked).cov_type = "a priori"

@@ -10,6 +10,7 @@ from statsmodels_freundlich import (
     Experiment,
     ExtrapolationWarning,
     InputError,
+    LargeGammaWarning,
     NotEstimableError,
     monte_carlo,
 )
@@ -92,5 +93,15 @@ def test_the_bootstrap_shows_the_bias_that_monte_carlo_finds_at_low_delta():
 @pytest.mark.parametrize("method", ["sample", "bootstrap", "test_linearity"])
 def test_without_a_covariance_they_refuse(method):
     results = fit_of(pd.DataFrame({"ci": [1, 10], "ce": [0.3, 4]}))
-    with pytest.raises(NotEstimableError, match="no covariance"):
+    with pytest.raises(NotEstimableError, match="it has none"):
         getattr(results, method)()
+
+
+def test_the_bootstrap_says_when_the_scatter_implies_absurd_errors():
+    tubes = pd.DataFrame({"ci": [1, 3, 10, 30, 100], "ce": [0.05, 0.3, 0.5, 3.4, 6]})
+    results = fit_of(tubes)
+    with pytest.warns(LargeGammaWarning, match="draws have errors of"):
+        table = results.bootstrap(100, seed=0)
+    assert_allclose(table[["gamma_i", "gamma_e"]].iloc[0], np.sqrt(results.scale) * np.r_[0.5, 1])
+    with pytest.raises(InputError, match="size=5000"):
+        results.bootstrap(100, alpha=0.001)

@@ -1,7 +1,10 @@
+import multiprocessing
+
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import fit_of
 from numpy.testing import assert_allclose
 from scipy import stats
 
@@ -14,7 +17,9 @@ from statsmodels_freundlich import (
     paper_chi2_experiments,
     paper_experiments,
 )
+from statsmodels_freundlich._simulation import validation
 from statsmodels_freundlich._simulation.monte_carlo import _block_seed, _entropy
+from statsmodels_freundlich._simulation.parallel import run_tasks
 from statsmodels_freundlich._simulation.tally import Moments, Tally
 
 BASE = {
@@ -104,6 +109,10 @@ def test_a_smaller_run_of_the_papers_study():
         assert_allclose(found.astype(float), ratios, atol=0.005 + 4 * 1.25 * 0.06 / 425**0.5)
     assert (study.bias.abs() < 0.004 + 4 * study.case_cv / draws**0.5).all()
     assert study.n_excluded.sum() == 0
+    # With the right relative weights, t on the residual df is exact.
+    assert_allclose(
+        medians.coverage["IV"], 0.95, atol=4 * 1.25 * (0.0475 / draws / 425) ** 0.5 + 0.001
+    )
 
 
 def test_one_input_estimated_at_a_time():
@@ -168,3 +177,28 @@ def test_percentiles_without_sorting_are_numpys(size, spread):
     assert tally.intervals == size
     expected = np.percentile(errors.astype(float), [2.5, 50, 97.5])
     assert tally.percentiles == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.usefixtures("quiet")
+def test_first_fit_over_second_fit():
+    experiment = Experiment(**BASE)
+    study = monte_carlo(experiment, 20, seed=3, cases=["II"]).set_index("parameter")
+    runs = experiment.simulate(20, _block_seed(_entropy(3), 0, 0)).groupby("isotherm")
+    fits = [fit_of(tubes, mass_per_volume=1, nominal="nominal") for _, tubes in runs]
+    ratios = [fit.uls.params["log_ce"] / fit.exponent for fit in fits]
+    assert study.first_fit_ratio_mean["exponent"] == pytest.approx(np.mean(ratios), rel=1e-9)
+
+
+def test_a_figure_that_is_off_is_said_to_differ():
+    study = monte_carlo(paper_experiments(), 200, cases="all", progress=False)
+    for factor, agrees in ((1, True), (1.5, False)):
+        figures = validation.compare_with_paper(
+            study.assign(true_cv=factor * study.true_cv), 200, 0
+        )
+        assert figures.set_index("figure").agrees["True CV of KF at R KF = 0.5"] == agrees
+
+
+def test_a_configured_back_end_is_used_even_if_it_is_joblibs_default():
+    with joblib.parallel_config(backend="loky"):
+        (worker,) = run_tasks(lambda: multiprocessing.current_process().name, [()], 1, 2, False)
+    assert worker.startswith("Loky")

@@ -54,3 +54,16 @@ def test_labels_stay_text(soils, method):
     assert "<i>" not in html
     assert r"50\% \textbackslash{}input\{a\_b\}" in latex
     assert "<b>x</b>: KF" in str(report)
+
+
+@pytest.mark.usefixtures("quiet")
+def test_one_ci_for_all_doses_is_noted_unless_both_gammas_are_known(doses):
+    for gammas, noted in (({"gamma_i": 0.02}, True), ({"gamma_i": 0.02, "gamma_e": 0.05}, False)):
+        text = words(fit_of(doses, mass_per_volume="dose", **gammas).summary())
+        assert ("rests on the assumed ratio" in text) == noted
+
+
+def test_greek_labels_are_mathematics_in_latex(soils):
+    results = fit_of(soils.replace("clay", "α-Λ"), "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
+    for report in (results.summary(), results.summary2()):
+        assert r"\ensuremath{\alpha}-\ensuremath{\Lambda}" in report.as_latex()

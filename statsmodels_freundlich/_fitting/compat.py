@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 import patsy
 import statsmodels
-from statsmodels.regression import linear_model
+from statsmodels.regression import _prediction, linear_model
 
 from .._typing import Floats
 
 _OLD = statsmodels.__version__.startswith("0.14.")
 #: The attribute of `model.data` that describes the design.
 SPEC = "design_info" if _OLD else "model_spec"
+#: The class that regressions return, which statsmodels gives no public name.
+PredictionResults = _prediction.PredictionResults
 
 
 def parse_formula(formula: str, frame: pd.DataFrame, names: dict[str, Any]) -> linear_model.OLS:

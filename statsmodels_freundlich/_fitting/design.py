@@ -102,6 +102,8 @@ class FormulaDesign(Design):
                 parsed = compat.parse_formula(formula.text, self.frame, formula.namespace)
         except Exception as error:  # the engines pass on whatever the user's code raises
             raise FormulaError(self._explain(error, points)) from error
+        if not parsed.exog.size:
+            raise FormulaError(f"{formula.text!r} has no terms. Write 'log_X ~ log_ce'.")
         log_sorbed = sample.points.log_sorbed
         if parsed.endog.ndim > 1 or not np.allclose(parsed.endog, log_sorbed, rtol=0, atol=1e-9):
             raise FormulaError(

@@ -53,7 +53,7 @@ FINDINGS = {
         "no uncertainty: too few points",
         lambda row: (
             "The uncertainty cannot be estimated and is NaN: the points leave no residual degrees "
-            "of freedom. Add levels, or give gamma_i and gamma_e for the a priori covariance."
+            "of freedom. Add levels, or use the a priori covariance, with gamma_i and gamma_e."
         ),
         model_wide=True,
     ),
@@ -80,7 +80,8 @@ FINDINGS = {
         lambda row: (
             f"Lack of fit: chi2 = {row['chi2']:.4g} on {row['df_resid']:.0f} df rejects the "
             f"line (p = {row['chi2_pvalue']:.2g}), so the a priori CVs are too small. Look for "
-            "curvature or an outlier, or use cov_type='a posteriori'."
+            "curvature or an outlier"
+            + (", or use cov_type='a posteriori'." if row["cov_type"] else ".")
         ),
         model_wide=True,
     ),
@@ -112,6 +113,15 @@ FINDINGS = {
             "rather than analysed. If it was, leave out nominal, or give gamma_i."
         ),
         model_wide=True,
+    ),
+    "one_solution": Finding(
+        None,
+        "one ci for all points: KF's error rests on an assumed gamma_i/gamma_e",
+        lambda row: (
+            "All points share one ci measurement, whose error their scatter cannot show. The error "
+            "of KF therefore rests on the assumed ratio of the gammas, and is too small if ci is "
+            "less precise than that. To be sure of it, give gamma_i and gamma_e."
+        ),
     ),
     "too_exact": Finding(
         None,

@@ -35,6 +35,10 @@ def kf_cv(intercept_sd: Floats) -> Floats:
     return LN10 * intercept_sd
 
 
+def exponent_cv(exponent_sd: Floats, exponent: Floats | float) -> Floats:
+    return exponent_sd / np.abs(exponent)
+
+
 @np.errstate(all="ignore")
 def estimate_columns(
     intercept: Floats,
@@ -52,7 +56,7 @@ def estimate_columns(
         "kf_se": kf * cv,
         "exponent_se": sds[1],
         "kf_cv": cv,
-        "exponent_cv": sds[1] / np.abs(exponent),
+        "exponent_cv": exponent_cv(sds[1], exponent),
         "kf_lower": kf_from_intercept(intercept - intercept_margin, c_ref),
         "kf_upper": kf_from_intercept(intercept + intercept_margin, c_ref),
         "exponent_lower": exponent - exponent_margin,
@@ -101,6 +105,9 @@ class Fits:
             "too_exact": ~reference.a_priori
             & (reference.scale * (gammas.working_i**2 + gammas.working_e**2) < NOT_MEASURED**2),
         }
+        if np.count_nonzero(gammas.complete) < gammas.complete.size:
+            alone = runs.min(self.points.solution) == runs.max(self.points.solution)
+            found["one_solution"] = alone & (runs.counts > 1) & ~gammas.complete
         if self.organic_carbon is not None:
             found["carbon_varies"] = self.carbon()[1]
         flags = np.zeros(len(runs), np.int64)

@@ -61,6 +61,8 @@ class Formula:
                 raise FormulaError(f"{name!r} is the response. Take it off the right-hand side.")
             if name in _OF_THE_POINT and name in data.columns:
                 raise FormulaError(f"The points have a column {name!r} of their own. Rename yours.")
+            if name in ("delta", "sigma"):
+                raise FormulaError(f"{name!r} follows from the response. Take it out.")
         concentration = {*ce_names, "log_ce"}
         covariates = [name for name in right if name in data.columns and name not in concentration]
         if concentration.isdisjoint(right) and data[covariates].select_dtypes("floating").size:

@@ -342,8 +342,8 @@ class PointResults(RegressionResults):
     def _require_uncertainty(self) -> None:
         if np.isnan(self.scale):
             raise NotEstimableError(
-                "This fit has no covariance, so nothing can be tested. Add levels, or give gamma_i "
-                "and gamma_e."
+                "This needs the fit's uncertainty, and it has none. Add levels, or fit a priori "
+                "with gamma_i and gamma_e."
             )
 
     def _restriction(self, exog: Floats) -> Floats | None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from statsmodels.regression._prediction import PredictionResults
 from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
 from statsmodels.stats.contrast import ContrastResults
 
@@ -158,7 +157,7 @@ class IsothermResults(PointResults):
         transform: bool = True,
         weights: ArrayLike | None = None,
         row_labels: Any = None,
-    ) -> PredictionResults:
+    ) -> compat.PredictionResults:
         """Predict log X, with intervals.
 
         Parameters

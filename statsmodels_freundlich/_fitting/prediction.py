@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression._prediction import PredictionResults
 
 from .._tubes.columns import Columns, as_frame
 from .._typing import Floats
 from .._uncertainty.distributions import t_quantile
 from ..exceptions import InputError
+from .compat import PredictionResults
 from .point_model import PointWLS
 
 
@@ -48,6 +48,8 @@ def design_for(model: PointWLS, exog: Any, transform: bool) -> tuple[Floats, pd.
         exog = pd.DataFrame([exog]) if one_row else as_frame(exog)
     if not isinstance(exog, pd.DataFrame):
         return _from_matrix(model, exog, transform), None
+    if not transform and set(exog.columns) == set(design.names):
+        exog = exog[list(design.names)]
     return _from_frame(model, exog) if transform else _from_matrix(model, exog, False), exog.index
 
 

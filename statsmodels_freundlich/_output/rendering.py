@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 import html
+import re
 import textwrap
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +14,7 @@ import pandas as pd
 from statsmodels.iolib import summary, summary2
 from statsmodels.iolib.table import SimpleTable
 
+from ..exceptions import InputError
 from .summary import Content, number
 
 WIDTH = 78
@@ -26,6 +29,11 @@ _IN_CELLS = {
     "[": "{[}",
     "*": "{*}",
 }
+# pdflatex has no Greek outside mathematics, and minerals and isomers have it in their names.
+for _letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ":
+    _name = unicodedata.name(_letter).split()[-1].replace("LAMDA", "LAMBDA")
+    _IN_CELLS[_letter] = rf"\ensuremath{{\{_name.title() if _letter.isupper() else _name.lower()}}}"
+_FLOAT_FORMAT = r"[^%]*%[-+ #0-9.]*[deEfFgGs]([^%]|%%)*"
 _ELSEWHERE = {**_IN_CELLS, **{c: "\\" + c for c in "#$%&_"}, ">": "$>$", "|": "$|$"}
 
 
@@ -47,7 +55,7 @@ def _as_text(table: pd.DataFrame, float_format: str | None = None) -> pd.DataFra
             return value
         if float_format is not None:
             return float_format % value
-        return f"{value:.3f}" if str(heading).startswith("P>") else number(value)
+        return f"{value:.3f}" if str(heading).startswith("P>") and value >= 0 else number(value)
 
     return table.apply(lambda column: column.map(lambda value: cell(value, column.name)))
 
@@ -120,6 +128,8 @@ class Summary(summary.Summary):
 class Summary2(summary2.Summary):
     def __init__(self, content: Content, float_format: str | None) -> None:
         super().__init__()
+        if float_format is not None and not re.fullmatch(_FLOAT_FORMAT, str(float_format)):
+            raise InputError(f"float_format={float_format!r} cannot be used. Write it like '%.4f'.")
         self._float_format = float_format
         self.add_title(content.title)
         self.add_df(content.facts, header=False)

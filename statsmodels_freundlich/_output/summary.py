@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._fitting.fits import kf_cv
+from .._fitting.fits import exponent_cv, kf_cv
 from .._fitting.isotherm_results import IsothermResults
 from .._fitting.means import study_means
 from .._messages import label_text
@@ -118,7 +118,8 @@ def _both_cvs(results: IsothermResults, names: pd.Index) -> pd.DataFrame:
     for heading, scale in scales.items():
         intercept_sd, exponent_sd = results._fits.sds(scale)
         with np.errstate(all="ignore"):
-            cvs = np.column_stack([kf_cv(intercept_sd), exponent_sd / abs(results._lines.exponent)])
+            of_n = exponent_cv(exponent_sd, results._lines.exponent)
+        cvs = np.column_stack([kf_cv(intercept_sd), of_n])
         table[heading] = [percent(cv) for cv in cvs[results.model._sample.reported].ravel()]
     return pd.DataFrame(table, names)
 

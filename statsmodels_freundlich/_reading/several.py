@@ -69,11 +69,12 @@ class Grouped:
             further = self._splits(set(candidates) - set(needed), further[0].codes)
         names = [self.table.headers[split.column].text for split in splits]
         proposed = " ".join(f'--by "{self.table.headers[column].text}"' for column in needed)
+        alone = len(names) < 3 and len(needed) == len(self.by) + 1
         advice = f' If it only marks replicates or levels, give --ignore "{names[0]}".'
         raise FileError(
             f"The table holds more isotherms than {'--by gives' if self.by else 'one'}, to judge "
             f"by {listing([repr(name) for name in names])}. Name what tells them apart, such as "
-            f"{proposed}, or pick rows with --where.{advice if len(names) < 3 else ''}"
+            f"{proposed}, or pick rows with --where.{advice if alone else ''}"
         )
 
     def check_headers(self, repeated: Ints) -> None:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .._fitting.findings import LARGEST_GAMMA
 from .._fitting.fits import estimate_columns, kf_from_intercept
 from .._fitting.isotherm_results import IsothermResults
 from .._fitting.listings import by_isotherm
@@ -19,7 +20,13 @@ from .._uncertainty.distributions import t_quantile
 from .._uncertainty.linear import fit_design
 from .._uncertainty.reference import Reference
 from ..equations import equilibrium_concentration
-from ..exceptions import FailedFitWarning, FreundlichError, NotEstimableError
+from ..exceptions import (
+    FailedFitWarning,
+    FreundlichError,
+    InputError,
+    LargeGammaWarning,
+    NotEstimableError,
+)
 from .truth import TrueTubes
 
 # With a larger share of draws lost, the rest are no fair sample.
@@ -92,7 +99,19 @@ def bootstrap(
         raise NotEstimableError(
             "N is not positive, so there is no isotherm to simulate from. Check the data."
         )
+    if size * alpha < 5 - 1e-9:
+        raise InputError(
+            f"{size:,} draws are too few for alpha={alpha:g}. Give size={5 / alpha:.0f} or more."
+        )
     replica, refits = _Replica(results), []
+    gammas = {"gamma_i": replica.truth.gamma_i, "gamma_e": replica.truth.gamma_e}
+    if not results._a_priori and max(gammas.values()) > LARGEST_GAMMA:
+        warn(
+            f"To match the points' scatter, the draws have errors of {100 * gammas['gamma_i']:.3g} "
+            f"% in ci and {100 * gammas['gamma_e']:.3g} % in ce. If the analyses are better than "
+            "that, the line does not fit, and the bootstrap checks nothing.",
+            LargeGammaWarning,
+        )
     for _ in range(size):
         ci, ce = replica.truth.measure(1, rng)
         with contextlib.suppress(FreundlichError):
@@ -118,7 +137,7 @@ def bootstrap(
     columns = {name: [reported[name][fitted], values] for name, values in simulated.items()}
     columns |= {"kf_coverage": [coverage[0], nothing], "exponent_coverage": [coverage[1], nothing]}
     index = pd.Index(["first order", "bootstrap"], name="method")
-    counts = {"n_draws": len(refits), "n_failed": size - len(refits)}
+    counts = gammas | {"n_draws": len(refits), "n_failed": size - len(refits)}
     tables = [
         pd.DataFrame({name: [a[i], b[i]] for name, (a, b) in columns.items()} | counts, index)
         for i in range(len(fitted))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._fitting.fits import kf_cv
+from .._fitting.fits import exponent_cv, kf_cv
 from .._tubes.grouping import Points
 from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
@@ -33,7 +33,7 @@ def expected_precision(
     reference = Reference(estimated, df_resid, df_resid)
     columns = {
         "kf_cv": kf_cv(np.sqrt(lines.intercept_variance.total)),
-        "exponent_cv": np.sqrt(lines.exponent_variance.total) / exponent,
+        "exponent_cv": exponent_cv(np.sqrt(lines.exponent_variance.total), exponent),
     }
     for name, variance in (("kf", lines.intercept_variance), ("exponent", lines.exponent_variance)):
         columns[f"{name}_margin"] = columns[f"{name}_cv"] * t_quantile(reference.df(variance), 0.05)

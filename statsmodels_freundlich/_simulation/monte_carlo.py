@@ -133,7 +133,8 @@ def chi2_draws(experiment: Experiment, isotherms: int = 10_000, seed: Seed = 0) 
     DataFrame
         ``chi2`` and ``df_resid`` for each draw that can be fitted.
     """
-    (experiment,) = _as_experiments([experiment])
+    if not isinstance(experiment, Experiment):
+        raise InputError("Give one Experiment, such as paper_chi2_experiments()[0].")
     simulator, entropy, tables = Simulator(experiment), _entropy(seed), []
     with np.errstate(all="ignore"):
         for block, size in enumerate(_block_sizes(experiment, as_count("isotherms", isotherms))):

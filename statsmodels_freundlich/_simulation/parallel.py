@@ -43,10 +43,12 @@ def _in_parallel(
     work: Callable[..., Result], tasks: Iterable[Any], total: int, n_jobs: int
 ) -> Iterator[Result]:
     joblib = require("joblib", "parallel", "Parallel work")
-    # joblib's default workers take a second to import the package, a third of the paper's study.
+    # joblib's default workers take a second to import the package, a quarter of the paper's study.
     # Forked ones start at once, so use them where Python does. A configured back end still wins.
     forks = multiprocessing.get_all_start_methods()[0] == "fork"
-    default = isinstance(joblib.parallel.get_active_backend()[0], joblib.parallel.LokyBackend)
+    # A preference is heeded only where no back end was configured.
+    plain, preferred = (joblib.parallel.get_active_backend(wish)[0] for wish in (None, "threads"))
+    default = type(plain) is not type(preferred)
     workers, waiting = joblib.effective_n_jobs(n_jobs), iter(tasks)
     parallel = joblib.Parallel(
         n_jobs,

@@ -109,7 +109,7 @@ class Columns:
             return self.column(name, value)
         if isinstance(value, np.ma.MaskedArray):
             value = pd.Series(value).to_numpy()
-        elif not hasattr(value, "dtype") or not hasattr(value, "ndim"):
+        elif not hasattr(value, "ndim") or not (hasattr(value, "dtype") or value.ndim > 1):
             value = pd.Series(list(value)).to_numpy()
         if value.ndim != 1:
             raise InputError(

@@ -91,6 +91,10 @@ def group_keys(columns: Columns, name: str, by: Any) -> list[pd.Series]:
     """The label columns that `by` names or holds."""
     if by is None:
         return []
+    if isinstance(by, set | dict):
+        raise InputError(
+            f"{name} is a {type(by).__name__}. Give a column's name, or a list of them."
+        )
     if isinstance(by, list | tuple):
         known = () if columns.data is None else (*columns.data.columns, *columns.data.index.names)
         names_only = all(isinstance(key, pd.Series) or key in known for key in by)
