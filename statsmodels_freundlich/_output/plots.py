@@ -107,7 +107,8 @@ def _key(views: Sequence[View], scale: str, alpha: float) -> tuple[list[Any], li
     ce, sorbed = np.concatenate([view.excluded for view in views], axis=1)
     if (len(ce) and scale == "linear") or ((ce > 0) & (sorbed > 0)).any():
         key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
-    if scale == "log" and ((ce > 0) & (sorbed <= 0)).any():
+    depth = 0 if scale == "log" else _DEPTH * min(view.curve[1].max() for view in views)
+    if ((ce > 0) & (sorbed <= -depth)).any():
         key["excluded, X ≤ 0"] = line([], [], ls="", marker="v", color=ALARM, ms=5)
     return list(key.values()), list(key)
 
@@ -151,7 +152,8 @@ def draw_regions(
     ax = canvas.one_axes(ax, fig, 5.5 + canvas.legend_width(labels), 4.4)
     for place, view in enumerate(views):
         look = canvas.style(place, len(views))
-        ax.fill(*view.region, color=look["color"], alpha=0.15, lw=0)
+        if len(views) <= 5:  # more shades would add up to one
+            ax.fill(*view.region, color=look["color"], alpha=0.15, lw=0)
         ax.plot(*view.region, color=look["color"], lw=1)
         ax.plot(view.kf, view.exponent, ms=5, **look)
     title = f"Joint {100 * (1 - alpha):g} % confidence region"
