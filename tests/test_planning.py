@@ -109,6 +109,7 @@ def test_no_narrower_range_does_much_better(min_span):
     options = {"mass_per_volume": 1, "ci_range": (0.001, 100), "min_span": min_span}
     best = plan_experiment(**GUESS, **options).loc[1]
     assert best.levels[-1] >= min_span * best.levels[0] * (1 - 1e-9)
+    assert best.notes.startswith("range of ci narrowed")
     ends = np.geomspace(0.001, 100, 21)
     margins = [
         Experiment(**GUESS, mass_per_volume=1, levels=np.geomspace(low, high, 5))

@@ -64,6 +64,11 @@ LAYOUTS = {
     "statistics in French": CLEAN + "Moyenne,55.25,17.5,5,25\n",
     "results below": CLEAN + "\n,slope,0.8\n,R2,0.99\n",
     "qualified units": HEADER.replace("(g)", "(g dry)").replace("mL", "mL CaCl2") + "\n" + BODY,
+    "units among words": HEADER.replace("(g)", "(dry wt g ± 0.01)").replace("mL", "mL 0.01 M CaCl2")
+    + "\n"
+    + BODY,
+    "a tare": f"{HEADER},Tube weight (g)\n" + BODY.replace("\n", ",12.5\n"),
+    "a footer in two columns": CLEAN + "\nLOQ,0.01\n",
     "another volume": f"{HEADER},Injection volume (uL)\n" + BODY.replace("\n", ",20\n"),
     "a remark on a mean": f"{HEADER},Comment\n" + BODY.replace("\n", ",mean of 2 runs\n", 1),
     "a block at the side": f"{HEADER},,,\n" + BODY.replace("\n", ",,Average pH,6\n", 1),
@@ -165,6 +170,41 @@ def test_a_mark_on_one_tube_is_not_filled_down(header, mark, row):
 def test_a_blank_takes_no_ci_from_the_block_above():
     tubes = read("Tube,ci,ce\na,1,0.5\nb,,0.6\nc,3,2\nd,,2.1\nBlank,,0.01")
     assert_allclose(tubes.ci, [1, 1, 3, 3, np.nan])
+
+
+TUBES = ["1,0.5,5", "1,0.52,5.1", "3,2,5", "3,2.1,4.9", "9,7,5", "9,7.2,5.2"]
+CONTROLS = ["1,0.99,0", "3,2.9,0", "9,9.1,0"]
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "more"),
+    [
+        ("Soil", ["Loam"] * 6 + ["control"] * 3, CONTROLS),
+        ("ID", [f"Loam-{n}" for n in range(6)] + [f"Control-{n}" for n in range(3)], CONTROLS),
+        ("Note", [""] * 7, ["1,<LOQ,5"]),
+        ("Stock", ["A"] * 6 + ["B"] * 3, ["20,17,5", "50,45,5", "90,83,5"]),
+        ("Sample", ["low"] * 4 + ["high"] * 4, ["20,17,5", "50,45,5"]),
+        ("Flask", ["1", "2"] * 3, []),
+        ("Status", ["", "mean of 2 injections", "", "no soil loss", "", ""], []),
+    ],
+)
+def test_one_isotherm_stays_one(header, labels, more):
+    lines = [f"{row},{label}" for row, label in zip(TUBES + more, labels, strict=True)]
+    tubes = read("\n".join([f"ci,ce,m (g),{header}", *lines]), volume="25 mL")
+    assert (len(tubes), tubes.attrs["by"]) == (len(lines), [])
+
+
+def test_weighed_masses_are_not_filled_into_controls():
+    levels = zip(TUBES[::2], TUBES[1::2], (row[:-1] for row in CONTROLS), strict=True)
+    tubes = read("\n".join(["ci,ce,m (g)", *sum(levels, ())]), volume="25 mL")
+    assert tubes.mass.isna().tolist() == [False, False, True] * 3
+
+
+def test_a_block_may_open_with_a_control_or_hold_several_soils():
+    text = "Tube,ci,ce\ncontrol,1,\na,,0.5\nb,,0.6\ncontrol,3,\nc,,2\nd,,2.1"
+    assert read(text).ci.tolist() == [1, 1, 1, 3, 3, 3]
+    text = "ci,Soil,ce\n1,a,0.5\n,b,0.2\n3,a,2\n,b,1\n9,a,7\n,b,4"
+    assert read(text).ci.tolist() == [1, 1, 3, 3, 9, 9]
 
 
 def test_where_keeps_and_drops_rows():

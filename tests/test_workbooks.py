@@ -55,6 +55,14 @@ def test_each_sheet_is_a_group(suffix, tmp_path):
     assert len(read_tubes(path, sheet="SAND")) == 3
 
 
+def test_a_sheet_of_one_soil_beside_a_sheet_of_two(tmp_path):
+    def sheet(soils):
+        return [["Soil", "ci", "ce"], *([s, ci, ci / 2] for s in soils for ci in (1, 3, 9))]
+
+    tubes = read_tubes(write(tmp_path / "a.xlsx", {"one": sheet("a"), "two": sheet("bc")}))
+    assert tubes.attrs["by"] == ["sheet", "Soil"]
+
+
 def test_error_cells_and_percent_formats(tmp_path):
     book = openpyxl.Workbook()
     for row in [["ci", "ce", "ratio", "OC (%)"], [1, 0.25, 0.2, 0.02], [3, "#DIV/0!", 0.2, 0.02]]:

@@ -28,7 +28,10 @@ def fill_down(cells: Cells, starts: Mask | None = None) -> Cells | None:
     if np.count_nonzero(cells == "") < len(cells) / 3:
         return None
     empty = is_empty(cells)
-    if empty.all() or (~empty[1:] & (cells[1:] == cells[:-1])).any():
+    adjacent = ~empty[1:] & ~empty[:-1]
+    # Values on row after row, equal or not, are each tube's own.
+    own = np.count_nonzero(adjacent) > max(np.count_nonzero(~empty) / 3, 1)
+    if empty.all() or own or (adjacent & (cells[1:] == cells[:-1])).any():
         return None
     stops = ~empty if starts is None else ~empty | starts
     return cells[np.maximum.accumulate(np.arange(len(cells)) * stops)]
@@ -55,7 +58,8 @@ def fill_labels(
 def _opens_blocks(cells: Cells) -> bool:
     """Tell labels of blocks from the marks, such as "outlier", that stand on single tubes."""
     written = {fold(cell) for cell in set(cells)} - {""}
-    return bool(clean(cells[0])) and len(written) > 1 and not any(map(_VERDICT.search, written))
+    marks = any(_VERDICT.search(text) or text.count(" ") > 2 for text in written)
+    return bool(clean(cells[0])) and len(written) > 1 and not marks
 
 
 def headings_as_labels(table: Table, measured: Sequence[int]) -> Table:

@@ -52,20 +52,23 @@ _OTHER |= {"ph", "time", "temp", "temperature", "date", "theoretical", "molar", 
 _OTHER |= {"predicted", "fitted", "model", "unit", "units", "blank", "control", "inorganic", "id"}
 # A volume that is not the tube's.
 _PORTIONS = {"injection", "injected", "aliquot", "spike", "stock", "dilution", "extract"}
+_VESSELS = {"tube", "vial", "tare", "bottle", "flask"}
 _SORBENTS = {"soil", "sorbent", "adsorbent", "sediment", "biochar", "mineral", "material"}
 _SORBENTS |= {"boden", "bodem", "suelo", "terreno", "jord"}
 _CONDITIONS = {"compound", "solute", "analyte", "substance", "chemical", "metal", "treatment"}
 _CONDITIONS |= {"site", "horizon", "group", "series", "isotherm", "temperature", "temp"}
 _TIMES = {"day", "days", "d", "hour", "hours", "h", "t", "week", "step"}
 _REPLICATES = {"rep", "reps", "repl", "replicate", "replicates", "replication", "tube", "vial"}
-_REPLICATES |= {"duplicate", "triplicate"}
+_REPLICATES |= {"duplicate", "triplicate", "dup", "repeat", "replica", "parallel", "flask"}
+_REPLICATES |= {"bottle", "subsample", "wdh", "wiederholung"}
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "flag", "flags", "qc"}
-_REMARKS |= {"outlier", "exclude", "excluded"}
+_REMARKS |= {"outlier", "exclude", "excluded", "observation", "observations", "obs", "info"}
 _LIQUID, _SOLID = {"solution", "liquid", "water", "volume", "v"}, {"soil", "solid", "mass", "m"}
 _MEANS = {"mean", "avg", "average"}
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
-# What may follow a unit without changing it, as in "g dry" or "mL CaCl2".
-_QUALIFIER = re.compile(r"(?!x\d*$|per$|e\d)[a-z][a-z0-9.]*", re.I)
+# What changes a unit that it stands beside, and slashes that are in none.
+_MULTIPLIER = re.compile(r"(?<![a-z])[x×*] ?\d|\d ?[x×]|\bper\b|(?<![.,\d])10+\b|\de|/", re.I)
+_NO_UNIT = re.compile(r"\b(?:[wv]/[wv]|(?:[GL]C|MS|UV|ICP)/[a-z]+)", re.I)
 _SPACED_ML = re.compile(r"(?<=[ _(\[/])m[ _]l(?![a-z])", re.I)
 _REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
 
@@ -103,6 +106,11 @@ class Header(NamedTuple):
         return self._mentions(_SORBENTS | _CONDITIONS | {"sample"})
 
     @property
+    def is_vague(self) -> bool:
+        """Whether its labels may as well be those of levels or replicates."""
+        return not self._mentions((_SORBENTS | _CONDITIONS) - {"group", "series"})
+
+    @property
     def marks_replicates(self) -> bool:
         return self._mentions(_REPLICATES)
 
@@ -130,6 +138,12 @@ def _role(header: Header) -> str | None:
     words, kind = set(header.words), header.unit and header.unit.kind
     if words & _OTHER or (words & _PORTIONS and (kind == "volume" or words & _WORDS["volume"])):
         return None
+    if (
+        words & _VESSELS
+        and not words & {"per", "in"}
+        and (kind == "mass" or words & _WORDS["mass"])
+    ):
+        return None
     if "dose" in words and header.unit and header.unit.name in ("g/L", "g/mL", "kg/L"):
         return "mass_per_volume"  # in mg/L, a dose may be the solute's
     whole = "".join(word for word in header.words if word not in _MEANS)
@@ -145,6 +159,17 @@ def _role(header: Header) -> str | None:
     return next(suits, None)
 
 
+def _qualified_unit(text: str) -> Unit | None:
+    """The unit in such as "g dry", "dry wt g", "mL 0.01 M CaCl2" or "24 h, mg/L"."""
+    parts = [re.sub(r"(?i)^(?:(?:oven|air|dry|wt)\W+)+", "", p.strip()) for p in text.split(", ")]
+    words = [word for part in parts for word in part.split() if word != "M"]
+    units = [word for word in words if parse_unit(word)]
+    if len(units) != 1 or not any(part.split()[:1] == units for part in parts):
+        return None
+    rest = " ".join(word for word in words if word != units[0])
+    return None if _MULTIPLIER.search(_NO_UNIT.sub("", rest)) else parse_unit(units[0])
+
+
 def _without(match: re.Match[str]) -> str:
     return clean(f"{match.string[: match.start()]} {match.string[match.end() :]}")
 
@@ -158,13 +183,10 @@ def parse_header(text: str) -> Header:
             return Header(text, _without(match), unit)
     for match in _BRACKETS.finditer(plain):
         inside = match[0][1:-1]
-        words = re.split(r"[ ,]+", inside.strip())
-        units = [unit for word in words if word != "M" and (unit := parse_unit(word))]
-        qualifiers = [word for word in words if _QUALIFIER.fullmatch(word) and not parse_unit(word)]
-        if len(units) == 1 and len(qualifiers) == len(words) - 1 and parse_unit(words[0]):
-            return Header(text, _without(match), units[0])
-        compound = re.search(r"/|[-−][13]", inside) and not re.search(r"\b[wv]/[wv]", inside)
-        if units or compound:
+        if unit := _qualified_unit(inside):
+            return Header(text, _without(match), unit)
+        has_unit = any(word != "M" and parse_unit(word) for word in re.split(r"[ ,]+", inside))
+        if has_unit or re.search(r"/|[-−][13]", _NO_UNIT.sub("", inside)):
             return Header(text, _without(match), None, inside)
     # "Added_ugP_L" ends in the unit L too, so prefer a compound unit, and then the shortest.
     # The end of an unknown unit in brackets is no unit.

@@ -23,10 +23,11 @@ def read_quantities(
     units: Mapping[str, Unit],
     decimal: str | None,
     starts: Mask,
+    controls: Mask,
 ) -> tuple[dict[str, Numbers], list[int]]:
     """Each role's values, with replicates side by side, and the columns that were filled down.
 
-    Nothing is filled into the rows marked in `starts`.
+    No block runs on into the rows marked in `starts`, and `controls` take nothing from theirs.
     """
     used = [table.cells[:, column] for source in sources.values() for column in source.columns]
     decimal = decimal or find_decimal(used, table.grid.delimiter)
@@ -43,7 +44,7 @@ def read_quantities(
             if role not in ("ce", "sorbed"):
                 only_first = np.count_nonzero(cells != "") == 1 and role != "organic_carbon"
                 if (whole := fill_down(cells, None if only_first else starts)) is not None:
-                    cells = whole
+                    cells = np.where(controls, cells, whole)
                     filled.append(column)
             unit = units.get(role) or _stated_unit(role, table.headers[column])
             parts.append(_read_column(table, column, role, cells, unit, decimal))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import IO, Any
 
 import pandas as pd
@@ -110,6 +111,17 @@ def read_tubes(
     request = _request(locals())
     notes: list[str] = []
     tables = _tables(read_bytes(path), _listed(sheet), request, encoding, notes)
+    frames, readers, ce_units = _read_sheets(tables, request, notes)
+    # What names the isotherms of one sheet does so in a sheet that has only one, too.
+    by = max(([r.table.headers[c].text for c in r.by] for r in readers), key=len)
+    if not all(r.by for r in readers) and by and all(t.matching(n) for t in tables for n in by):
+        frames, readers, ce_units = _read_sheets(tables, replace(request, by=by), [])
+    return _join(frames, readers, ce_units, notes)
+
+
+def _read_sheets(
+    tables: list[Table], request: Request, notes: list[str]
+) -> tuple[dict[str, pd.DataFrame], list[SheetReader], list[Unit | None]]:
     frames, readers = {}, []
     ce_units: list[Unit | None] = []
     for table in tables:
@@ -129,8 +141,8 @@ def read_tubes(
         else:
             notes.append(f"No tubes in {table.grid.sheet or 'the file'}. {' '.join(reader.notes)}")
     if not frames:
-        raise FileError(f"{notes[-1].strip()} Check the table, and any --where.")
-    return _join(frames, readers, ce_units, notes)
+        raise FileError(f"{notes[-1].strip()} Fill in a row for each tube, or check --where.")
+    return frames, readers, ce_units
 
 
 def _listed(names: Any) -> list[str]:

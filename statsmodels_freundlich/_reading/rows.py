@@ -29,7 +29,9 @@ _SURE = re.compile(rf"(?:.*[ _])?(?:{_STATISTIC}){_TAIL}|(?:{_STATISTIC}) (?:of 
 _BARE = re.compile(rf"(?:{_STATISTIC}){_TAIL}")
 _POSSIBLE = re.compile(rf"(?:{_ABBREVIATION}){_TAIL}")
 _CONTROL = re.compile(
-    r"(?:blank|control)s?[ _#-]*\d*|.*\b(?:(?:no|without) (?:soil|sorbent)|soil.free)\b.*", re.I
+    r"(?:blank|control|ctrl)s?[ _#-]*\d*"
+    r"|.*\b(?:(?:no|without) (?:soil|sorbent)|soil.free)\)?(?: control| blank)?",
+    re.IGNORECASE,
 )
 
 
@@ -93,7 +95,8 @@ def _end_of_table(table: Table, measured: Sequence[int]) -> int:
     for row in range(end - 1, -1, -1):
         written = [cell for cell in table.cells[row, sorted(set(measured))] if clean(cell)]
         numbers = list(map(stands_for_number, written))
-        if any(numbers) and (numbers[0] or row == 0):
+        has_ce = bool(clean(table.cells[row, measured[0]]))
+        if any(numbers) and ((numbers[0] and has_ce) or row == 0):
             break
         set_off = table.rows[row] > table.rows[row - 1] + 1 and len(written) < 3
         if set_off or (end == row + 1 and not any(numbers)):
@@ -124,9 +127,10 @@ def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) ->
         # A statistic's row is never followed by its like, as the rows of one soil are.
         is_label = np.isin(codes, codes[1:][codes[1:] == codes[:-1]])
         # A remark such as "mean of 2 injections" is about a tube.
+        is_remark = table.headers[column].is_remark or column > max(measured)
         own, maybe = (
             np.array([bool(pattern.fullmatch(w)) for w in words], bool)[codes] & ~is_label
-            for pattern in (_BARE if table.headers[column].is_remark else _SURE, _POSSIBLE)
+            for pattern in (_BARE if is_remark else _SURE, _POSSIBLE)
         )
         # Statistics may also stand beside the tubes, in the same rows.
         past_a_gap = (table.cells[:, max(measured) + 1 : column] == "").all(axis=0) & np.array(

@@ -13,11 +13,12 @@ import pandas as pd
 from .._messages import listing
 from .._typing import Floats, Ints, Mask
 from ..exceptions import FileError
+from .headers import Header
 from .numbers import Numbers
 from .table import Table
 
-# Series whose ce differ by more than this, at every level and in one direction, are no replicates.
-_APART = np.log(1.2)
+# Series whose ce differ one way, by so much at each level and on average, are no replicates.
+_APART_EACH, _APART_MEAN = np.log(1.1), np.log(1.3)
 
 
 class _Split(NamedTuple):
@@ -69,12 +70,13 @@ class Grouped:
             further = self._splits(set(candidates) - set(needed), further[0].codes)
         names = [self.table.headers[split.column].text for split in splits]
         proposed = " ".join(f'--by "{self.table.headers[column].text}"' for column in needed)
-        alone = len(names) < 3 and len(needed) == len(self.by) + 1
-        advice = f' If it only marks replicates or levels, give --ignore "{names[0]}".'
+        doubtful = next((n for n, s in zip(names, splits, strict=True) if not s.plain), names[0])
+        few = len(names) < 3 and len(needed) <= len(self.by) + len(names)
+        advice = f' If {doubtful!r} only marks replicates or levels, give --ignore "{doubtful}".'
         raise FileError(
             f"The table holds more isotherms than {'--by gives' if self.by else 'one'}, to judge "
             f"by {listing([repr(name) for name in names])}. Name what tells them apart, such as "
-            f"{proposed}, or pick rows with --where.{advice if alone else ''}"
+            f"{proposed}, or pick rows with --where.{advice if few else ''}"
         )
 
     def check_headers(self, repeated: Ints) -> None:
@@ -91,14 +93,15 @@ class Grouped:
         """Note series of ci that begin again; unless `trusted`, stop at one that disagrees."""
         if "ci" not in self.columns:
             return
-        isotherm, design, numbers = self.isotherm, _design(self.columns), self.table.rows
-        start = design[np.unique(isotherm, return_index=True)[1]][isotherm]
-        at_start = np.abs(design - start) <= 0.05 * start
-        again = np.r_[False, at_start[1:] & ~at_start[:-1] & (isotherm[1:] == isotherm[:-1])]
+        dosed = np.flatnonzero(dosed_rows(self.columns))
+        isotherm, design = self.isotherm[dosed], _design(self.columns)[dosed]
+        start = pd.Series(design).groupby(isotherm).transform("first").to_numpy()
+        at_start, again = np.abs(design - start) <= 0.05 * start, np.zeros(len(dosed), bool)
+        again[1:] = at_start[1:] & ~at_start[:-1] & (isotherm[1:] == isotherm[:-1])
         if not again.any():
             return
-        series = pd.Series(again).groupby(isotherm).cumsum().to_numpy()
-        for row in () if trusted else self._disagreeing(series)[:1]:
+        series, numbers = pd.Series(again).groupby(isotherm).cumsum(), self.table.rows[dosed]
+        for row in () if trusted or self._numbers_replicates() else self._apart(dosed, series)[:1]:
             raise FileError(
                 f"The series of concentrations starts again at row {numbers[row]}, with ce that "
                 "differ throughout, as if another isotherm began. Add a column that names the "
@@ -110,27 +113,30 @@ class Grouped:
             "names them."
         )
 
-    def _disagreeing(self, series: Ints) -> Ints:
-        """The first row of each later series that lies apart from its isotherm's first."""
-        doses = [r for r in ("mass", "volume", "mass_per_volume") if r in self.columns]
+    def _numbers_replicates(self) -> bool:
+        return any(
+            header.marks_replicates and 1 < len(set(cells)) <= len(cells) / 3
+            for header, cells in zip(self.table.headers, self.table.cells.T, strict=True)
+            if not header.names_isotherms
+        )
+
+    def _apart(self, rows: Ints, series: pd.Series) -> Ints:
+        """The start, among `rows`, of each series that lies apart from its isotherm's first."""
+        alike = [r for r in ("ci", "mass", "volume", "mass_per_volume") if r in self.columns]
         with np.errstate(all="ignore"):
-            tubes = pd.DataFrame(
-                {r: np.log(self.columns[r].values[:, 0]).round(1) for r in ("ci", *doses)}
-                | {
-                    "left": np.log(
-                        self.columns["ce"].values[:, 0] / self.columns["ci"].values[:, 0]
-                    )
-                }
+            logs = pd.DataFrame(
+                {r: np.log(self.columns[r].values[rows, 0]) for r in ("ce", *alike)}
             )
-        tubes = tubes.assign(isotherm=self.isotherm, series=series, row=np.arange(len(series)))
-        tubes = tubes[np.isfinite(tubes).all(axis=1)]
-        alike = ["isotherm", "ci", *doses]
-        first = tubes[tubes.series == 0].groupby(alike).left.mean().rename("first")
-        later = tubes[tubes.series > 0].join(first, on=alike, how="inner")
-        shifts = later.assign(shift=later.left - later["first"]).groupby(["isotherm", "series"])
-        least, most, mean = shifts["shift"].min(), shifts["shift"].max(), shifts["shift"].mean()
-        apart = (shifts.ci.nunique() >= 3) & (least * most > 0) & (mean.abs() > _APART)
-        return shifts.row.min()[apart].to_numpy()
+        tubes = logs[alike].round(1).assign(left=logs.ce - logs.ci, series=series, row=logs.index)
+        tubes = tubes.assign(isotherm=self.isotherm[rows])[np.isfinite(logs).all(axis=1)]
+        first = tubes.left.where(tubes.series == 0).groupby(
+            [tubes[r] for r in ("isotherm", *alike)]
+        )
+        later = tubes.assign(step=tubes.left - first.transform("mean"))[tubes.series > 0].dropna()
+        each = later.groupby(["isotherm", "series"])
+        throughout = (each.step.min() > _APART_EACH) | (each.step.max() < -_APART_EACH)
+        apart = throughout & (each.step.mean().abs() > _APART_MEAN) & (each.ci.nunique() >= 3)
+        return each.row.min()[apart].to_numpy()
 
     def _splits(self, candidates: Collection[int], isotherm: Ints) -> list[_Split]:
         splits = []
@@ -139,11 +145,11 @@ class Grouped:
             if header.is_remark or header.marks_replicates:
                 continue
             labels = self.table.carried(column)
-            codes = self._cut(labels, header.names_isotherms, isotherm)
+            codes = self._cut(labels, isotherm, header)
             if codes is not None:
                 # Samples 1, 2, 3 that take turns are as likely to be replicates.
                 in_turn = np.count_nonzero(np.diff(codes)) > codes.max()
-                numbered = "sample" in header.words and labels.astype(str).str.len().max() < 4
+                numbered = header.is_vague and labels.astype(str).str.len().max() < 4
                 plain = header.names_isotherms and not (in_turn and numbered)
                 splits.append(_Split(column, codes, plain))
         return sorted(splits, key=lambda split: (-split.codes.max(), not split.plain))
@@ -155,19 +161,21 @@ class Grouped:
             if header.is_remark or not re.fullmatch(r"\D{3,}\d+[a-z]?", str(names[-1])):
                 continue
             stems = pd.Series(names).astype(str).str.replace(r"[\W_]*\d+[a-z]?$", "", regex=True)
-            if self._cut(stems.str.casefold(), False, self.isotherm, partly=False) is not None:
+            labels = stems.str.casefold()
+            if not labels.str.startswith("rep").all() and (
+                self._cut(labels, self.isotherm, None) is not None
+            ):
                 raise FileError(
                     f"The names in {header.text!r} suggest several isotherms: "
                     f"{listing(stems.unique())}. Add a column that names them. If they are one "
                     f'isotherm, give --ignore "{header.text}".'
                 )
 
-    def _cut(
-        self, labels: pd.Series, usual: bool, isotherm: Ints, partly: bool = True
-    ) -> Ints | None:
+    def _cut(self, labels: pd.Series, isotherm: Ints, header: Header | None) -> Ints | None:
         """The parts, if `labels` cut some isotherm into parts that each look like a whole one.
 
-        With `partly` one whole part is enough, if a block of other dosed tubes stands beside it.
+        For a column's own labels, which have its `header`, one whole part is enough if a
+        block of other tubes stands beside it.
         """
         codes, distinct = pd.factorize(labels)
         if not 1 < len(distinct) <= len(codes) / 2:
@@ -175,33 +183,40 @@ class Grouped:
         part, parts = pd.factorize(isotherm * (len(distinct) + 1) + codes + 1)
         if len(parts) == isotherm.max() + 1:
             return None
-        tubes = pd.DataFrame({"design": _design(self.columns), "dosed": dosed_rows(self.columns)})
+        # Blanks and controls are no isotherm, whatever they are called.
+        dosed = dosed_rows(self.columns)
+        tubes = pd.DataFrame({"design": _design(self.columns), "isotherm": isotherm, "part": part})
         summary = (
-            tubes.assign(part=part, place=np.arange(len(part)))[codes >= 0]
+            tubes.assign(place=dosed.cumsum())[dosed & (codes >= 0)]
             .groupby("part")
             .agg(
+                isotherm=("isotherm", "first"),
                 low=("design", "min"),
                 high=("design", "max"),
                 levels=("design", "nunique"),
-                dosed=("dosed", "sum"),
                 size=("place", "size"),
                 first=("place", "min"),
                 last=("place", "max"),
             )
         )
-        summary["isotherm"] = isotherm[summary["first"]]
         summary["block"] = summary["last"] - summary["first"] + 1 == summary["size"]
+        usual = header is not None and header.names_isotherms
         is_whole = (summary.levels >= (2 if usual else 3)) & (summary.high > 1.5 * summary.low)
+        if not is_whole.any():
+            return None
         whole = summary[is_whole].groupby("isotherm")
-        split, is_text = whole.size() > 1, not pd.api.types.is_numeric_dtype(labels)
+        split, low, high = whole.size() > 1, whole.low.min(), whole.high.max()
         if not usual:
             # Readings such as each tube's pH also repeat, but not in blocks or in equal numbers.
-            share = whole["size"].sum() / np.bincount(isotherm)[split.index]
+            share = whole["size"].sum() / np.bincount(isotherm[dosed])[split.index]
             split &= (whole.block.all() | (whole["size"].nunique() == 1)) & (share > 0.8)
-            if not is_text:  # a number may simply follow the level
-                split &= whole.low.nsmallest(2).groupby("isotherm").max() < whole.high.min()
-        if partly and is_text:
+        if not usual or (header is not None and header.is_vague):
+            # Parts whose ranges do not overlap follow the level, as the stock or a dilution does.
+            spans = np.log(summary.high / summary.low)[is_whole].groupby(summary.isotherm).sum()
+            split &= spans > np.log(high / low) + 1e-9
+        if header is not None and not pd.api.types.is_numeric_dtype(labels):
             # Such as a kinetic experiment at one concentration, in the rows above an isotherm.
-            other = summary[~is_whole & summary.block & (summary.dosed >= 4)]
-            split |= whole.block.all() & split.index.isin(other.isotherm)
+            other = summary[~is_whole & summary.block & (summary["size"] >= 4)]
+            within = other.low.between(other.isotherm.map(low), other.isotherm.map(high))
+            split |= whole.block.all() & split.index.isin(other.isotherm[within])
         return part if split.any() else None

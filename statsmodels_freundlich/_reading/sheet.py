@@ -56,11 +56,13 @@ class SheetReader:
     #: The columns that may call a row a blank or a control.
     _controls: list[int] = field(default_factory=list)
 
+    @np.errstate(all="ignore")  # an impossible value is for the fit to report
     def read(self, ce_unit: Unit | None) -> tuple[pd.DataFrame, Unit | None]:
         """The tubes, and the unit of their ce: `ce_unit` if there is one, or else their own."""
         request, find = self.request, self.table.find
         if not len(self.table.rows):
-            raise FileError("The table has a header but no rows. Fill in a row for each tube.")
+            self.notes.append("The table has a header but no rows.")
+            return pd.DataFrame(), ce_unit
         labels = {role: find(name, flag(role)) for role, name in request.labels.items()}
         self.by = [find(name, "--by") for name in request.by or ()]
         ignored = {column for name in request.ignore for column in self.table.matching(name)}
@@ -114,10 +116,11 @@ class SheetReader:
             self.table = rows.select(self.table, column, values, keep, self.notes)
         ce = sources["ce"].columns
         if len(self.table.rows) and (self.table.cells[:, ce] == "").all():
-            raise FileError(
-                f"Column {self._name(ce[0])!r} is empty. Fill it in; if it holds formulas, open "
-                "the workbook and save it, so that their values are stored."
+            self.notes.append(
+                f"Column {self._name(ce[0])!r} is empty. If it holds formulas, open the workbook "
+                "and save it, so that their values are stored."
             )
+            self.table = self.table.take(np.zeros(len(self.table.rows), bool))
         measured = [c for r in ("ce", "ci", "sorbed") if r in sources for c in sources[r].columns]
         self.table = rows.drop_bare_rows(self.table, measured, self.notes)
         return selecting
@@ -165,11 +168,13 @@ class SheetReader:
             )
 
     def _read_numbers(self, sources: dict[str, Source]) -> dict[str, Numbers]:
-        starts = changes(self._isotherm_codes())
+        isotherm = self._isotherm_codes()
+        starts = changes(isotherm)
+        if np.count_nonzero(starts) > isotherm.max() + 1:  # the isotherms lie within the blocks
+            starts[:] = False
         controls = rows.control_labels(self.table, self._controls) >= 0
-        starts |= changes(controls)  # a blank does not share the ci of the block above it
         units, decimal = self.request.units, self.request.decimal
-        columns, filled = read_quantities(self.table, sources, units, decimal, starts)
+        columns, filled = read_quantities(self.table, sources, units, decimal, starts, controls)
         self._note_filled(filled)
         return columns
 

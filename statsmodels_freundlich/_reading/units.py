@@ -16,7 +16,7 @@ _AMOUNT = r"[kmunpf]?g|[cmunpf]?mol|[mu]?eq|[kmgu]?bq|[munp]ci|[dc]pm"
 _PER = r"\s*(?:/|[ _]per[ _]|[ _.·⋅*])\s*"
 # The solute or the sorbent may be named inside: "mg P/L", "mg/kg soil".
 _COMPOUND = re.compile(
-    rf"(?P<top>{_AMOUNT}|{_VOLUME})(?:(?:[ _-]?[a-z][a-z0-9-]{{0,7}})??{_PER})?"
+    rf"(?P<top>{_AMOUNT}|{_VOLUME})(?:(?:[ _-]?[a-z][a-z0-9.-]{{0,7}})??{_PER})?"
     rf"(?P<bottom>{_VOLUME}|{_MASS})(?:\s?\^?-1)?(?: (?:soil|sediment|sorbent|d\.?[wm]\.?))?"
 )
 _WORDS = {"lit(?:er|re)s?": "l", "gram(?:me)?s?|gms?|gr": "g", "milli": "m", "micro|mc|μ": "u"}

@@ -38,7 +38,7 @@ def allowed_designs(limits: Limits, most_tubes: int, names: Sequence[str]) -> pd
         parts = [_over_range(limits, ratio, part, most_tubes) for part in ranges]
         if found := [part for part in parts if part is not None]:
             own = _best_ranges(pd.concat(found, ignore_index=True), names)
-            tables.append(own.assign(cut=_cuts(ci[row], limits, sorbing)))
+            tables.append(own.assign(cut=_cuts(own.levels, ci[row], limits, sorbing)))
     if not tables:
         raise NoDesignError(
             f"The limit that binds is min_levels: {limits.min_levels} distinct levels do not fit "
@@ -104,14 +104,20 @@ def _over_range(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd
     return pd.DataFrame(design | {"n_tubes": expected["n_tubes"], "levels": levels} | expected)
 
 
-def _cuts(ci: Floats, limits: Limits, sorbs: Mask) -> str:
-    """Why the usable `ci` are fewer than the lab's."""
-    (low, high), notes = limits.ci_range, []
-    if ci[0] > low:
-        notes.append(f"lowest ci raised to {'clear the LOQ' if sorbs[0] else 'keep delta up'}")
-    if ci[-1] < high:
-        notes.append("highest ci lowered to keep delta up")
-    return "; ".join(notes)
+def _cuts(levels: pd.Series, usable: Floats, limits: Limits, sorbs: Mask) -> list[str]:
+    """Why each design's range of ci is narrower than the lab's."""
+    low, high = limits.ci_range
+    raised = f"lowest ci raised to {'clear the LOQ' if sorbs[0] else 'keep delta up'}"
+
+    def reasons(least: float, most: float) -> str:
+        notes = {
+            raised: least == usable[0] > low,
+            "highest ci lowered to keep delta up": most == usable[-1] < high,
+            "range of ci narrowed for precision": least > usable[0] or most < usable[-1],
+        }
+        return "; ".join(note for note, applies in notes.items() if applies)
+
+    return [reasons(each[0], each[-1]) for each in levels]
 
 
 def design_notes(design: Any, limits: Limits) -> str:

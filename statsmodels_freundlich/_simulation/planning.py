@@ -151,7 +151,7 @@ def _fewest_tubes(
         if len(ranked) == top or (len(ranked) and most >= budget):
             return ranked
         if not len(ranked) and (most == MOST_TUBES or (designs["cv"] <= target).any()):
-            _refuse_target(designs["n_tubes"], designs["cv"], target, budget, limits)
+            _refuse_target(designs, target, budget, limits, "kf" in names)
 
 
 def _as_range(ci_range: Any) -> tuple[float, float]:
@@ -195,9 +195,10 @@ def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
 
 
 def _refuse_target(
-    n_tubes: pd.Series, cv: pd.Series, target: float, budget: int, limits: Limits
+    designs: pd.DataFrame, target: float, budget: int, limits: Limits, for_kf: bool
 ) -> NoReturn:
-    narrower = " A narrower range of ci may help KF: lower min_span." * (limits.min_span > 10)
+    n_tubes, cv, may_help = designs["n_tubes"], designs["cv"], for_kf and limits.min_span > 10
+    narrower = " A narrower range of ci may help KF: lower min_span." if may_help else ""
     if (cv <= target).any():
         raise NoDesignError(
             f"The limit that binds is tubes = {budget}: with so many the least CV is "
