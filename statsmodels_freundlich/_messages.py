@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import FrameType, ModuleType
 from typing import Any
 
+import pandas as pd
+
 from .exceptions import InputError, MissingDependencyError, UnknownKeywordError
 
 
@@ -30,7 +32,7 @@ def label_text(label: Any) -> str:
     """Show a label, or the parts of a combined one, as a person would write it."""
     if isinstance(label, tuple):
         return " / ".join(map(label_text, label))
-    return "(no label)" if label != label else str(label)
+    return "(no label)" if pd.isna(label) is True else str(label)
 
 
 def listing(labels: Any, most: int = 6) -> str:

@@ -163,3 +163,12 @@ def test_solution_labels_that_restart_in_each_isotherm_cannot_be_pooled():
     assert fit_isotherms(tubes, "isotherm", **options).kf.notna().all()
     with pytest.raises(FreundlichError, match="a label of its own"):
         fit_isotherms(tubes, "isotherm", pool=True, **options)
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "string", "float"])
+def test_a_missing_label_of_any_dtype_is_named(worked, dtype):
+    labels = pd.Series([None] + [1] * 14).astype(dtype)
+    with pytest.warns(sf.FreundlichWarning) as caught:
+        table = fit_isotherms(worked.assign(soil=labels), "soil", mass_per_volume=0.5)
+    assert table.n_excluded.tolist() == [0, 1]
+    assert any("(no label)" in str(warning.message) for warning in caught)
