@@ -32,17 +32,20 @@ class Grid(NamedTuple):
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[Any]], **origin: str) -> Grid:
-        kept, numbers, width = [], [], 0
+        # One flat list: a list for each row would keep the garbage collector busy.
+        flat: list[Any] = []
+        numbers, lengths, width = [], [], 0
         for number, row in enumerate(rows, 1):
             if row.count("") < len(row):
-                kept.append(row)
+                flat += row
                 numbers.append(number)
+                lengths.append(len(row))
                 width = max(width, len(row))
-                if width * len(kept) > MAX_CELLS:
+                if width * len(numbers) > MAX_CELLS:
                     raise too_large(f"has over {MAX_CELLS:,} cells")
-        padded = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in kept]
-        cells = np.array(padded, object).reshape(len(kept), width)
-        return cls(cells, np.array(numbers), np.fromiter(map(len, kept), np.intp), **origin)
+        cells, own = np.full((len(numbers), width), "", object), np.array(lengths, np.intp)
+        cells[np.arange(width) < own[:, None]] = np.array(flat, object)
+        return cls(cells, np.array(numbers), own, **origin)
 
 
 def too_large(what: str) -> FileError:

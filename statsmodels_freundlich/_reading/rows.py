@@ -105,7 +105,8 @@ def _end_of_table(table: Table, measured: Sequence[int]) -> int:
 
 
 def _repeats(cell: str | float, name: str) -> bool:
-    return isinstance(cell, str) and fold(cell).startswith(name) and not is_number(cell)
+    worded = isinstance(cell, str) and (name[:1].isdigit() or not cell[:1].isdigit())
+    return worded and fold(cell).startswith(name) and not is_number(cell)
 
 
 def _check_repeated_header(table: Table, row: int, measured: Sequence[int]) -> None:
