@@ -131,6 +131,8 @@ TWO_SOILS = CLEAN + BODY.replace("Löss", "Sand")
 
 def test_a_column_that_plainly_names_isotherms_is_used():
     assert read(TWO_SOILS).attrs["by"] == ["Soil"]
+    gap = series("Soil,OC (%),", "a,1.2,", "b,3.4,").replace("a,1.2,1,", "a,,1,0.49\na,1.2,1,")
+    assert read(gap).attrs["by"] == ["Soil"]
 
 
 def series(header="", first="", second="", ce=(0.2, 0.8, 3)):

@@ -61,9 +61,11 @@ class Grouped:
         if not splits:
             self._check_tube_names(candidates)
             return None
-        best = splits[0]
-        if may_choose and best.plain and all(np.array_equal(s.codes, best.codes) for s in splits):
-            return best.column
+        plain = [split for split in splits if split.plain]
+        alike = plain and all(np.array_equal(split.codes, plain[0].codes) for split in plain)
+        # Other columns, such as a soil's pH, may follow it.
+        if may_choose and alike and not self._splits([s.column for s in splits], plain[0].codes):
+            return plain[0].column
         needed, further = [*self.by], splits
         while further:
             needed.append(further[0].column)
