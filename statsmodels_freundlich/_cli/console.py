@@ -19,7 +19,9 @@ from ..exceptions import InputError
 _AS_FLAGS = {
     r"cov_type='(a \w+)'": r'--cov-type "\1"',
     r"invalid='(\w+)'": r"--invalid \1",
-    r"\b([Gg]ive|and) gamma_([ie])\b": r"\1 --gamma-\2",
+    r"\b([Gg]ive) gamma_([ie])\b": r"\1 --gamma-\2",
+    # Without "give" before them, "gamma_i and gamma_e" are quantities.
+    r"(?<!gamma_i )\band gamma_([ie])\b": r"and --gamma-\1",
     r"leave out nominal": "give --ignore for the nominal column",
 }
 
@@ -27,7 +29,7 @@ _AS_FLAGS = {
 def in_flags(text: str) -> str:
     for keyword, flag in _AS_FLAGS.items():
         text = re.sub(keyword, flag, text)
-    return text.replace("gamma_i and --gamma-e", "gamma_i and gamma_e")
+    return text
 
 
 def noted_table(table: pd.DataFrame, notes: list[str], left: Collection[str] = ("notes",)) -> str:

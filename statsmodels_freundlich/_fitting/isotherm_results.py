@@ -227,9 +227,9 @@ class IsothermResults(PointResults):
         failed = np.count_nonzero(sample.failure[sample.reported])
         if not failed and not np.count_nonzero(self._fits.flags()):
             return []
-        columns = self._columns()
-        failures = describe_failures(columns, self.tidy()["notes"]) if failed else []
-        return failures + describe_findings(columns, self._labels, joint=True)
+        columns, labels = self._columns(), self._labels
+        failures = describe_failures(columns, to_frame(columns, labels)["notes"]) if failed else []
+        return failures + describe_findings(columns, labels, joint=True)
 
 
 def _usable_weights(weights: Floats, rows: int) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -10,7 +12,6 @@ from scipy import special
 from .._messages import warn
 from .._tubes.columns import Columns
 from .._typing import Floats, Ints
-from .._uncertainty.distributions import t_quantile
 from ..exceptions import ExtrapolationWarning, InputError
 from .findings import among, well_outside
 from .fits import kf_cv, kf_from_intercept
@@ -29,34 +30,33 @@ def kd_table(results: IsothermResults, ce: ArrayLike, alpha: float) -> pd.DataFr
     known = ~np.isnan(log_ce)
     fitted, labels = results._fitted()
     tables = []
-    for isotherm in fitted:
+    for own_rows in _isotherm_rows(model, fitted, log_ce[known]):
         rows = np.full((len(values), len(results.params)), np.nan)
-        rows[known] = _isotherm_rows(model, isotherm, log_ce[known])
-        variance = model._fit.variance(rows)
-        sd = np.sqrt(results.scale * variance.total)
-        margin = t_quantile(results._reference.df(variance), alpha) * sd
+        rows[known] = own_rows
+        line = results.get_prediction(rows, transform=False)
         # Kd is the KF that the isotherm would have with this ce as its c_ref.
-        height = rows @ results.params
         with np.errstate(over="ignore"):
-            kd, lower, upper = (
-                kf_from_intercept(at, values) for at in (height, height - margin, height + margin)
-            )
-        columns = {"kd": kd, "kd_se": kd * kf_cv(sd), "kd_cv": kf_cv(sd)}
-        columns |= {"kd_lower": lower, "kd_upper": upper}
+            heights = np.vstack([line.predicted_mean, line.conf_int(alpha=alpha).T])
+            kd, lower, upper = kf_from_intercept(heights, values)
+        cv = kf_cv(line.se_mean)
+        columns = {"kd": kd, "kd_se": kd * cv, "kd_cv": cv, "kd_lower": lower, "kd_upper": upper}
         tables.append(pd.DataFrame(columns, pd.Index(values, name="ce")))
     _warn_of_extrapolation(model, log_ce, fitted, labels)
     return by_isotherm(tables, labels)
 
 
-def _isotherm_rows(model: PointWLS, isotherm: int, log_ce: Floats) -> Floats:
-    """The design at `log_ce`, averaged over the covariates of the isotherm's points, as for KF."""
+def _isotherm_rows(model: PointWLS, fitted: Ints, log_ce: Floats) -> Iterator[Floats]:
+    """Each isotherm's design at `log_ce`, averaged over the covariates of its points, as for KF."""
     design, points = model._design, model._sample.points
     if not len(log_ce) or design.has_only_lines(points):
-        return design.line_rows(log_ce, np.full(len(log_ce), isotherm))
-    own = model.points[points.isotherms.codes() == isotherm]
-    each = np.tile(np.arange(len(own)), len(log_ce))
-    rows = design.rows(log_ce.repeat(len(own)), own.iloc[each])
-    return rows.reshape(len(log_ce), len(own), -1).mean(axis=1)
+        yield from (design.line_rows(log_ce, np.full(len(log_ce), place)) for place in fitted)
+        return
+    table, codes = model.points, points.isotherms.codes()
+    for isotherm in fitted:
+        own = table[codes == isotherm]
+        each = np.tile(np.arange(len(own)), len(log_ce))
+        rows = design.rows(log_ce.repeat(len(own)), own.iloc[each])
+        yield rows.reshape(len(log_ce), len(own), -1).mean(axis=1)
 
 
 def _warn_of_extrapolation(

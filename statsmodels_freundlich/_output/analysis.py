@@ -77,7 +77,7 @@ class Analysis:
             with np.errstate(all="ignore"):
                 columns = point_columns(batch.tubes, batch.grouping, errors.weights, fits.c_ref)
             runs, absolute = fits.points.isotherms, fits.reference.gammas.absolute
-            columns["weight_share"] = errors.weights / runs.spread(runs.sum(errors.weights))
+            columns["weight_share"] = runs.shares(errors.weights)
             # Without any γ, σ has no size.
             columns["sigma"] = np.where(runs.spread(absolute), columns["sigma"], np.nan)
             points.append(pd.DataFrame(columns, index[batch.span][runs.codes()]))

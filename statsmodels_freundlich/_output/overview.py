@@ -70,9 +70,9 @@ def with_notes(shown: pd.DataFrame, texts: Iterable[str]) -> tuple[pd.DataFrame,
     return shown.assign(notes=[cite(text) for text in texts]), list(numbers)
 
 
-def wrapped(lines: Iterable[str], indent: int = 4) -> str:
-    fill = textwrap.TextWrapper(99, subsequent_indent=" " * indent, break_on_hyphens=False).fill
-    return "\n".join(map(fill, lines))
+def wrapped(lines: Iterable[str], indent: int = 4, width: int = 99) -> str:
+    wrapper = textwrap.TextWrapper(width, subsequent_indent=" " * indent, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, lines))
 
 
 def aligned(facts: list[tuple[str, str]]) -> str:

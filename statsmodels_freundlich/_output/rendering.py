@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import html
 import re
-import textwrap
 import unicodedata
 from collections.abc import Callable
 from typing import Any
@@ -15,6 +14,7 @@ from statsmodels.iolib import summary, summary2
 from statsmodels.iolib.table import SimpleTable
 
 from ..exceptions import InputError
+from .overview import wrapped
 from .summary import Content, number
 
 WIDTH = 78
@@ -88,18 +88,11 @@ def _simple_tables(tables: list[pd.DataFrame], title: str | None) -> list[Simple
     return simple
 
 
-def _wrapped(lines: list[str]) -> str:
-    return "\n".join(
-        textwrap.fill(line, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-        for line in lines
-    )
-
-
 class Summary(summary.Summary):
     def __init__(self, content: Content) -> None:
         super().__init__()
         self.tables = _simple_tables([content.facts, *map(_as_text, content.tables)], content.title)
-        self.extra_txt = _wrapped(_numbered(content.notes))
+        self.extra_txt = wrapped(_numbered(content.notes), width=WIDTH)
 
     def as_text(self) -> str:
         return "\n".join(table.as_text() for table in self.tables) + f"\n\n{self.extra_txt}"
@@ -141,7 +134,8 @@ class Summary2(summary2.Summary):
     def as_text(self) -> str:
         # statsmodels' own layout gives tables of few columns a different width from the rest.
         tables = _simple_tables(self._escaped(str, str).tables, self.title)
-        return "\n".join([*(table.as_text() for table in tables), _wrapped(self.extra_txt)])
+        notes = wrapped(self.extra_txt, width=WIDTH)
+        return "\n".join([*(table.as_text() for table in tables), notes])
 
     def as_html(self) -> str:
         return self._escaped(html.escape, html.escape).as_html()

@@ -12,7 +12,7 @@ from .._fitting.isotherm_results import IsothermResults
 from .._messages import label_text, listing
 from .._tubes.screening import USED
 from .._typing import Floats
-from .._uncertainty.distributions import f_quantile, t_quantile
+from .._uncertainty.distributions import f_quantile
 from ..equations import sorbed_amount
 from ..exceptions import InputError
 
@@ -44,16 +44,15 @@ def views_of(results: IsothermResults, alpha: float, chosen: Any = None) -> list
     every_point = model.points.assign(
         sd=np.sqrt(results.scale / model.weights),
         residual=np.nan,
-        weight_share=model.weights / runs.spread(runs.sum(model.weights)),
+        weight_share=runs.shares(model.weights),
     )
     if results.df_resid:
         every_point["residual"] = results.get_influence().resid_studentized_internal
     pairs = np.array([tubes.ce, sorbed_amount(tubes.ci, tubes.ce, tubes.mass_per_volume)])
-    views = []
+    finite, used, views = np.isfinite(pairs).all(axis=0), tubes.status == USED, []
     for place in drawn:
         points = every_point.iloc[runs.starts[place] :][: runs.counts[place]]
-        own = (sample.isotherms.codes == place) & np.isfinite(pairs).all(axis=0)
-        used = tubes.status == USED
+        own = (sample.isotherms.codes == place) & finite
         views.append(
             View(
                 "" if sample.isotherms.labels is None else label_text(labels[place]),
@@ -88,11 +87,9 @@ def _curve(results: IsothermResults, points: pd.DataFrame, alpha: float) -> Floa
     # A covariate that varies within the isotherm is taken as it is at the nearest point.
     nearest = np.abs(log_ce[:, None] - points.log_ce.to_numpy()).argmin(axis=1)
     rows = model._design.rows(log_ce, points.iloc[nearest])
-    variance = model._fit.variance(rows)
-    sd = np.sqrt(results.scale * variance.total)
-    margin = t_quantile(results._reference.df(variance), alpha) * sd
-    line = rows @ results.params
-    return 10 ** np.array([log_ce + np.log10(model.c_ref), line, line - margin, line + margin])
+    line = results.get_prediction(rows, transform=False)
+    limits = line.conf_int(alpha=alpha).T
+    return 10 ** np.vstack([log_ce + np.log10(model.c_ref), line.predicted_mean, limits])
 
 
 def _region(results: IsothermResults, place: int, alpha: float) -> Floats:

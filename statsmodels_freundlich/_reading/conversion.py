@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._tubes.inputs import MOST_RATIO
 from .._typing import Floats
 from ..exceptions import FileError
 from .numbers import Numbers
@@ -12,8 +13,6 @@ from .units import Unit, factor
 
 # Without units, a typical M/V past this is far more likely g over L, or V/M, than a slurry.
 _MOST_LIKELY = 1.5
-# Past this it is a mistake whatever was said.
-_MOST_POSSIBLE = 10.0
 # A volume without a unit is in litres up to here, and a tube holds under this many kilograms.
 _LITRES, _KILOGRAMS = 2.0, 0.1
 #: Ends each note on an assumption that the numbers cannot confirm.
@@ -91,11 +90,10 @@ def _sorbed(column: Numbers, ce_unit: Unit | None, notes: list[str]) -> Floats:
 def _ratio(column: Numbers, surely_per_volume: bool, notes: list[str]) -> Floats:
     unit = column.unit
     if unit is not None and unit.kind == "per mass":
-        with np.errstate(divide="ignore"):
-            return 1 / _to("mass_per_volume", column, unit, "L/kg")
+        return 1 / _to("mass_per_volume", column, unit, "L/kg")
     if unit is not None:
         return _to("mass_per_volume", column, unit, "kg/L")
-    if _typical(column.values) > (_MOST_POSSIBLE / 2 if surely_per_volume else _MOST_LIKELY):
+    if _typical(column.values) > (MOST_RATIO / 2 if surely_per_volume else _MOST_LIKELY):
         raise FileError(
             f"M/V is about {_typical(column.values):.3g} and has no unit; as kg/L that is no "
             "slurry. Give its unit: --unit mass_per_volume=g/L, or L/kg if 5 stands for 1:5."
@@ -129,7 +127,7 @@ def _mass_and_volume(columns: dict[str, Numbers], notes: list[str]) -> dict[str,
     mass, volume = _typical(converted["mass"]), _typical(converted["volume"])
     if bare:
         notes.append(_without_units(mass, volume))
-    elif mass / volume > _MOST_POSSIBLE:
+    elif mass / volume > MOST_RATIO:
         raise FileError(
             f"M/V comes to {mass / volume:.3g} kg/L, which is no slurry. Check --mass and "
             "--volume, and their units."

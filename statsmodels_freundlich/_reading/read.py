@@ -191,8 +191,7 @@ def _tables(
         grids = [read_delimited(content, encoding, notes)]
     else:
         grids = _choose_sheets(read_workbook(content), wanted, notes)
-    found = [(grid, find_table(grid, request.names)) for grid in grids]
-    tables = [table for _, table in found if table is not None]
+    tables = [table for grid in grids if (table := find_table(grid, request.names)) is not None]
     # Beside real tables, one without ce is a sheet of soil properties or a calibration.
     with_ce = [t for t in tables if any(h.role == "ce" for h in t.headers) or _has_ce(t, request)]
     tables = with_ce or tables

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,31 +30,33 @@ class _Split(NamedTuple):
     plain: bool
 
 
-def _design(columns: Mapping[str, Numbers]) -> Floats:
-    """What was varied from level to level: the concentration, or failing that the dose."""
-    for role in ("nominal", "ci", "mass", "mass_per_volume") if "ci" in columns else ():
-        values = columns[role].values[:, 0] if role in columns else np.zeros(1)
-        if np.fmax.reduce(values) > 1.5 * np.fmin.reduce(values):
-            return values
-    return columns["ce"].values[:, 0]
-
-
-def dosed_rows(columns: Mapping[str, Numbers]) -> Mask:
-    """The rows that have solute and sorbent, so neither blanks nor controls."""
-    dosed = np.count_nonzero(~np.isnan(columns["ce"].values), axis=1) > 0
-    for role in ("ci", "nominal", "mass"):
-        dosed &= columns[role].values[:, 0] > 0 if role in columns else True
-    return dosed
-
-
 @dataclass
 class Grouped:
     """A table, its numbers, and the isotherm of each row as far as it is known."""
 
     table: Table
-    columns: Mapping[str, Numbers]
+    columns: dict[str, Numbers]
     by: Sequence[int]
     isotherm: Ints
+
+    @cached_property
+    def design(self) -> Floats:
+        """What was varied from level to level: the concentration, or failing that the dose."""
+        columns = self.columns
+        for role in ("nominal", "ci", "mass", "mass_per_volume") if "ci" in columns else ():
+            values = columns[role].values[:, 0] if role in columns else np.zeros(1)
+            if np.fmax.reduce(values) > 1.5 * np.fmin.reduce(values):
+                return values
+        return columns["ce"].values[:, 0]
+
+    @cached_property
+    def dosed(self) -> Mask:
+        """The rows that have solute and sorbent, so neither blanks nor controls."""
+        columns = self.columns
+        dosed = np.count_nonzero(~np.isnan(columns["ce"].values), axis=1) > 0
+        for role in ("ci", "nominal", "mass"):
+            dosed &= columns[role].values[:, 0] > 0 if role in columns else True
+        return dosed
 
     def find_key(self, candidates: Collection[int], may_choose: bool) -> int | None:
         """The one column that plainly names more isotherms, if any; stop if that is unclear."""
@@ -95,8 +98,8 @@ class Grouped:
         """Note series of ci that begin again; unless `trusted`, stop at one that disagrees."""
         if "ci" not in self.columns:
             return
-        dosed = np.flatnonzero(dosed_rows(self.columns))
-        isotherm, design = self.isotherm[dosed], _design(self.columns)[dosed]
+        dosed = np.flatnonzero(self.dosed)
+        isotherm, design = self.isotherm[dosed], self.design[dosed]
         start = pd.Series(design).groupby(isotherm).transform("first").to_numpy()
         at_start, again = np.abs(design - start) <= 0.05 * start, np.zeros(len(dosed), bool)
         again[1:] = at_start[1:] & ~at_start[:-1] & (isotherm[1:] == isotherm[:-1])
@@ -125,10 +128,7 @@ class Grouped:
     def _apart(self, rows: Ints, series: pd.Series) -> Ints:
         """The start, among `rows`, of each series that lies apart from its isotherm's first."""
         alike = [r for r in ("ci", "mass", "volume", "mass_per_volume") if r in self.columns]
-        with np.errstate(all="ignore"):
-            logs = pd.DataFrame(
-                {r: np.log(self.columns[r].values[rows, 0]) for r in ("ce", *alike)}
-            )
+        logs = pd.DataFrame({r: np.log(self.columns[r].values[rows, 0]) for r in ("ce", *alike)})
         tubes = logs[alike].round(1).assign(left=logs.ce - logs.ci, series=series, row=logs.index)
         tubes = tubes.assign(isotherm=self.isotherm[rows])[np.isfinite(logs).all(axis=1)]
         first = tubes.left.where(tubes.series == 0).groupby(
@@ -186,8 +186,8 @@ class Grouped:
         if len(parts) == isotherm.max() + 1:
             return None
         # Blanks and controls are no isotherm, whatever they are called.
-        dosed = dosed_rows(self.columns)
-        tubes = pd.DataFrame({"design": _design(self.columns), "isotherm": isotherm, "part": part})
+        dosed = self.dosed
+        tubes = pd.DataFrame({"design": self.design, "isotherm": isotherm, "part": part})
         summary = (
             tubes.assign(place=dosed.cumsum())[dosed & (codes >= 0)]
             .groupby("part")

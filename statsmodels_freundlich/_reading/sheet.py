@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._tubes.labels import Isotherms
 from .._tubes.runs import changes
-from .._typing import Floats, Ints
+from .._typing import Floats
 from ..exceptions import FileError
 from . import blocks, rows
 from .conversion import convert
@@ -18,7 +18,7 @@ from .grids import Cells
 from .numbers import Numbers
 from .quantities import read_quantities
 from .roles import ROLES, Source, assign_roles, flag
-from .several import Grouped, dosed_rows
+from .several import Grouped
 from .table import Table
 from .text import as_labels, clean, fold
 from .units import Unit
@@ -79,8 +79,8 @@ class SheetReader:
         if not len(self.table.rows):
             return pd.DataFrame(), ce_unit
         self.by = [c for c in self.by if request.by or not rows.is_empty(self._cells(c)).all()]
-        columns = self._group(sources, [c for c in others if c not in labels.values()])
-        grouped = self._grouped(columns)
+        grouped = self._group(sources, [c for c in others if c not in labels.values()])
+        columns = grouped.columns
         grouped.check_headers(headers_again)
         grouped.check_restarts(request.by is not None or "level" in labels, self.notes)
         self._check_controls(grouped)
@@ -94,9 +94,10 @@ class SheetReader:
             )
         ratio = sources.get("mass_per_volume", Source())
         named = ratio.asked or any("per" in self.table.headers[c].words for c in ratio.columns)
-        values = convert(columns, unit and (ce_unit or unit), named, self.notes)
+        unit = unit and (ce_unit or unit)
+        values = convert(columns, unit, named, self.notes)
         self._describe({role: sources[role] for role in values}, columns, labels)
-        return self._frame(values, columns, labels, others), unit and (ce_unit or unit)
+        return self._frame(values, columns, labels, others), unit
 
     def _cells(self, column: int) -> Cells:
         return self.table.cells[:, column]
@@ -125,22 +126,15 @@ class SheetReader:
         self.table = rows.drop_bare_rows(self.table, measured, self.notes)
         return selecting
 
-    def _isotherm_codes(self) -> Ints:
-        keys = [as_labels(self._cells(column)) for column in self.by]
-        return Isotherms.from_keys(keys, len(self.table.rows)).codes
-
-    def _grouped(self, columns: dict[str, Numbers]) -> Grouped:
-        return Grouped(self.table, columns, self.by, self._isotherm_codes())
-
-    def _group(self, sources: dict[str, Source], others: list[int]) -> dict[str, Numbers]:
-        """Settle the rows and their isotherms, which takes the numbers; return those."""
-        columns = self._read_numbers(sources)
+    def _group(self, sources: dict[str, Source], others: list[int]) -> Grouped:
+        """Settle the rows and their isotherms, which takes their numbers."""
+        grouped = self._read_numbers(sources)
         for column in sources["ci"].columns[:1] if "ci" in sources else ():
-            ce, no_ci = columns["ce"].values[:, 0], self._cells(column) == ""
+            ce, no_ci = grouped.columns["ce"].values[:, 0], self._cells(column) == ""
             if (statistics := rows.unlabelled_statistics(ce, no_ci)).any():
                 which = "hold the mean and the SD of the rows above"
                 self.table = rows.drop(self.table, statistics, which, self.notes)
-                columns = self._read_numbers(sources)
+                grouped = self._read_numbers(sources)
         candidates = [
             column
             for column in others
@@ -148,9 +142,9 @@ class SheetReader:
             if not (self.table.headers[column].role and self.table.has_numbers(column))
         ]
         candidates += sources.get("organic_carbon", Source()).columns
-        key = self._grouped(columns).find_key(candidates, may_choose=self.request.by is None)
+        key = grouped.find_key(candidates, may_choose=self.request.by is None)
         if key is None:
-            return columns
+            return grouped
         self.by.append(key)
         return self._read_numbers(sources)  # blocks must not run on into the next isotherm
 
@@ -159,7 +153,7 @@ class SheetReader:
         labelled = rows.control_labels(self.table, [c for c in self._controls if c not in self.by])
         # A whole isotherm of that name is the control of a treatment.
         among_others = np.isin(grouped.isotherm, grouped.isotherm[labelled < 0])
-        for row in np.flatnonzero((labelled >= 0) & among_others & dosed_rows(grouped.columns))[:1]:
+        for row in np.flatnonzero((labelled >= 0) & among_others & grouped.dosed)[:1]:
             name, label = self._name(labelled[row]), clean(self.table.cells[row, labelled[row]])
             raise FileError(
                 f"Row {self.table.rows[row]} is called {label!r}, but has solute and sorbent like "
@@ -167,8 +161,9 @@ class SheetReader:
                 f' To fit it, give --ignore "{name}".'
             )
 
-    def _read_numbers(self, sources: dict[str, Source]) -> dict[str, Numbers]:
-        isotherm = self._isotherm_codes()
+    def _read_numbers(self, sources: dict[str, Source]) -> Grouped:
+        keys = [as_labels(self._cells(column)) for column in self.by]
+        isotherm = Isotherms.from_keys(keys, len(self.table.rows)).codes
         starts = changes(isotherm)
         if np.count_nonzero(starts) > isotherm.max() + 1:  # the isotherms lie within the blocks
             starts[:] = False
@@ -176,7 +171,7 @@ class SheetReader:
         units, decimal = self.request.units, self.request.decimal
         columns, filled = read_quantities(self.table, sources, units, decimal, starts, controls)
         self._note_filled(filled)
-        return columns
+        return Grouped(self.table, columns, self.by, isotherm)
 
     def _describe(
         self, sources: dict[str, Source], columns: dict[str, Numbers], labels: dict[str, int]

@@ -87,9 +87,9 @@ def _xls(content: bytes) -> Sheets:
 
 
 def _ods(content: bytes) -> Sheets:
-    require("odf", "files", "Reading .ods")
+    cell_type = require("odf.table", "files", "Reading .ods").TableCell
     with pd.ExcelFile(io.BytesIO(content), engine="odf") as book:
-        for element in book.book.getElementsByType(require("odf.table", "files", "").TableCell):
+        for element in book.book.getElementsByType(cell_type):
             kinds = {
                 key: value for key, value in element.attributes.items() if key[1] == "value-type"
             }

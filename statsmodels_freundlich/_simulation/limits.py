@@ -7,18 +7,17 @@ from typing import NoReturn
 
 import numpy as np
 
+from .._tubes.inputs import MOST_RATIO
 from .._tubes.runs import ROUNDING
 from .._typing import Floats, Mask
 from ..equations import equilibrium_concentration, fractional_decrease, freundlich, sorbed_amount
 from ..exceptions import NoDesignError
 
 # δ and the LOQ may narrow a range of ci to this, but no further.
-_LEAST_SPAN = 10.0
+LEAST_SPAN = 10.0
 _MOST_LEVELS = 20
 # The lowest true ce clears the limit of quantification by so many of its standard deviations.
 _CLEARANCE = 3.0
-# In kg/L. A larger ratio was meant as g/L, or as V/M.
-MOST_RATIO = 10.0
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Limits:
     @property
     def span(self) -> float:
         """The least ratio of a design's highest ci to its lowest."""
-        return min(_LEAST_SPAN, self.min_span, self.ci_range[1] / self.ci_range[0])
+        return min(LEAST_SPAN, self.min_span, self.ci_range[1] / self.ci_range[0])
 
     @property
     def most_levels(self) -> int:

@@ -140,8 +140,8 @@ def chi2_draws(experiment: Experiment, isotherms: int = 10_000, seed: Seed = 0) 
         for block, size in enumerate(_block_sizes(experiment, as_count("isotherms", isotherms))):
             for draws, fitted in simulator.draw(size, generator(_block_seed(entropy, 0, block))):
                 fits = dict(fit_cases(draws, ()))
-                columns = {"chi2": fits["I"].chi2, "df_resid": fits["III"].df[0]}
-                chi2, df = np.broadcast_arrays(*(_flat(v, fitted) for v in columns.values()))
+                chi2, df = _flat(fits["I"].chi2, fitted), _flat(fits["III"].df[0], fitted)
+                chi2, df = np.broadcast_arrays(chi2, df)
                 tables.append(pd.DataFrame({"chi2": chi2, "df_resid": df}))
     return pd.concat(tables, ignore_index=True)
 

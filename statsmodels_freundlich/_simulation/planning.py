@@ -11,9 +11,10 @@ import pandas as pd
 from .._fitting.findings import LEAST_DELTA
 from .._messages import check_choice, refuse_keywords
 from .._tubes.columns import as_count, as_fraction, as_number, as_positive
+from .._tubes.inputs import MOST_RATIO
 from ..exceptions import InputError, NoDesignError
 from .designs import allowed_designs, design_notes
-from .limits import MOST_RATIO, Limits
+from .limits import LEAST_SPAN, Limits
 
 #: Sorbent to solution from 1:100 to 1:1.
 USUAL_RATIOS = (0.01, 0.02, 0.04, 0.1, 0.2, 0.5, 1.0)
@@ -197,7 +198,8 @@ def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
 def _refuse_target(
     designs: pd.DataFrame, target: float, budget: int, limits: Limits, for_kf: bool
 ) -> NoReturn:
-    n_tubes, cv, may_help = designs["n_tubes"], designs["cv"], for_kf and limits.min_span > 10
+    n_tubes, cv = designs["n_tubes"], designs["cv"]
+    may_help = for_kf and limits.min_span > LEAST_SPAN
     narrower = " A narrower range of ci may help KF: lower min_span." if may_help else ""
     if (cv <= target).any():
         raise NoDesignError(

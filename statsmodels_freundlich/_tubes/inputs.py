@@ -17,6 +17,8 @@ from .labels import encode
 
 NUMBERS = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal", "organic_carbon")
 LABELS = ("level", "solution")
+#: In kg/L. Past this there is no slurry: the ratio was meant as g/L, or as V/M.
+MOST_RATIO = 10.0
 
 
 @dataclass

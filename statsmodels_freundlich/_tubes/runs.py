@@ -72,6 +72,10 @@ class Runs:
         sums /= self.sizes(values)
         return sums
 
+    def shares(self, values: Floats) -> Floats:
+        """Each element over the sum of its run."""
+        return values / self.spread(self.sum(values))
+
     def min(self, values: Floats) -> Floats:
         return self._reduce(np.minimum, values, np.nan)
 
