@@ -13,7 +13,7 @@ from .._output.analysis import Analysis
 from .._reading.read import read_tubes
 from .._reading.roles import ROLES, flag
 from .._reading.text import fold
-from .._uncertainty.reference import COV_TYPES
+from .._uncertainty.scale_and_df import COV_TYPES
 from ..exceptions import FileError, InputError, NotEstimableError
 from . import outputs
 from .console import fraction, in_flags, in_unit, quantity

@@ -66,7 +66,7 @@ CHECKS = (
 @np.errstate(all="ignore")
 def check_values(fits: Fits, tubes: Tubes, grouping: Grouping) -> Floats:
     """A row for each isotherm, and a column for each of `CHECKS`."""
-    sets, rows, runs = grouping.sets, grouping.set_rows, fits.points.isotherms
+    sets, rows, segments = grouping.sets, grouping.set_rows, fits.points.isotherms
     # Tubes with ce >= ci count here: a level that sorbed nothing must not pass by dropping out.
     delta = sets.isotherms.min(sets.tubes.mean(fractional_decrease(tubes.ci[rows], sets.ce)))
     intended = tubes.ci if tubes.nominal is None else tubes.nominal
@@ -78,11 +78,11 @@ def check_values(fits: Fits, tubes: Tubes, grouping: Grouping) -> Floats:
         _measured(gammas.for_ce),
         delta,
         delta / (1 - delta),  # Kd·R = X·R/ce, by Eqs. 2 and 3
-        runs.sum(grouping.opens_level.astype(float)),
-        np.log10(runs.max(ci) / runs.min(ci)).round(2),
+        segments.sum(grouping.opens_level.astype(float)),
+        np.log10(segments.max(ci) / segments.min(ci)).round(2),
         sets.isotherms.min(sets.tubes.counts.astype(float)),
         np.nan if fits.organic_carbon is None else fits.carbon()[0],
-        _blank_release(fits, tubes) / (fits.c_ref * 10 ** runs.min(fits.points.log_ce)),
+        _blank_release(fits, tubes) / (fits.c_ref * 10 ** segments.min(fits.points.log_ce)),
     ]
     return np.column_stack(np.broadcast_arrays(*columns))
 

@@ -143,9 +143,12 @@ class FormulaDesign(Design):
                 f"The formula has a step or a kink at c_ref = {self.c_ref:g}, where N is read. "
                 "Choose a c_ref on one side of it."
             )
-        runs = sample.points.isotherms
+        segments = sample.points.isotherms
         with np.errstate(invalid="ignore"):
-            self.heights, self.slopes = runs.mean(at), runs.mean((above - below) / (2 * _STEP))
+            self.heights, self.slopes = (
+                segments.mean(at),
+                segments.mean((above - below) / (2 * _STEP)),
+            )
 
     def rows(self, log_ce: Floats, others: pd.DataFrame | None = None) -> Floats:
         if self.spec is None:

@@ -15,7 +15,7 @@ from statsmodels.robust.robust_linear_model import RLM
 
 from .._typing import Floats
 from .._uncertainty.distributions import as_alpha, t_quantile
-from .._uncertainty.reference import A_POSTERIORI, A_PRIORI
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
 from ..equations import LN10, sorbed_amount
 from ..exceptions import NotEstimableError
 from .findings import FINDINGS, LACK_OF_FIT_LEVEL

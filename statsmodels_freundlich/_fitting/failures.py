@@ -35,13 +35,13 @@ FAILURES = (
 
 def find_failures(grouping: Grouping, has_slope: Mask, status: Ints, isotherm: Ints) -> Ints:
     """The failure code of each isotherm's own line; `status` and `isotherm` are by tube."""
-    runs = grouping.points.isotherms
-    sets = runs.sum(grouping.opens_set.astype(np.intp))
-    failure = np.zeros(len(runs), np.intp)
-    if np.count_nonzero(has_slope & (sets > 1)) < len(runs):
+    segments = grouping.points.isotherms
+    sets = segments.sum(grouping.opens_set.astype(np.intp))
+    failure = np.zeros(len(segments), np.intp)
+    if np.count_nonzero(has_slope & (sets > 1)) < len(segments):
         failure[sets < 2] = ONE_SET
         failure[~has_slope] = EQUAL_CE
-        failure[runs.counts < 2] = TOO_FEW_POINTS
-        released = np.bincount(isotherm[status == NOT_SORBED], minlength=len(runs))
-        failure[(runs.counts == 0) & (released > 0)] = NOTHING_SORBED
+        failure[segments.counts < 2] = TOO_FEW_POINTS
+        released = np.bincount(isotherm[status == NOT_SORBED], minlength=len(segments))
+        failure[(segments.counts == 0) & (released > 0)] = NOTHING_SORBED
     return failure

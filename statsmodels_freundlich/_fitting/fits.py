@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .._tubes.grouping import Points
-from .._tubes.runs import ROUNDING
 from .._tubes.screening import REASONS, USED
+from .._tubes.segments import ROUNDING
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.distributions import t_quantile
 from .._uncertainty.gammas import NOT_MEASURED
 from .._uncertainty.lines import Lines
-from .._uncertainty.reference import A_POSTERIORI, A_PRIORI, Reference
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, ErrorScale
 from ..equations import LN10
 from ..exceptions import FailedFitWarning
 from . import findings
@@ -69,7 +69,7 @@ class Fits:
     """Fitted isotherms. In a joint model, `reference` and `chi2_pvalue` hold one entry for all."""
 
     lines: Lines
-    reference: Reference
+    reference: ErrorScale
     chi2_pvalue: Floats
     points: Points
     c_ref: float
@@ -89,7 +89,7 @@ class Fits:
 
     def flags(self) -> Ints:
         """The findings for each isotherm, as a sum of `findings.BITS`."""
-        reference, gammas, runs = self.reference, self.reference.gammas, self.points.isotherms
+        reference, gammas, segments = self.reference, self.reference.gammas, self.points.isotherms
         x = self.points.log_ce
         for_ci, for_ce = gammas.for_ci, gammas.for_ce
         found = {
@@ -97,20 +97,20 @@ class Fits:
             "singular": np.isnan(reference.working_chi2),
             "exponent": self.lines.exponent <= 0,
             "lack_of_fit": self.chi2_pvalue < findings.LACK_OF_FIT_LEVEL,
-            "low_delta": runs.min(self.points.delta) < findings.LEAST_DELTA,
+            "low_delta": segments.min(self.points.delta) < findings.LEAST_DELTA,
             "large_gamma_i": for_ci.variance > findings.LARGEST_GAMMA**2,
             "large_gamma_e": for_ce.variance > findings.LARGEST_GAMMA**2,
-            "extrapolated": findings.well_outside(0.0, runs.min(x), runs.max(x)),
+            "extrapolated": findings.well_outside(0.0, segments.min(x), segments.max(x)),
             "computed_ci": (for_ci.variance < findings.COMPUTED_CI**2) & for_ci.estimated,
             "too_exact": ~reference.a_priori
             & (reference.scale * (gammas.working_i**2 + gammas.working_e**2) < NOT_MEASURED**2),
         }
         if np.count_nonzero(gammas.complete) < gammas.complete.size:
-            alone = runs.min(self.points.solution) == runs.max(self.points.solution)
-            found["one_solution"] = alone & (runs.counts > 1) & ~gammas.complete
+            alone = segments.min(self.points.solution) == segments.max(self.points.solution)
+            found["one_solution"] = alone & (segments.counts > 1) & ~gammas.complete
         if self.organic_carbon is not None:
             found["carbon_varies"] = self.carbon()[1]
-        flags = np.zeros(len(runs), np.int64)
+        flags = np.zeros(len(segments), np.int64)
         for name, applies in found.items():
             if np.count_nonzero(applies):
                 flags += findings.BITS[name] * applies
@@ -131,7 +131,7 @@ class Fits:
     @np.errstate(all="ignore")
     def columns(self, alpha: float) -> dict[str, Floats]:
         """The table as numbers; `to_frame` puts `cov_type` and `flags` into words."""
-        lines, reference, runs = self.lines, self.reference, self.points.isotherms
+        lines, reference, segments = self.lines, self.reference, self.points.isotherms
         variances = lines.intercept_variance, lines.exponent_variance
         for_intercept, for_exponent = (t_quantile(reference.df(v), alpha) for v in variances)
         failed = self.failure > 0
@@ -155,13 +155,13 @@ class Fits:
             "chi2_pvalue": unless_failed(self.chi2_pvalue),
             "gamma_i": unless_failed(reference.gammas.gamma_i),
             "gamma_e": unless_failed(reference.gammas.gamma_e),
-            "n_points": runs.counts,
-            "n_tubes": runs.sum(self.points.replicates),
+            "n_points": segments.counts,
+            "n_tubes": segments.sum(self.points.replicates),
             "n_excluded": n_excluded,
-            "delta_min": runs.min(self.points.delta),
-            "ce_min": self.c_ref * np.exp(LN10 * runs.min(self.points.log_ce)),
-            "ce_max": self.c_ref * np.exp(LN10 * runs.max(self.points.log_ce)),
-            "c_ref": np.full(len(runs), self.c_ref),
+            "delta_min": segments.min(self.points.delta),
+            "ce_min": self.c_ref * np.exp(LN10 * segments.min(self.points.log_ce)),
+            "ce_max": self.c_ref * np.exp(LN10 * segments.max(self.points.log_ce)),
+            "c_ref": np.full(len(segments), self.c_ref),
             "best_c_ref": unless_failed(
                 self.c_ref * np.exp(-LN10 * lines.covariance / variances[1].total)
             ),

@@ -12,11 +12,11 @@ from scipy import linalg
 from statsmodels.regression.linear_model import RegressionResults
 from statsmodels.stats.contrast import ContrastResults
 
-from .._tubes.runs import Runs
+from .._tubes.segments import Segments
 from .._typing import Floats
 from .._uncertainty.covariance import Parts
 from .._uncertainty.distributions import f_tail, t_quantile, t_tail
-from .._uncertainty.reference import A_POSTERIORI, A_PRIORI, Reference, ci_share
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, ErrorScale, ci_share
 from ..exceptions import InputError, NotEstimableError, UnsupportedError
 from . import compat
 from .failures import FAILURES, NO_A_PRIORI
@@ -51,7 +51,7 @@ class PointResults(RegressionResults):
     def __init__(self, model: PointWLS, cov_type: str = "auto", use_t: bool | None = None) -> None:
         sample, fit = model._sample, model._fit
         gammas = sample.gammas
-        self._reference = reference = Reference(
+        self._reference = reference = ErrorScale(
             gammas, np.array([fit.chi2]), np.array([model.df_resid]), cov_type
         )
         self._a_priori = bool(reference.a_priori[0])
@@ -64,7 +64,7 @@ class PointResults(RegressionResults):
         self.cov_params_default = self.scale * model.normalized_cov_params
         self.cov_type = A_PRIORI if self._a_priori else A_POSTERIORI
         self.cov_kwds = {"description": _DESCRIPTIONS[self.cov_type]}
-        self._ci_share = ci_share(sample.errors, Runs(np.array([len(model.endog)])))
+        self._ci_share = ci_share(sample.errors, Segments(np.array([len(model.endog)])))
         self._chi2_pvalue = reference.lack_of_fit_pvalue(self._ci_share)
 
     @property

@@ -43,7 +43,7 @@ def point_columns(
 
 def carried_columns(data: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
     """The columns of `data` that are constant within every point, with a row for each point."""
-    runs = grouping.point_tubes
+    segments = grouping.point_tubes
     used = data.iloc[grouping.rows, ~data.columns.duplicated(keep=False)]
     constant = []
     for name in used.columns:
@@ -51,9 +51,9 @@ def carried_columns(data: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
             codes = pd.factorize(used[name])[0]
         except (TypeError, NotImplementedError):  # cells that hold lists or the like
             continue
-        if (codes == runs.spread(codes[runs.starts])).all():
+        if (codes == segments.spread(codes[segments.starts])).all():
             constant.append(name)
-    return used.iloc[runs.starts][constant].reset_index(drop=True)
+    return used.iloc[segments.starts][constant].reset_index(drop=True)
 
 
 def excluded_tubes(inputs: Inputs, status: Ints, data: pd.DataFrame | None) -> pd.DataFrame:

@@ -10,7 +10,6 @@ import pandas as pd
 from .._tubes.grouping import group_tubes
 from .._tubes.inputs import Inputs
 from .._tubes.labels import Isotherms
-from .._tubes.runs import stable_order
 from .._tubes.screening import (
     IMPOSSIBLE,
     NOT_SORBED,
@@ -19,6 +18,7 @@ from .._tubes.screening import (
     refuse_excluded,
     screen,
 )
+from .._tubes.segments import stable_order
 from .._typing import Floats, Mask
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Gammas, evidence, own_gammas, pooled_gammas

@@ -12,7 +12,6 @@ import pandas as pd
 from .._tubes.grouping import Grouping, group_tubes
 from .._tubes.inputs import Inputs
 from .._tubes.labels import Isotherms
-from .._tubes.runs import Runs, keep_freed_memory, stable_order
 from .._tubes.screening import (
     IMPOSSIBLE,
     UNLABELLED,
@@ -22,12 +21,13 @@ from .._tubes.screening import (
     refuse_excluded,
     screen,
 )
+from .._tubes.segments import Segments, keep_freed_memory, stable_order
 from .._tubes.solutions import Solutions
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Estimate, Gammas, evidence, own_gammas, pooled_gammas
 from .._uncertainty.lines import describe_lines, line_chi2, regress
-from .._uncertainty.reference import Reference, ci_share
+from .._uncertainty.scale_and_df import ErrorScale, ci_share
 from ..exceptions import ExcludedTubesWarning, InputError
 from .failures import BAD_VALUE, BAD_WEIGHTS, FAILURES, NO_A_PRIORI, NO_LABEL, find_failures
 from .findings import Message, describe_findings
@@ -77,13 +77,15 @@ class Study:
             status[self._failure[codes] == BAD_VALUE] = IMPOSSIBLE
 
         self._order = None if (codes[1:] >= codes[:-1]).all() else stable_order(codes)
-        self._runs = Runs.from_codes(codes, len(isotherms))
+        self._runs = Segments.from_codes(codes, len(isotherms))
         self._pooled = None if scope is None else self._pool(scope)
 
     def batches(self) -> Iterator[Batch]:
         keep_freed_memory()
-        runs, size = self._runs, self.inputs.size
-        cuts = np.unique([*runs.starts.searchsorted(np.arange(0, size, BATCH_TUBES)), len(runs)])
+        segments, size = self._runs, self.inputs.size
+        cuts = np.unique(
+            [*segments.starts.searchsorted(np.arange(0, size, BATCH_TUBES)), len(segments)]
+        )
         for low, high in pairwise(cuts):
             rows = self._rows(low, high)
             tubes, isotherm = self.tubes.take(rows), self.isotherms.codes[rows] - low
@@ -117,7 +119,7 @@ class Study:
     @np.errstate(all="ignore")
     def fit(self, batch: Batch) -> tuple[Fits, PointErrors]:
         inputs, grouping = self.inputs, batch.grouping
-        points, runs = grouping.points, grouping.points.isotherms
+        points, segments = grouping.points, grouping.points.isotherms
         gammas = (
             own_gammas(grouping.sets, grouping.solutions, inputs.gamma_i, inputs.gamma_e)
             if self._pooled is None
@@ -126,16 +128,16 @@ class Study:
         first = regress(points)
         errors = PointErrors.of(points, first.slope, gammas)
         second = regress(points, errors.weights)
-        chi2 = line_chi2(second, errors, runs)
-        reference = Reference(gammas, chi2, runs.counts - 2.0, self.cov_type)
+        chi2 = line_chi2(second, errors, segments)
+        reference = ErrorScale(gammas, chi2, segments.counts - 2.0, self.cov_type)
         failure = self.failures(batch, first.has_slope)
         failure[(failure == 0) & ~np.isfinite(second.slope)] = BAD_WEIGHTS
         failure[(failure == 0) & reference.a_priori & ~gammas.absolute] = NO_A_PRIORI
         carbon = inputs.values.get("organic_carbon")
         fits = Fits(
-            describe_lines(second, errors, runs),
+            describe_lines(second, errors, segments),
             reference,
-            reference.lack_of_fit_pvalue(ci_share(errors, runs)),
+            reference.lack_of_fit_pvalue(ci_share(errors, segments)),
             points,
             inputs.c_ref,
             failure,

@@ -76,11 +76,11 @@ class Analysis:
             fits, errors = self.study.fit(batch)
             with np.errstate(all="ignore"):
                 columns = point_columns(batch.tubes, batch.grouping, errors.weights, fits.c_ref)
-            runs, absolute = fits.points.isotherms, fits.reference.gammas.absolute
-            columns["weight_share"] = runs.shares(errors.weights)
+            segments, absolute = fits.points.isotherms, fits.reference.gammas.absolute
+            columns["weight_share"] = segments.shares(errors.weights)
             # Without any γ, σ has no size.
-            columns["sigma"] = np.where(runs.spread(absolute), columns["sigma"], np.nan)
-            points.append(pd.DataFrame(columns, index[batch.span][runs.codes()]))
+            columns["sigma"] = np.where(segments.spread(absolute), columns["sigma"], np.nan)
+            points.append(pd.DataFrame(columns, index[batch.span][segments.codes()]))
             checks.append(check_values(fits, batch.tubes, batch.grouping))
         return pd.concat(points), np.concatenate(checks)
 

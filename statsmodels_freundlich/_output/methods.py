@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._uncertainty.reference import A_POSTERIORI, A_PRIORI
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
 from .analysis import Analysis
 
 _FIT = (

@@ -39,19 +39,19 @@ class View(NamedTuple):
 @np.errstate(all="ignore")
 def views_of(results: IsothermResults, alpha: float, chosen: Any = None) -> list[View]:
     model, sample = results.model, results.model._sample
-    labels, tubes, runs = sample.isotherms.index, sample.tubes, sample.points.isotherms
-    drawn = [place for place in _choose(results, chosen) if runs.counts[place]]
+    labels, tubes, segments = sample.isotherms.index, sample.tubes, sample.points.isotherms
+    drawn = [place for place in _choose(results, chosen) if segments.counts[place]]
     every_point = model.points.assign(
         sd=np.sqrt(results.scale / model.weights),
         residual=np.nan,
-        weight_share=runs.shares(model.weights),
+        weight_share=segments.shares(model.weights),
     )
     if results.df_resid:
         every_point["residual"] = results.get_influence().resid_studentized_internal
     pairs = np.array([tubes.ce, sorbed_amount(tubes.ci, tubes.ce, tubes.mass_per_volume)])
     finite, used, views = np.isfinite(pairs).all(axis=0), tubes.status == USED, []
     for place in drawn:
-        points = every_point.iloc[runs.starts[place] :][: runs.counts[place]]
+        points = every_point.iloc[segments.starts[place] :][: segments.counts[place]]
         own = (sample.isotherms.codes == place) & finite
         views.append(
             View(

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._typing import Mask
-from .grids import Cells
+from .formats.grids import Cells
 from .headers import parse_header
 from .numbers import stands_for_number
 from .rows import is_empty, where_cells

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._typing import Floats
 from ..exceptions import FileError
-from .grids import Cells
+from .formats.grids import Cells
 from .text import clean
 from .units import Unit, factor, split_quantity
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._typing import Mask
 from ..exceptions import FileError
 from .blocks import fill_down
-from .grids import Cells
+from .formats.grids import Cells
 from .headers import Header
 from .numbers import Numbers, find_decimal, read_numbers, read_ratio
 from .roles import Source

@@ -11,14 +11,14 @@ import pandas as pd
 
 from .._messages import check_choice, listing, refuse_keywords, suggestion
 from ..exceptions import FileError
-from .delimited import read_delimited
-from .grids import Grid, read_bytes
+from .formats.delimited import read_delimited
+from .formats.grids import Grid, read_bytes
+from .formats.workbooks import is_workbook, read_workbook
 from .roles import ROLES
 from .sheet import Request, SheetReader
 from .table import Table, find_table
 from .text import clean, fold
 from .units import Unit, known_unit
-from .workbooks import is_workbook, read_workbook
 
 Names = str | Sequence[str] | None
 

@@ -11,7 +11,7 @@ import pandas as pd
 from .._messages import listing
 from .._typing import Floats, Ints, Mask
 from ..exceptions import FileError
-from .grids import Cells
+from .formats.grids import Cells
 from .numbers import is_number, plain_floats, read_quantity, stands_for_number
 from .table import Table
 from .text import clean, fold

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._tubes.labels import Isotherms
-from .._tubes.runs import changes
+from .._tubes.segments import changes
 from .._typing import Floats
 from ..exceptions import FileError
 from . import blocks, rows
 from .conversion import convert
-from .grids import Cells
+from .formats.grids import Cells
 from .numbers import Numbers
 from .quantities import read_quantities
 from .roles import ROLES, Source, assign_roles, flag

@@ -12,7 +12,7 @@ import pandas as pd
 from .._messages import suggestion
 from .._typing import Ints, Mask
 from ..exceptions import FileError
-from .grids import Cells, Grid
+from .formats.grids import Cells, Grid
 from .headers import Header, parse_header
 from .numbers import is_number, plain_floats, stands_for_number
 from .text import as_labels, clean, fold

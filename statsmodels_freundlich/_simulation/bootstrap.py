@@ -18,7 +18,7 @@ from .._tubes.inputs import Inputs
 from .._typing import Floats
 from .._uncertainty.distributions import t_quantile
 from .._uncertainty.linear import fit_design
-from .._uncertainty.reference import Reference
+from .._uncertainty.scale_and_df import ErrorScale
 from ..equations import equilibrium_concentration
 from ..exceptions import (
     FailedFitWarning,
@@ -73,7 +73,7 @@ class _Replica:
         exog = design.line_rows(points.log_ce, self.fitted[points.isotherms.codes()])
         fit = fit_design(points.log_sorbed, exog, design.names, sample.errors)
         df_resid = np.array([len(exog) - len(design.names) + 0.0])
-        reference = Reference(
+        reference = ErrorScale(
             sample.gammas, np.array([fit.chi2]), df_resid, self.results.cov_type, self.results.use_t
         )
         scale = np.where(reference.a_priori, reference.prior_scale, reference.scale)

@@ -10,7 +10,7 @@ from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Estimate, Gammas
 from .._uncertainty.lines import describe_lines, line_chi2, regress
-from .._uncertainty.reference import A_POSTERIORI, Reference
+from .._uncertainty.scale_and_df import A_POSTERIORI, ErrorScale
 
 MAIN_CASES = ("I", "II", "III", "IV")
 #: What each weighted case estimates from the draw; the rest is taken from the truth.
@@ -45,11 +45,11 @@ class CaseFit(NamedTuple):
 
 def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit]]:
     """Yield case III (the first fit) and case I, whatever was asked for, then the other `cases`."""
-    points, runs, truth = draws.points, draws.points.isotherms, draws.true_gammas
-    df_resid = runs.sizes(points.log_ce) - 2.0
+    points, segments, truth = draws.points, draws.points.isotherms, draws.true_gammas
+    df_resid = segments.sizes(points.log_ce) - 2.0
     first = regress(points)
-    squares = runs.dot(first.residuals, first.residuals)
-    scale = Reference(truth, squares, df_resid, A_POSTERIORI).scale  # Eq. 15
+    squares = segments.dot(first.residuals, first.residuals)
+    scale = ErrorScale(truth, squares, df_resid, A_POSTERIORI).scale  # Eq. 15
     variances = _scaled(first.variances(), scale)
     yield "III", CaseFit((first.intercept, first.slope), variances, (df_resid, df_resid), squares)
 
@@ -63,13 +63,13 @@ def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit
         delta = points.delta if "delta" in estimated else draws.true_delta
         errors = PointErrors.of(points._replace(delta=delta), first.slope, gammas)
         second = regress(points, errors.weights)
-        chi2, line = line_chi2(second, errors, runs), (second.intercept, second.slope)
-        reference = Reference(gammas, chi2, df_resid)
+        chi2, line = line_chi2(second, errors, segments), (second.intercept, second.slope)
+        reference = ErrorScale(gammas, chi2, df_resid)
         if {"gamma_i", "gamma_e"}.isdisjoint(estimated) and errors.solution is None:
             # Without degrees of freedom to find, the variances need not be split by their source.
             prior, df = second.variances(), (truth.for_ce.df, truth.for_ce.df)
         else:
-            lines = describe_lines(second, errors, runs)
+            lines = describe_lines(second, errors, segments)
             of_a, of_n = lines.intercept_variance, lines.exponent_variance
             prior, df = (of_a.total, of_n.total), (reference.df(of_a), reference.df(of_n))
         yield case, CaseFit(line, _scaled(prior, reference.scale), df, chi2)

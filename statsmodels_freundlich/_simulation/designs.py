@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._fitting.findings import LARGEST_GAMMA, LEAST_DELTA
 from .._tubes.grouping import Points, average
-from .._tubes.runs import ROUNDING, Runs
+from .._tubes.segments import ROUNDING, Segments
 from .._typing import Floats, Mask
 from ..exceptions import NoDesignError
 from .expectation import expected_precision
@@ -90,12 +90,12 @@ def _over_range(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd
     if not levels:
         return None
     n_levels, per_level = np.array([len(each) for each in levels]), np.array(replicates)
-    dosed, runs = np.concatenate(levels), Runs(n_levels)
-    each = Runs(np.ones(len(dosed), np.intp))
+    dosed, segments = np.concatenate(levels), Segments(n_levels)
+    each = Segments(np.ones(len(dosed), np.intp))
     points = Points(
         *average(dosed, limits.ce(dosed, ratio), np.array(ratio), limits.c_ref, each),
         replicates=per_level.repeat(n_levels),
-        isotherms=runs,
+        isotherms=segments,
         solution=np.arange(len(dosed)),
     )
     gammas, df = (limits.gamma_i, limits.gamma_e), (n_levels - 1.0, n_levels * (per_level - 1.0))

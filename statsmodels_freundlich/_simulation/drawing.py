@@ -8,7 +8,7 @@ import numpy as np
 
 from .._fitting.study import Study
 from .._tubes.grouping import Points, ReplicateSets, average
-from .._tubes.runs import Runs, keep_freed_memory
+from .._tubes.segments import Segments, keep_freed_memory
 from .._typing import Floats, Mask
 from .._uncertainty.gammas import estimate_gamma_e, estimate_gamma_i, quotient_scatter
 from .._uncertainty.lines import regress
@@ -59,7 +59,7 @@ class Simulator:
             points,
             true.delta[:, None],
             self.sample.gammas,
-            quotient_scatter(ci / truth.ci[:, None], Runs(np.array([len(ci)]))),
+            quotient_scatter(ci / truth.ci[:, None], Segments(np.array([len(ci)]))),
             estimate_gamma_e(ReplicateSets(ce, grouping.point_tubes, true.isotherms)),
         )
 

@@ -11,7 +11,7 @@ from .._uncertainty.covariance import PointErrors
 from .._uncertainty.distributions import t_quantile
 from .._uncertainty.gammas import Estimate, Gammas
 from .._uncertainty.lines import describe_lines, regress
-from .._uncertainty.reference import Reference
+from .._uncertainty.scale_and_df import ErrorScale
 
 
 @np.errstate(all="ignore")
@@ -23,14 +23,14 @@ def expected_precision(
     c_ref: float,
 ) -> dict[str, Floats]:
     """For each design in `points`; `gamma_df` is what it offers for estimating γi and γe."""
-    runs = points.isotherms
+    segments = points.isotherms
     errors = PointErrors.of(points, np.array([exponent]), Gammas(*map(Estimate.given, gammas)))
-    lines = describe_lines(regress(points, errors.weights), errors, runs)
+    lines = describe_lines(regress(points, errors.weights), errors, segments)
     estimated = Gammas(
         *(Estimate.from_squares(g**2 * df, df) for g, df in zip(gammas, gamma_df, strict=True))
     )
-    df_resid = runs.counts - 2.0
-    reference = Reference(estimated, df_resid, df_resid)
+    df_resid = segments.counts - 2.0
+    reference = ErrorScale(estimated, df_resid, df_resid)
     columns = {
         "kf_cv": kf_cv(np.sqrt(lines.intercept_variance.total)),
         "exponent_cv": exponent_cv(np.sqrt(lines.exponent_variance.total), exponent),
@@ -38,9 +38,9 @@ def expected_precision(
     for name, variance in (("kf", lines.intercept_variance), ("exponent", lines.exponent_variance)):
         columns[f"{name}_margin"] = columns[f"{name}_cv"] * t_quantile(reference.df(variance), 0.05)
     return columns | {
-        "delta_min": runs.min(points.delta),
-        "delta_max": runs.max(points.delta),
-        "ce_min": c_ref * 10 ** runs.min(points.log_ce),
-        "ce_max": c_ref * 10 ** runs.max(points.log_ce),
-        "n_tubes": runs.sum(points.replicates),
+        "delta_min": segments.min(points.delta),
+        "delta_max": segments.max(points.delta),
+        "ce_min": c_ref * 10 ** segments.min(points.log_ce),
+        "ce_max": c_ref * 10 ** segments.max(points.log_ce),
+        "n_tubes": segments.sum(points.replicates),
     }

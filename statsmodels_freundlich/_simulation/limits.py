@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from .._tubes.inputs import MOST_RATIO
-from .._tubes.runs import ROUNDING
+from .._tubes.segments import ROUNDING
 from .._typing import Floats, Mask
 from ..equations import equilibrium_concentration, fractional_decrease, freundlich, sorbed_amount
 from ..exceptions import NoDesignError

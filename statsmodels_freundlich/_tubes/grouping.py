@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import equations
 from .._typing import Floats, Ints, Mask
-from .runs import ROUNDING, Runs, changes, split
 from .screening import NOT_SORBED, USED, Tubes
+from .segments import ROUNDING, Segments, changes, split
 from .solutions import CI_STEP, Solutions
 
 # A larger relative step between sorted neighbours starts a new group.
@@ -27,7 +27,7 @@ class Points(NamedTuple):
     log_ce: Floats
     delta: Floats
     replicates: Ints
-    isotherms: Runs
+    isotherms: Segments
     solution: Ints
 
 
@@ -35,8 +35,8 @@ class ReplicateSets(NamedTuple):
     """The ce that go into Eq. 14: `tubes` cuts them into sets, `isotherms` cuts the sets."""
 
     ce: Floats
-    tubes: Runs
-    isotherms: Runs
+    tubes: Segments
+    isotherms: Segments
 
 
 @dataclass
@@ -50,14 +50,14 @@ class Grouping:
     solution_of: Ints
     #: Positions of the used tubes, which `point_tubes` cuts into points.
     rows: Ints
-    point_tubes: Runs
+    point_tubes: Segments
     #: Whether each point is the first of its level, and of its replicate set.
     opens_level: Mask
     opens_set: Mask
 
 
 def average(
-    ci: Floats, ce: Floats, mass_per_volume: Floats, c_ref: float, points: Runs
+    ci: Floats, ce: Floats, mass_per_volume: Floats, c_ref: float, points: Segments
 ) -> tuple[Floats, Floats, Floats]:
     """Mean log X, log(ce/c_ref) and δ of each point (Eqs. 2, 3, 5 and 6)."""
     return (
@@ -76,7 +76,7 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
         rows, isotherm = rows[counted], isotherm[counted]
     rows, level_first = _levels(tubes, rows, changes(isotherm))
     rows, solution_first = _solutions(tubes, rows, level_first)
-    dosed = Runs.from_first(solution_first)
+    dosed = Segments.from_first(solution_first)
     solutions = Solutions(
         isotherm[dosed.starts],
         dosed.mean(tubes.ci[rows]),
@@ -87,20 +87,20 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
     solution_of[rows] = dosed.codes()
 
     rows, set_first = _replicate_sets(tubes, rows, level_first)
-    set_tubes = dosed if set_first is solution_first else Runs.from_first(set_first)
+    set_tubes = dosed if set_first is solution_first else Segments.from_first(set_first)
     sets = ReplicateSets(
-        tubes.ce[rows], set_tubes, Runs.from_codes(isotherm[set_tubes.starts], number)
+        tubes.ce[rows], set_tubes, Segments.from_codes(isotherm[set_tubes.starts], number)
     )
 
     set_rows, point_tubes = rows, set_tubes
     if solution_first is not level_first:
         rows, point_first = split(rows, set_first, solution_of)
-        point_tubes = Runs.from_first(point_first)
+        point_tubes = Segments.from_first(point_first)
     starts = point_tubes.starts
     if excluded:
         used = tubes.status[rows] == USED
         counts = point_tubes.sum(used.astype(np.intp))
-        rows, starts, point_tubes = rows[used], starts[counts > 0], Runs(counts[counts > 0])
+        rows, starts, point_tubes = rows[used], starts[counts > 0], Segments(counts[counts > 0])
 
     if tubes.level is not None or tubes.solution is not None or tubes.recovered:
         # Only then can two levels of an isotherm come from one solution.
@@ -110,7 +110,7 @@ def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: fl
     points = Points(
         *average(tubes.ci[rows], tubes.ce[rows], tubes.ratios(rows), c_ref, point_tubes),
         replicates=point_tubes.counts,
-        isotherms=Runs.from_codes(isotherm[starts], number),
+        isotherms=Segments.from_codes(isotherm[starts], number),
         solution=solution_of[rows[point_tubes.starts]],
     )
     levels, replicate_sets = level_first[starts], set_first[starts]
@@ -146,7 +146,7 @@ def _solutions(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, Mask]
     if tubes.recovered or _constant_within(tubes.ci[rows], level_first):
         return rows, level_first
     rows, distinct = split(rows, level_first, tubes.ci)
-    levels, ci = Runs.from_first(level_first), tubes.ci[rows]
+    levels, ci = Segments.from_first(level_first), tubes.ci[rows]
     measured_apart = levels.max(ci) > levels.min(ci) * (1 + CI_STEP + ROUNDING)
     return rows, level_first | (distinct & levels.spread(measured_apart))
 

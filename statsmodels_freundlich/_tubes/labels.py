@@ -12,7 +12,7 @@ import pandas as pd
 from .._typing import Ints, Mask
 from ..exceptions import InputError
 from .columns import Columns
-from .runs import Runs, changes
+from .segments import Segments, changes
 
 
 def encode(labels: pd.Series) -> tuple[Ints, pd.Index]:
@@ -21,7 +21,7 @@ def encode(labels: pd.Series) -> tuple[Ints, pd.Index]:
         values = labels.to_numpy()
         if len(values) and (values[1:] >= values[:-1]).all():  # sorted numbers need no hashing
             first = changes(values)
-            return Runs.from_first(first).codes(), pd.Index(values[first])
+            return Segments.from_first(first).codes(), pd.Index(values[first])
     try:
         codes, uniques = pd.factorize(labels)
     except TypeError:

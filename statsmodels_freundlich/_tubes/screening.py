@@ -11,7 +11,7 @@ from .._messages import count, label_text, listing
 from .._typing import Floats, Ints, Mask
 from ..exceptions import InputError
 from .inputs import Inputs
-from .runs import ROUNDING
+from .segments import ROUNDING
 
 _REQUIRED = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal")
 # A tube's status is its position here.

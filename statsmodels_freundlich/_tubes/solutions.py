@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from ..exceptions import InputError
-from .runs import ROUNDING, Runs, changes, split, stable_order
+from .segments import ROUNDING, Segments, changes, split, stable_order
 
 # Values of ci this close were computed from one stock, not measured apart.
 CI_STEP = 0.005
@@ -48,7 +48,7 @@ class Solutions(NamedTuple):
         identity = self.identify(scope)
         if self.label is not None and len(identity):
             rows = stable_order(identity)
-            alike = Runs.from_first(changes(identity[rows]))
+            alike = Segments.from_first(changes(identity[rows]))
             low, high = alike.min(self.ci[rows]), alike.max(self.ci[rows])
             for clash in np.flatnonzero(high > low * (1 + CI_STEP + ROUNDING))[:1]:
                 raise InputError(

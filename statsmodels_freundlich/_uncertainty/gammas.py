@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._tubes.grouping import Grouping, ReplicateSets
-from .._tubes.runs import Runs, stable_order
+from .._tubes.segments import Segments, stable_order
 from .._tubes.solutions import Solutions
 from .._typing import Floats, Ints, Mask
 
@@ -48,7 +48,7 @@ class Estimate(NamedTuple):
         return Estimate.from_squares(squares, np.bincount(scope, self.df, number))
 
 
-def _relative_squares(values: Floats, sets: Runs) -> Floats:
+def _relative_squares(values: Floats, sets: Segments) -> Floats:
     """Each set's sum of squares about its mean, over that mean squared."""
     mean = sets.mean(values)
     deviations = values - sets.spread(mean)
@@ -63,7 +63,7 @@ def estimate_gamma_e(sets: ReplicateSets) -> Estimate:
     return Estimate.from_squares(sets.isotherms.sum(squares), df)
 
 
-def quotient_scatter(quotients: Floats, sets: Runs) -> Estimate:
+def quotient_scatter(quotients: Floats, sets: Segments) -> Estimate:
     """γi from measured over nominal ci, for each set of solutions."""
     return Estimate.from_squares(_relative_squares(quotients, sets), sets.sizes(quotients) - 1)
 
@@ -72,7 +72,7 @@ def estimate_gamma_i(solutions: Solutions, number: int) -> Estimate:
     """γi of each of `number` isotherms, from its own solutions."""
     if solutions.nominal is None:
         return Estimate(np.zeros(number), np.zeros(number))
-    sets = Runs.from_codes(solutions.isotherm, number)
+    sets = Segments.from_codes(solutions.isotherm, number)
     return quotient_scatter(solutions.ci / solutions.nominal, sets)
 
 

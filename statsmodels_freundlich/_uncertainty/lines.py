@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._tubes.grouping import Points
-from .._tubes.runs import Runs
+from .._tubes.segments import Segments
 from .._typing import Floats, Mask
 from .covariance import Parts, PointErrors
 
@@ -47,19 +47,19 @@ class Lines(NamedTuple):
 
 def regress(points: Points, weights: Floats | None = None) -> Regression:
     """Log X on log ce: the first, unweighted step, or the second with `weights`."""
-    x, y, runs = points.log_ce, points.log_sorbed, points.isotherms
+    x, y, segments = points.log_ce, points.log_sorbed, points.isotherms
 
     def total(values: Floats) -> Floats:
-        return runs.sum(values) if weights is None else runs.dot(weights, values)
+        return segments.sum(values) if weights is None else segments.dot(weights, values)
 
-    weight_sum = runs.sizes(x) if weights is None else runs.sum(weights)
+    weight_sum = segments.sizes(x) if weights is None else segments.sum(weights)
     x_mean = total(x) / weight_sum  # Eq. 12
     y_mean = total(y) / weight_sum
-    dx, residuals = x - runs.spread(x_mean), y - runs.spread(y_mean)
+    dx, residuals = x - segments.spread(x_mean), y - segments.spread(y_mean)
     weighted_dx = dx if weights is None else weights * dx
-    x_squares = runs.dot(weighted_dx, dx)
-    slope = runs.dot(weighted_dx, residuals) / x_squares
-    residuals -= runs.spread(slope) * dx
+    x_squares = segments.dot(weighted_dx, dx)
+    slope = segments.dot(weighted_dx, residuals) / x_squares
+    residuals -= segments.spread(slope) * dx
     return Regression(y_mean - slope * x_mean, slope, weight_sum, x_mean, x_squares, dx, residuals)
 
 
@@ -71,41 +71,43 @@ def joint_first_slopes(points: Points, first: Regression) -> Floats:
     if own.any():
         common = np.average(first.slope[own], weights=first.x_squares[own])
     else:
-        common = regress(points._replace(isotherms=Runs(np.array([len(points.delta)])))).slope[0]
+        common = regress(points._replace(isotherms=Segments(np.array([len(points.delta)])))).slope[
+            0
+        ]
     return np.where(own, first.slope, common)
 
 
-def influence_rows(fit: Regression, weights: Floats, runs: Runs) -> tuple[Floats, Floats]:
+def influence_rows(fit: Regression, weights: Floats, segments: Segments) -> tuple[Floats, Floats]:
     """The two rows of H = (X'WX)⁻¹X'W: how a and N follow from each point."""
     on_slope = weights * fit.x_centred
-    on_slope *= runs.spread(1 / fit.x_squares)
-    on_intercept = weights * runs.spread(1 / fit.weight_sum)
-    on_intercept -= runs.spread(fit.x_mean) * on_slope
+    on_slope *= segments.spread(1 / fit.x_squares)
+    on_intercept = weights * segments.spread(1 / fit.weight_sum)
+    on_intercept -= segments.spread(fit.x_mean) * on_slope
     return on_intercept, on_slope
 
 
-def describe_lines(fit: Regression, errors: PointErrors, runs: Runs) -> Lines:
+def describe_lines(fit: Regression, errors: PointErrors, segments: Segments) -> Lines:
     """Add the a priori covariance to the weighted lines."""
-    on_intercept, on_slope = influence_rows(fit, errors.weights, runs)
+    on_intercept, on_slope = influence_rows(fit, errors.weights, segments)
     with_intercept, with_slope = errors.times(on_intercept), errors.times(on_slope)
     return Lines(
         fit.intercept,
         fit.slope,
-        Parts(*(runs.dot(on_intercept, part) for part in with_intercept)),
-        Parts(*(runs.dot(on_slope, part) for part in with_slope)),
-        runs.dot(on_intercept, with_slope.total),
+        Parts(*(segments.dot(on_intercept, part) for part in with_intercept)),
+        Parts(*(segments.dot(on_slope, part) for part in with_slope)),
+        segments.dot(on_intercept, with_slope.total),
     )
 
 
-def line_chi2(fit: Regression, errors: PointErrors, runs: Runs) -> Floats:
+def line_chi2(fit: Regression, errors: PointErrors, segments: Segments) -> Floats:
     """The least r'Σ⁻¹r of any line; Eq. 7 where Σ is diagonal."""
     if errors.solution is None:
-        return runs.dot(errors.weights, np.square(fit.residuals))
+        return segments.dot(errors.weights, np.square(fit.residuals))
 
     def without(values: Floats, direction: Floats) -> Floats:
-        share = runs.dot(values, direction) / runs.dot(direction, direction)
-        return values - runs.spread(share) * direction
+        share = segments.dot(values, direction) / segments.dot(direction, direction)
+        return values - segments.spread(share) * direction
 
     constant = errors.whiten(np.ones_like(fit.residuals))
     slope = without(errors.whiten(fit.x_centred), constant)
-    return runs.sum(np.square(without(without(errors.whiten(fit.residuals), constant), slope)))
+    return segments.sum(np.square(without(without(errors.whiten(fit.residuals), constant), slope)))

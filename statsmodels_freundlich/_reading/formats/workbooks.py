@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from .._messages import require
-from ..exceptions import FileError, FreundlichError
+from ..._messages import require
+from ...exceptions import FileError, FreundlichError
 from .grids import MAX_BYTES, Grid, too_large
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

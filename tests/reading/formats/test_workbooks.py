@@ -77,7 +77,7 @@ def test_error_cells_and_percent_formats(tmp_path):
 
 def test_a_filled_in_template_still_opens():
     """The file is the first template, filled in with the simulated example."""
-    table = fit_file(Path(__file__).parent / "saved" / "template-1.xlsx")
+    table = fit_file(Path(__file__).parents[2] / "saved" / "template-1.xlsx")
     options = {"mass": "mass", "volume": "volume", "nominal": "nominal", "organic_carbon": "oc"}
     expected = fit_isotherms(example_tubes(soils=2), "soil", **options)
     pd.testing.assert_frame_equal(table, expected, check_names=False, check_index_type=False)

@@ -10,8 +10,8 @@ import unicodedata
 from collections import Counter
 from itertools import islice
 
-from .._messages import require
-from ..exceptions import FileError
+from ..._messages import require
+from ...exceptions import FileError
 from .grids import Grid
 
 _MARKS = {

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Ints
-from ..exceptions import FileError
+from ..._typing import Ints
+from ...exceptions import FileError
 
 MAX_BYTES = 100_000_000
 MAX_CELLS = 20_000_000

@@ -1,4 +1,4 @@
-"""Sums and sorts over consecutive runs of an array: the vectorised stand-in for groupby."""
+"""Sums and sorts over consecutive segments of an array: the vectorised stand-in for groupby."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from .._typing import Floats, Ints, Mask
 
 # Numbers this close are equal, so that a change of units cannot move a boundary.
 ROUNDING = 1e-9
-# Below this many runs, looking for a shortcut costs more than it saves.
+# Below this many segments, looking for a shortcut costs more than it saves.
 _MANY = 200
 
 
-class Runs:
-    """A partition of an array's first axis into consecutive runs, which may be empty.
+class Segments:
+    """A partition of an array's first axis into consecutive segments, which may be empty.
 
     Further axes pass through, so the same code serves one ragged table and many simulated
     isotherms side by side.
@@ -29,8 +29,8 @@ class Runs:
         self._width = int(counts[0]) if even else 0
 
     @classmethod
-    def from_first(cls, first: Mask) -> Runs:
-        """Runs that begin wherever `first` is true."""
+    def from_first(cls, first: Mask) -> Segments:
+        """Segments that begin wherever `first` is true."""
         starts = first.nonzero()[0]
         counts = np.empty_like(starts)
         counts[:-1] = starts[1:]
@@ -39,24 +39,24 @@ class Runs:
         return cls(counts, starts)
 
     @classmethod
-    def from_codes(cls, codes: Ints, number: int) -> Runs:
-        """One run for each of `number` codes, which are in rising order."""
+    def from_codes(cls, codes: Ints, number: int) -> Segments:
+        """One segment for each of `number` codes, which are in rising order."""
         return cls(np.bincount(codes, minlength=number))
 
     def __len__(self) -> int:
         return len(self.counts)
 
     def codes(self) -> Ints:
-        """The run of each element."""
+        """The segment of each element."""
         return np.arange(len(self.counts)).repeat(self.counts)
 
     def sizes(self, like: Floats) -> Ints:
         """The counts, shaped to broadcast against results for `like`."""
         return self.counts if like.ndim == 1 else self.counts[:, None]
 
-    def spread(self, per_run: Floats) -> Floats:
-        """Values by run, made to broadcast against the elements."""
-        return per_run if len(per_run) == 1 else per_run.repeat(self.counts, axis=0)
+    def spread(self, per_segment: Floats) -> Floats:
+        """Values by segment, made to broadcast against the elements."""
+        return per_segment if len(per_segment) == 1 else per_segment.repeat(self.counts, axis=0)
 
     def sum(self, values: Floats) -> Floats:
         return self._reduce(np.add, values, 0)
@@ -73,7 +73,7 @@ class Runs:
         return sums
 
     def shares(self, values: Floats) -> Floats:
-        """Each element over the sum of its run."""
+        """Each element over the sum of its segment."""
         return values / self.spread(self.sum(values))
 
     def min(self, values: Floats) -> Floats:
@@ -88,7 +88,7 @@ class Runs:
             result = np.full((len(self), *values.shape[1:]), empty, np.result_type(filled, empty))
             result[self._filled] = filled
             return result
-        # reduceat pays for each run and each column; whole slices are several times faster.
+        # reduceat pays for each segment and each column; whole slices are several times faster.
         if values.ndim > 1 and len(self.counts) <= _MANY:
             result = np.empty((len(self), *values.shape[1:]), values.dtype)
             for row, start, size in zip(result, self.starts, self.counts, strict=True):
@@ -120,7 +120,7 @@ def changes(values: Ints) -> Mask:
 
 
 def split(rows: Ints, first: Mask, column: Floats, step: float = 0.0) -> tuple[Ints, Mask]:
-    """Sort each run of `rows` by `column`, and cut it wherever that rises by over `step`.
+    """Sort each segment of `rows` by `column`, and cut it wherever that rises by over `step`.
 
     `column` holds no negative value. Returns the new order and the new boundaries; boundaries
     made earlier stay valid in the new order.

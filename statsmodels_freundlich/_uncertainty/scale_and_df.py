@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._messages import check_choice
-from .._tubes.runs import Runs
+from .._tubes.segments import Segments
 from .._typing import Floats, Mask
 from .covariance import Parts, PointErrors
 from .distributions import f_tail
@@ -15,12 +15,12 @@ A_PRIORI, A_POSTERIORI = "a priori", "a posteriori"
 COV_TYPES = ("auto", A_PRIORI, A_POSTERIORI)
 
 
-def ci_share(errors: PointErrors, runs: Runs) -> Floats:
+def ci_share(errors: PointErrors, segments: Segments) -> Floats:
     """The mean share of γi in the points' σ²."""
-    return runs.mean(errors.diagonal.from_ci * errors.weights)
+    return segments.mean(errors.diagonal.from_ci * errors.weights)
 
 
-class Reference:
+class ErrorScale:
     """The scale and the degrees of freedom of each fit."""
 
     def __init__(

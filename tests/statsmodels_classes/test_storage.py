@@ -43,7 +43,7 @@ def test_a_function_that_cannot_be_saved_costs_only_new_predictions(worked):
 
 def test_format_1_still_opens(soils):
     """The file holds simulated tubes, saved under statsmodels 0.14.6 and pandas 2."""
-    loaded = pickle.loads((Path(__file__).parent / "saved" / "format-1.pickle").read_bytes())
+    loaded = pickle.loads((Path(__file__).parents[1] / "saved" / "format-1.pickle").read_bytes())
     fresh = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
     assert_allclose(loaded.tidy().select_dtypes("number"), fresh.tidy().select_dtypes("number"))
     assert_allclose(loaded.predict(NEW), fresh.predict(NEW))

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import FileError, read_tubes
-from statsmodels_freundlich._reading import grids
+from statsmodels_freundlich._reading.formats import grids
 
 CLEAN = """\
 Soil,Ci (µg/L),Ce (µg/L),Mass (g),Volume (mL)
