@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import sys
-from typing import Any
 
 import pandas as pd
 
 from .._messages import suggestion
 from .._output.analysis import Analysis
-from .._reading.read import read_tubes
-from .._reading.roles import ROLES, flag
 from .._reading.text import fold
 from .._uncertainty.scale_and_df import COV_TYPES
-from ..exceptions import FileError, InputError, NotEstimableError
-from . import outputs
+from ..exceptions import InputError, NotEstimableError
+from . import file_flags, outputs
 from .console import fraction, in_flags, in_unit, quantity
+from .file_input import read_file
 
 EXAMPLES = """\
 examples:
@@ -26,42 +23,10 @@ examples:
   freundlich fit tubes.csv --compare --plot fit.png
   freundlich fit tubes.csv --ci Start --ce "Day 2" --unit mass=g --format csv"""
 
-_ROLE_HELP = {
-    "ci": "initial concentration",
-    "ce": "equilibrium concentration; A,B,C for replicates side by side",
-    "sorbed": "sorbed amount, in place of ci",
-    "mass": 'mass of sorbent, such as "5 g"',
-    "volume": 'volume of solution, such as "25 mL"',
-    "mass_per_volume": 'in place of mass and volume, such as "200 g/L" or 1:5',
-    "nominal": "intended ci, where ci was analysed",
-    "organic_carbon": "for KFoc, such as 1.8%%",
-}
-_READING = (*ROLES, "level", "solution", "sheet", "by", "where", "ignore", "decimal", "encoding")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [options]"
-    parser.add_argument(
-        "file", metavar="FILE", help="csv, tsv, xlsx, xls or ods; - for standard input"
-    )
-    add = parser.add_argument_group(
-        "columns", "Usual headers are recognised. X is a column, or one value for all tubes."
-    ).add_argument
-    for role, about in _ROLE_HELP.items():
-        add(flag(role), metavar="COLUMN" if role in ("ce", "sorbed") else "X", help=about)
-    add("--level", metavar="COLUMN", help="label that replicates share")
-    add("--solution", metavar="COLUMN", help="label of the ci measurement")
-    several: dict[str, Any] = {"action": "extend", "nargs": "+"}
-    add("--by", metavar="COLUMN", help="what names the isotherms", **several)
-    add("--ignore", metavar="COLUMN", help="columns to pass over", **several)
-
-    add = parser.add_argument_group("reading").add_argument
-    add("--where", metavar="COLUMN=VALUE", help="keep these rows (!= drops them)", **several)
-    add("--sheet", metavar="NAME", help="by default all, each a group", **several)
-    add("--unit", metavar="NAME=UNIT", help="a unit that the file lacks: mass=g", **several)
-    add("--decimal", metavar="MARK", help="the decimal mark, where it is in doubt")
-    add("--encoding", help="of a text file, such as cp1251")
-
+    file_flags.add_arguments(parser)
     add = parser.add_argument_group("fitting").add_argument
     add("--gamma-i", type=fraction, metavar="CV", help="known CV of ci, such as 1%%")
     add("--gamma-e", type=fraction, metavar="CV", help="known CV of ce, such as 5%%")
@@ -76,14 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     outputs.check_targets(options)
-    if options.file == "-" and sys.stdin.isatty():
-        raise FileError("Nothing is piped in. Give a file's name in place of -.")
-    tubes = read_tubes(
-        options.file,
-        unit=dict(map(_unit_pair, options.unit or ())),
-        **{name: getattr(options, name) for name in _READING},
-    )
-    _check_dose(tubes)
+    tubes = read_file(options)
     names = ("gamma_i", "gamma_e", "cov_type", "alpha", "invalid")
     settings = {name: getattr(options, name) for name in names}
     settings |= {"c_ref": _c_ref(options, tubes.attrs["ce_unit"]), "pool": _pool(options, tubes)}
@@ -102,24 +60,6 @@ def _alpha(text: str) -> float:
     if 0 < quantity(text)[0] < 50 and fraction(text) < 0.5:
         return fraction(text)
     raise argparse.ArgumentTypeError("give what the intervals leave out: 0.05 for 95 %")
-
-
-def _unit_pair(text: str) -> tuple[str, str]:
-    role, equals, unit = text.partition("=")
-    if not equals:
-        raise InputError(f"--unit {text!r} does not say of what. Write it like --unit mass=g.")
-    return role.strip().lower(), unit
-
-
-def _check_dose(tubes: pd.DataFrame) -> None:
-    found = tubes.attrs["options"]
-    missing = [role for role in ("mass", "volume") if role not in found]
-    if missing and "mass_per_volume" not in found:
-        examples = {"mass": '--mass "5 g"', "volume": '--volume "25 mL"'}
-        raise InputError(
-            f"No column is recognised as the {' or the '.join(missing)}. Name a column or a value, "
-            f"as in {' '.join(examples[role] for role in missing)}, or give --mass-per-volume."
-        )
 
 
 def _c_ref(options: argparse.Namespace, ce_unit: str | None) -> float:
