@@ -102,7 +102,7 @@ class Fits:
             "large_gamma_e": for_ce.variance > findings.LARGEST_GAMMA**2,
             "extrapolated": findings.well_outside(0.0, segments.min(x), segments.max(x)),
             "computed_ci": (for_ci.variance < findings.COMPUTED_CI**2) & for_ci.estimated,
-            "too_exact": ~reference.a_priori
+            "too_exact": ~reference.from_gammas
             & (reference.scale * (gammas.working_i**2 + gammas.working_e**2) < NOT_MEASURED**2),
         }
         if np.count_nonzero(gammas.complete) < gammas.complete.size:
@@ -149,7 +149,7 @@ class Fits:
         n_excluded, reasons = self._exclusions()
         correlation = lines.covariance / np.sqrt(variances[0].total * variances[1].total)
         columns |= {
-            "cov_type": np.where(failed, -1, reference.a_priori),
+            "cov_type": np.where(failed, -1, reference.from_gammas),
             "chi2": unless_failed(reference.chi2),
             "df_resid": unless_failed(reference.df_resid),
             "chi2_pvalue": unless_failed(self.chi2_pvalue),

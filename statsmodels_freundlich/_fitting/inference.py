@@ -54,7 +54,7 @@ class PointResults(RegressionResults):
         self._reference = reference = ErrorScale(
             gammas, np.array([fit.chi2]), np.array([model.df_resid]), cov_type
         )
-        self._a_priori = bool(reference.a_priori[0])
+        self._a_priori = bool(reference.from_gammas[0])
         if self._a_priori and not gammas.absolute[0]:
             raise NotEstimableError(FAILURES[NO_A_PRIORI])
         if use_t is None:

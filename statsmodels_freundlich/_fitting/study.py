@@ -132,7 +132,7 @@ class Study:
         reference = ErrorScale(gammas, chi2, segments.counts - 2.0, self.cov_type)
         failure = self.failures(batch, first.has_slope)
         failure[(failure == 0) & ~np.isfinite(second.slope)] = BAD_WEIGHTS
-        failure[(failure == 0) & reference.a_priori & ~gammas.absolute] = NO_A_PRIORI
+        failure[(failure == 0) & reference.from_gammas & ~gammas.absolute] = NO_A_PRIORI
         carbon = inputs.values.get("organic_carbon")
         fits = Fits(
             describe_lines(second, errors, segments),

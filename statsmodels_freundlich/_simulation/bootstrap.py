@@ -76,7 +76,7 @@ class _Replica:
         reference = ErrorScale(
             sample.gammas, np.array([fit.chi2]), df_resid, self.results.cov_type, self.results.use_t
         )
-        scale = np.where(reference.a_priori, reference.prior_scale, reference.scale)
+        scale = np.where(reference.from_gammas, reference.prior_scale, reference.scale)
         lines = fit.lines(design.heights[self.fitted], design.slopes[self.fitted])
         variances = lines.intercept_variance, lines.exponent_variance
         return np.array(

@@ -1,4 +1,4 @@
-"""Which covariance is in force, and the distribution that its tests and intervals refer to."""
+"""Which covariance is in force: its scale, and the degrees of freedom of its intervals."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from .._messages import check_choice
 from .._tubes.segments import Segments
-from .._typing import Floats, Mask
+from .._typing import Floats, Ints, Mask
 from .covariance import Parts, PointErrors
 from .distributions import f_tail
 from .gammas import Gammas
 
-A_PRIORI, A_POSTERIORI = "a priori", "a posteriori"
-COV_TYPES = ("auto", A_PRIORI, A_POSTERIORI)
+A_PRIORI, A_POSTERIORI, SCALED = "a priori", "a posteriori", "scaled"
+#: A covariance's code is its position here.
+COVARIANCES = (A_POSTERIORI, A_PRIORI, SCALED)
+COV_TYPES = ("auto", A_PRIORI, A_POSTERIORI, SCALED)
 
 
 def ci_share(errors: PointErrors, segments: Segments) -> Floats:
@@ -21,7 +23,10 @@ def ci_share(errors: PointErrors, segments: Segments) -> Floats:
 
 
 class ErrorScale:
-    """The scale and the degrees of freedom of each fit."""
+    """The scale and the degrees of freedom of each fit.
+
+    "auto" stands for `preferred` where both γ are known or estimated, and else for a posteriori.
+    """
 
     def __init__(
         self,
@@ -30,6 +35,7 @@ class ErrorScale:
         df_resid: Floats,
         cov_type: str = "auto",
         use_t: bool = True,
+        preferred: str = A_PRIORI,
     ) -> None:
         check_choice("cov_type", cov_type, COV_TYPES)
         self.gammas, self.df_resid, self.use_t = gammas, df_resid, use_t
@@ -37,12 +43,20 @@ class ErrorScale:
         #: On the scale of the working γ, so not for show; see `chi2`.
         self.working_chi2: Floats = chi2 * spare
         self.posterior_scale: Floats = chi2 / np.where(spare, df_resid, np.nan)  # Eqs. 15 and 16
-        self.a_priori: Mask = (
+        #: The errors start from the γ: they are a priori, or scaled.
+        self.from_gammas: Mask = (
             gammas.complete
             if cov_type == "auto"
-            else np.full_like(gammas.complete, cov_type == A_PRIORI)
+            else np.full_like(gammas.complete, cov_type != A_POSTERIORI)
         )
-        self.scale: Floats = np.where(self.a_priori, 1.0, self.posterior_scale)
+        self.scaled = (preferred if cov_type == "auto" else cov_type) == SCALED
+        least = self.birge_scale if self.scaled else 1.0
+        self.scale: Floats = np.where(self.from_gammas, least, self.posterior_scale)
+
+    @property
+    def codes(self) -> Ints:
+        """The covariance in force, as its position in `COVARIANCES`."""
+        return self.from_gammas * (2 if self.scaled else 1)
 
     @property
     def chi2(self) -> Floats:
@@ -52,11 +66,21 @@ class ErrorScale:
     def prior_scale(self) -> Floats:
         return np.where(self.gammas.absolute, 1.0, np.nan)
 
+    @property
+    def birge_scale(self) -> Floats:
+        """G, the square of the Birge ratio, but never under 1."""
+        return np.where(self.df_resid > 0, np.maximum(self.posterior_scale, 1), 1.0)
+
     def t_df(self, variance: Parts) -> Floats:
         """Degrees of freedom of the t distribution for a contrast with this a priori variance."""
-        if not np.count_nonzero(self.a_priori):
+        if not np.count_nonzero(self.from_gammas):
             return self.df_resid + np.zeros_like(variance.from_ce)
-        return np.where(self.a_priori, self.gammas.df(*variance), self.df_resid)
+        df = self.gammas.df(*variance)
+        if self.scaled:  # the γ account for 1/G of the variance, and the scatter for the rest
+            with np.errstate(all="ignore"):
+                share = 1 / self.birge_scale
+                df = np.minimum(df, 1 / (share**2 / df + (1 - share) ** 2 / self.df_resid.clip(1)))
+        return np.where(self.from_gammas, df, self.df_resid)
 
     def df(self, variance: Parts) -> Floats:
         """As `t_df`, but infinite where normal intervals were asked for."""
@@ -64,12 +88,12 @@ class ErrorScale:
         return df if self.use_t else np.full_like(df, np.inf, dtype=float)
 
     def joint_df(self, covariance: Parts) -> float:
-        """The smallest `t_df` among the eigenvectors of the contrasts' covariance."""
+        """The smallest `df` among the eigenvectors of the contrasts' covariance."""
         directions = np.linalg.eigh(covariance.total)
         # A repeated contrast adds a direction without variance.
         kept = directions[1][:, directions[0] > 1e-14 * directions[0][-1]]
         variance = Parts(*((kept * (part @ kept)).sum(axis=0) for part in covariance))
-        return float(self.t_df(variance).min(initial=np.inf))
+        return float(self.df(variance).min(initial=np.inf))
 
     def lack_of_fit_pvalue(self, share: Floats) -> Floats:
         """χ²/df referred to F; NaN unless both γ are known or estimated."""
