@@ -1,9 +1,9 @@
 """Freundlich sorption isotherms by weighted least squares, with honest uncertainty."""
 
 from . import equations
+from ._analyses.endpoints import study_means
 from ._example import example_tubes
-from ._fitting.many import fit_isotherms
-from ._fitting.means import study_means
+from ._fitting.fit_isotherms import fit_isotherms
 from ._output.forest import plot_forest
 from ._reading.read import read_tubes
 from ._simulation.experiment import Experiment

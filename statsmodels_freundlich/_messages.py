@@ -1,17 +1,46 @@
 """Helpers for wording and raising errors and warnings."""
 
+import contextlib
 import difflib
 import importlib
 import inspect
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from types import FrameType, ModuleType
 from typing import Any
 
 import pandas as pd
 
 from .exceptions import InputError, MissingDependencyError, UnknownKeywordError
+
+_NAMING_FLAGS = ContextVar("naming_flags", default=False)
+
+
+@contextlib.contextmanager
+def naming_flags(flags: bool = True) -> Iterator[None]:
+    """Have the messages made inside name the command line's flags, not Python's keywords."""
+    token = _NAMING_FLAGS.set(flags)
+    try:
+        yield
+    finally:
+        _NAMING_FLAGS.reset(token)
+
+
+def option(name: str, value: str | bool | None = None) -> str:
+    """An option as the reader would type it: cov_type='scaled', or --cov-type scaled."""
+    if not _NAMING_FLAGS.get():
+        return name if value is None else f"{name}={value!r}"
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, str):
+        return f'{flag} "{value}"' if " " in value else f"{flag} {value}"
+    return flag
+
+
+def leave_out(name: str) -> str:
+    """How the reader does without a column, which the command line finds unasked."""
+    return f"give --ignore for the {name} column" if _NAMING_FLAGS.get() else f"leave out {name}"
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import sys
 from collections import ChainMap
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from statsmodels.regression.linear_model import WLS
 
-from ._fitting import storage
-from ._fitting.findings import give_warnings
-from ._fitting.formula import Formula
-from ._fitting.point_model import PointWLS
-from ._fitting.sample import Sample
-from ._messages import refuse_keywords, warn
+from ._findings.excluded_tubes import warn_of_excluded
+from ._fitting.frames import excluded_tubes
+from ._fitting.tube_table import model_batch
+from ._messages import refuse_keywords
+from ._statsmodels import pickles
+from ._statsmodels.formula import Formula
+from ._statsmodels.point_regression import PointData, PointRegression
 from ._tubes.columns import Columns, as_count, as_frame
 from ._tubes.inputs import read_inputs
 from ._tubes.labels import group_keys
 from ._typing import CovType, Ints, PerTube
-from .exceptions import ExcludedTubesWarning, FormulaError, InputError, UnsupportedError
-from .results import FreundlichResults, FreundlichResultsWrapper
+from ._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
+from .exceptions import FormulaError, InputError, UnsupportedError
+from .results import FreundlichResults, fit_and_warn
 
 
-class FreundlichWLS(PointWLS):
+class FreundlichWLS(WLS):
     """Weighted least squares for the Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N.
 
     Replicate tubes are averaged into points, and each point is weighted by the error that the
@@ -111,8 +116,32 @@ class FreundlichWLS(PointWLS):
         **unknown: Any,
     ) -> None:
         refuse_keywords(unknown, FreundlichWLS.__init__)
-        super().__init__(Sample(read_inputs(Columns(None), locals()).copy()))
-        self._report_excluded()
+        if getattr(ce, "ndim", 1) == 2 and mass is None and mass_per_volume is None:
+            raise UnsupportedError(
+                "FreundlichWLS takes a ci and a ce for each tube, not a response and a design "
+                "matrix, so functions that fit the model again, such as linear_reset and "
+                "OLSInfluence, cannot use it. Use results.get_influence(), or add I(log_ce ** 2) "
+                "to the formula and use compare_f_test."
+            )
+        inputs = read_inputs(
+            Columns(None),
+            ci=ci,
+            ce=ce,
+            sorbed=sorbed,
+            mass=mass,
+            volume=volume,
+            mass_per_volume=mass_per_volume,
+            nominal=nominal,
+            organic_carbon=organic_carbon,
+            level=level,
+            solution=solution,
+            gamma_i=gamma_i,
+            gamma_e=gamma_e,
+            c_ref=c_ref,
+            invalid=invalid,
+        )
+        self._set_up(PointRegression(model_batch(inputs.copy())))
+        warn_of_excluded(inputs, self._regression.batch.table.tubes.status)
 
     @classmethod
     def from_formula(
@@ -179,7 +208,23 @@ class FreundlichWLS(PointWLS):
         refuse_keywords(unknown, cls.from_formula)
         data = as_frame(data)
         columns = Columns(data)
-        inputs = read_inputs(columns, locals())
+        inputs = read_inputs(
+            columns,
+            ci=ci,
+            ce=ce,
+            sorbed=sorbed,
+            mass=mass,
+            volume=volume,
+            mass_per_volume=mass_per_volume,
+            nominal=nominal,
+            organic_carbon=organic_carbon,
+            level=level,
+            solution=solution,
+            gamma_i=gamma_i,
+            gamma_e=gamma_e,
+            c_ref=c_ref,
+            invalid=invalid,
+        )
         parsed = Formula.read(formula, data, _scope(eval_env), ce, sorbed)
         covariates = group_keys(columns, "the formula", parsed.covariates)
         keys = covariates if groups is None else group_keys(columns, "groups", groups)
@@ -188,18 +233,18 @@ class FreundlichWLS(PointWLS):
         missing = np.zeros(len(rows), bool)
         for column in (*keys, *covariates):
             missing |= column.isna().to_numpy()[rows]
-        sample = Sample(
+        batch = model_batch(
             inputs.take(rows), [key.take(rows) for key in keys], missing if missing.any() else None
         )
         numeric = [key.name for key in keys if key.dtype.kind == "f"] if groups is None else []
-        if numeric and sample.points.isotherms.counts.max() == 1:
+        if numeric and batch.grouping.points.isotherms.counts.max() == 1:
             raise FormulaError(
                 f"{numeric[0]!r} differs from point to point, so each would be an isotherm of its "
                 "own. Name the isotherms with groups=; for just one, a column of one value will do."
             )
         model = cls.__new__(cls)
-        PointWLS.__init__(model, sample, data.take(rows).copy(), parsed)
-        model._report_excluded()
+        model._set_up(PointRegression(batch, data.take(rows).copy(), parsed))
+        warn_of_excluded(batch.table.inputs, batch.table.tubes.status)
         return model
 
     def fit(
@@ -221,25 +266,108 @@ class FreundlichWLS(PointWLS):
         FreundlichResults
         """
         refuse_keywords(unknown, self.fit)
-        if self.weights is not self._computed_weights:
+        if self.weights is not self._regression.errors.weights:
             raise UnsupportedError(
                 "The weights follow from the tubes, and cannot be replaced. Give gamma_i and "
                 "gamma_e, or fit model.points with statsmodels' WLS."
             )
-        results = FreundlichResults(self, cov_type, use_t)
-        give_warnings(results._findings())
-        return FreundlichResultsWrapper(results)  # type: ignore[return-value]
+        return fit_and_warn(self, cov_type, use_t)  # type: ignore[return-value]
 
-    def _report_excluded(self) -> None:
-        if self._sample.n_excluded:
-            message = f"{self._sample.describe_excluded()} They are listed in model.excluded."
-            warn(message, ExcludedTubesWarning)
+    @property
+    def points(self) -> pd.DataFrame:
+        """The points that the line is fitted to, with the columns that are constant in each."""
+        return self._regression.points_frame()
+
+    @property
+    def excluded(self) -> pd.DataFrame:
+        """The tubes that were left out, under the input's index, with a ``reason`` column."""
+        table = self._regression.batch.table
+        return excluded_tubes(table.inputs, table.tubes.status, self._regression.source)
+
+    @property
+    def gamma_i(self) -> float:
+        """CV of a ci measurement, as used in the weights; NaN if only their ratios are known."""
+        return float(self._regression.gammas.gamma_i[0])
+
+    @property
+    def gamma_e(self) -> float:
+        """CV of a ce measurement, as used in the weights; NaN if only their ratios are known."""
+        return float(self._regression.gammas.gamma_e[0])
+
+    @property
+    def c_ref(self) -> float:
+        """The reference concentration, in the unit of ce."""
+        return self._regression.c_ref
+
+    def loglike(self, params: ArrayLike) -> float:
+        """Normal log-likelihood of the points under Σ.
+
+        Parameters
+        ----------
+        params : array_like
+            The coefficients.
+
+        Returns
+        -------
+        float
+            With the scale fixed at 1 if both γ are known or estimated, and else profiled out.
+        """
+        residuals = self._regression.errors.whiten(self.endog - self.exog @ np.asarray(params))
+        cov_type = A_PRIORI if self._regression.gammas.complete[0] else A_POSTERIORI
+        return self._regression.loglike(float(residuals @ residuals), cov_type)
+
+    def get_distribution(
+        self,
+        params: ArrayLike,
+        scale: float,
+        exog: None = None,
+        dist_class: Callable[..., Any] | None = None,
+    ) -> Any:
+        """The distribution of each point's log X by itself.
+
+        Parameters
+        ----------
+        params : array_like
+            The coefficients.
+        scale : float
+            The scale of the results.
+        exog : None
+            Other rows are refused, since they have no weights.
+        dist_class : callable, optional
+            Takes ``loc`` and ``scale``; ``scipy.stats.norm`` by default.
+
+        Returns
+        -------
+        frozen distribution
+        """
+        if exog is not None and not np.array_equal(exog, self.exog):
+            raise UnsupportedError("New rows have no weights. Use results.get_prediction.")
+        sd = np.sqrt(scale / self.weights)
+        return (dist_class or stats.norm)(loc=self.predict(params), scale=sd)
+
+    def fit_regularized(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Refused: a penalised fit has no standard errors."""
+        raise UnsupportedError("A penalised fit would give KF and N no uncertainty. Use fit().")
+
+    def _set_up(self, regression: PointRegression) -> None:
+        self._regression, fit, weights = regression, regression.fit, regression.errors.weights
+        weights.flags.writeable = False
+        super().__init__(regression.points.log_sorbed, regression.design.exog, weights=weights)
+        self.rank = len(fit.params)
+        self.pinv_wexog = fit.influence / np.sqrt(weights)
+        self.normalized_cov_params = fit.covariance.total
+        if regression.formula is not None:
+            self.formula = regression.formula.text
+
+    def _handle_data(self, *args: Any, **kwargs: Any) -> PointData:
+        self.weights = self._regression.errors.weights
+        return PointData(self._regression)
 
     def __getstate__(self) -> dict[str, Any]:
-        return storage.store(self)
+        return pickles.store_regression(self._regression)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        storage.restore(self, state)
+        self._set_up(pickles.restore_regression(state))
 
 
 def _scope(eval_env: int | Mapping[str, Any]) -> Mapping[str, Any]:

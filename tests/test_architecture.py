@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,8 @@ import statsmodels_freundlich
 PACKAGE = Path(statsmodels_freundlich.__file__).parent
 # A module imports only from its own entry and those before it.
 LAYERS = ["_version", "_typing", "exceptions", "_messages", "equations", "_tubes", "_uncertainty"]
-LAYERS += ["_fitting", "_simulation", "_example", "_reading", "_output", "results", "model"]
+LAYERS += ["_paper", "_findings", "_fitting", "_analyses", "_statsmodels", "_simulation"]
+LAYERS += ["_example", "_reading", "_output", "results", "model"]
 LAYERS += ["_cli", "__main__", "__init__"]
 
 
@@ -21,6 +23,17 @@ def test_no_import_points_back():
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 for name in [node.module] if node.module else [each.name for each in node.names]:
                     assert LAYERS.index(name.split(".")[0]) <= LAYERS.index(parts[0]), path
+
+
+def test_no_module_reads_the_private_members_of_another():
+    inherited = {"_results", "_wrap_attrs", "_replace", "_make", "_getframe", "_ArgumentGroup"}
+    for path in PACKAGE.rglob("*.py"):
+        source = path.read_text("utf-8")
+        own = set(re.findall(r"(?:def |self\.)(_\w+)", source))
+        read = {
+            node.attr for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)
+        }
+        assert not {name for name in read if re.match("_[^_]", name)} - own - inherited, path
 
 
 def test_importing_loads_no_optional_library():

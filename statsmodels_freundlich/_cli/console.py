@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import io
-import re
 import sys
 from collections.abc import Collection
 
@@ -15,26 +14,10 @@ from .._reading.numbers import read_quantity
 from .._reading.units import Unit, factor
 from ..exceptions import InputError
 
-# The library's messages name keywords; here the user types flags.
-_AS_FLAGS = {
-    r"cov_type='(a \w+)'": r'--cov-type "\1"',
-    r"invalid='(\w+)'": r"--invalid \1",
-    r"\b([Gg]ive) gamma_([ie])\b": r"\1 --gamma-\2",
-    # Without "give" before them, "gamma_i and gamma_e" are quantities.
-    r"(?<!gamma_i )\band gamma_([ie])\b": r"and --gamma-\1",
-    r"leave out nominal": "give --ignore for the nominal column",
-}
-
-
-def in_flags(text: str) -> str:
-    for keyword, flag in _AS_FLAGS.items():
-        text = re.sub(keyword, flag, text)
-    return text
-
 
 def noted_table(table: pd.DataFrame, notes: list[str], left: Collection[str] = ("notes",)) -> str:
     """A table of text, above the notes that it cites by number."""
-    listed = wrapped(f"[{place}] {in_flags(note)}" for place, note in enumerate(notes, 1))
+    listed = wrapped(f"[{place}] {note}" for place, note in enumerate(notes, 1))
     return f"{plain_table(table, left)}\n\n{listed}".rstrip()
 
 

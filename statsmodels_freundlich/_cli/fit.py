@@ -7,12 +7,12 @@ import argparse
 import pandas as pd
 
 from .._messages import suggestion
-from .._output.analysis import Analysis
+from .._output.fitted_file import FittedFile, Settings
 from .._reading.text import fold
 from .._uncertainty.scale_and_df import COV_TYPES
 from ..exceptions import InputError, NotEstimableError
 from . import file_flags, outputs
-from .console import fraction, in_flags, in_unit, quantity
+from .console import fraction, in_unit, quantity
 from .file_input import read_file
 
 EXAMPLES = """\
@@ -42,18 +42,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     outputs.check_targets(options)
     tubes = read_file(options)
-    names = ("gamma_i", "gamma_e", "cov_type", "alpha", "invalid")
-    settings = {name: getattr(options, name) for name in names}
-    settings |= {"c_ref": _c_ref(options, tubes.attrs["ce_unit"]), "pool": _pool(options, tubes)}
-    try:
-        analysis = Analysis(outputs.source_name(options.file), tubes, settings)
-    except InputError as error:
-        raise InputError(in_flags(str(error))) from None
-    if not len(analysis.fitted):
-        reason = in_flags(analysis.table["notes"].iloc[0]).removeprefix("Not fitted. ")
+    settings = Settings(
+        gamma_i=options.gamma_i,
+        gamma_e=options.gamma_e,
+        c_ref=_c_ref(options, tubes.attrs["ce_unit"]),
+        invalid=options.invalid,
+        pool=_pool(options, tubes),
+        cov_type=options.cov_type,
+        alpha=options.alpha,
+    )
+    fitted_file = FittedFile(outputs.source_name(options.file), tubes, settings)
+    if not len(fitted_file.fitted):
+        reason = fitted_file.results.notes()[0][0].removeprefix("Not fitted. ")
         taken = "; ".join(f"{role}: {source}" for role, source in tubes.attrs["taken"].items())
         raise NotEstimableError(f"No isotherm can be fitted. {reason} Read as {taken}.")
-    outputs.deliver(analysis, options)
+    outputs.deliver(fitted_file, options)
 
 
 def _alpha(text: str) -> float:

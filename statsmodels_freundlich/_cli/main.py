@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from .._messages import naming_flags
 from .._version import __version__
 from ..exceptions import FreundlichError
 from . import demo, fit, plan, template, validate
@@ -64,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 2
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming_flags():
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
             options.run(options)
         sys.stdout.flush()

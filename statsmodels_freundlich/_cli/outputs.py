@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._messages import listing
 from .._output import canvas, files, plots
-from .._output.analysis import Analysis
+from .._output.fitted_file import FittedFile
 from .._output.overview import (
     ESTIMATOR_ADVICE,
     aligned,
@@ -20,13 +20,13 @@ from .._output.overview import (
     isotherm_overview,
     wrapped,
 )
+from .._output.plot_data import MOST_DRAWN
 from .._output.rendering import Summary
 from .._output.report import report_html
 from .._output.summary import summary_content
-from .._output.views import MOST_DRAWN
 from .._reading.conversion import AT_RISK
 from ..exceptions import FileError
-from .console import in_flags, noted_table, print_data, tell
+from .console import noted_table, print_data, tell
 
 _KINDS = {"out": (".csv", ".json", ".xlsx", ".html"), "plot": (".png", ".pdf", ".svg")}
 
@@ -69,93 +69,100 @@ def _is_input(path: Path, file: str) -> bool:
     return False
 
 
-def deliver(analysis: Analysis, options: argparse.Namespace) -> None:
-    analysis.messages = [(kind, in_flags(text)) for kind, text in analysis.messages]
+def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
     # Everything is made before anything is written, so that a failure leaves nothing behind.
     contents = {
-        path: _file_content(analysis, path.suffix.lower(), options.compare) for path in options.out
+        path: _file_content(fitted_file, path.suffix.lower(), options.compare)
+        for path in options.out
     }
-    contents |= {path: _figure(analysis, path.suffix.lower()[1:]) for path in options.plot}
-    for path, content in contents.items():
-        files.write_whole(path, content)
+    contents |= {path: _figure(fitted_file, path.suffix.lower()[1:]) for path in options.plot}
+    files.write_whole(contents)
 
-    heading = aligned(analysis.facts())
-    if notes := analysis.reading["notes"]:
+    heading = aligned(fitted_file.facts())
+    if notes := fitted_file.reading["notes"]:
         heading += "\n" + wrapped((f"Note: {note}" for note in notes), 6)
     if options.format == "summary":
-        comparison = _comparison(analysis) if options.compare else ""
+        comparison = _comparison(fitted_file) if options.compare else ""
         print(
-            *filter(None, [heading, _summary(analysis), _marked(analysis), comparison]), sep="\n\n"
+            *filter(None, [heading, _summary(fitted_file), _marked(fitted_file), comparison]),
+            sep="\n\n",
         )
     else:
-        means = [f"{name}: {text}" for name, text in analysis.means()]
-        tell("\n".join(filter(None, [heading, *means, _marked(analysis)])))
-        print_data(_table_text(analysis, options.format, options.compare))
+        means = [f"{name}: {text}" for name, text in fitted_file.means()]
+        tell("\n".join(filter(None, [heading, *means, _marked(fitted_file)])))
+        print_data(_table_text(fitted_file, options.format, options.compare))
     sys.stdout.flush()
     if any(note.endswith(AT_RISK) for note in notes):
         tell(f"Warning: Units were assumed, as the note above says. If wrongly, {AT_RISK}")
-    for kind, text in analysis.messages:
+    for kind, text in fitted_file.messages:
         tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
     for path in contents:
         tell(f"Wrote {path}")
 
 
-def _summary(analysis: Analysis) -> str:
-    if len(analysis.table) == 1:
-        content = summary_content(analysis.results(0), None, None, None, analysis.alpha, False)
-        parts = [str(Summary(content._replace(notes=list(map(in_flags, content.notes)))))]
+def _summary(fitted_file: FittedFile) -> str:
+    if len(fitted_file.table) == 1:
+        parts = [str(Summary(summary_content(fitted_file.record, fitted_file.alpha)))]
     else:
-        parts = [noted_table(*isotherm_overview(analysis.table, analysis.alpha))]
-        parts += [aligned(means)] if (means := analysis.means()) else []
+        parts = [
+            noted_table(
+                *isotherm_overview(
+                    fitted_file.table, fitted_file.results.notes(), fitted_file.alpha
+                )
+            )
+        ]
+        parts += [aligned(means)] if (means := fitted_file.means()) else []
     return "\n\n".join(parts)
 
 
-def _marked(analysis: Analysis) -> str:
+def _marked(fitted_file: FittedFile) -> str:
     """The tubes that the file itself excludes, with a mark such as "<LOQ"."""
-    if not analysis.study.tubes.status.any():
+    if not fitted_file.results.status.any():
         return ""
-    marked = analysis.excluded["reason"][lambda reason: reason.str.contains('"')]
+    marked = fitted_file.excluded["reason"][lambda reason: reason.str.contains('"')]
     by_reason = marked.index.groupby(marked.to_numpy()).items()
     return wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
 
 
-def _comparison(analysis: Analysis) -> str:
-    table = noted_table(*estimator_overview(analysis.comparison, analysis.alpha))
+def _comparison(fitted_file: FittedFile) -> str:
+    table = noted_table(*estimator_overview(fitted_file.comparison, fitted_file.alpha))
     return wrapped([f"Other estimators. {ESTIMATOR_ADVICE}"], 0) + f"\n\n{table}"
 
 
-def _table_text(analysis: Analysis, kind: str, compare: bool) -> str:
-    table = files.flat(analysis.comparison if compare else analysis.table)
+def _table_text(fitted_file: FittedFile, kind: str, compare: bool) -> str:
+    table = files.flat(fitted_file.comparison if compare else fitted_file.table)
     if kind == "csv":
         return files.csv_text(table)
-    return files.json_text(table.assign(kf_unit="L/kg", ce_unit=analysis.ce_unit))
+    return files.json_text(table.assign(kf_unit="L/kg", ce_unit=fitted_file.ce_unit))
 
 
-def _file_content(analysis: Analysis, suffix: str, compare: bool) -> bytes:
+def _file_content(fitted_file: FittedFile, suffix: str, compare: bool) -> bytes:
     if suffix == ".html":
-        return report_html(analysis, compare).encode()
+        return report_html(fitted_file, compare).encode()
     if suffix != ".xlsx":
         # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
-        text = _table_text(analysis, suffix[1:], compare)
+        text = _table_text(fitted_file, suffix[1:], compare)
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-    about = analysis.facts() + analysis.means()
-    about += [("Note", note) for note in analysis.reading["notes"]]
-    about += [("Warning" if kind else "Note", text) for kind, text in analysis.messages]
+    about = fitted_file.facts() + fitted_file.means()
+    about += [("Note", note) for note in fitted_file.reading["notes"]]
+    about += [("Warning" if kind else "Note", text) for kind, text in fitted_file.messages]
     tables = {
-        "results": analysis.table,
-        "points": analysis.points,
-        "excluded": analysis.excluded,
-        "checks": analysis.checks,
+        "results": fitted_file.table,
+        "points": fitted_file.record.points(),
+        "excluded": fitted_file.excluded,
+        "checks": fitted_file.checks,
     }
     if compare:
-        tables["estimators"] = analysis.comparison
+        tables["estimators"] = fitted_file.comparison
     sheets = {title: files.flat(table) for title, table in tables.items()}
     return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})
 
 
-def _figure(analysis: Analysis, kind: str) -> bytes:
-    if len(analysis.fitted) > MOST_DRAWN:
+def _figure(fitted_file: FittedFile, kind: str) -> bytes:
+    if len(fitted_file.fitted) > MOST_DRAWN:
         tell(f"Warning: The figure shows the first {MOST_DRAWN} isotherms; choose with --where.")
     blank = canvas.detached_figure()
-    figure = plots.draw_fits(analysis.views, None, blank, "log", analysis.alpha, analysis.ce_unit)
+    figure = plots.draw_fits(
+        fitted_file.drawn, None, blank, "log", fitted_file.alpha, fitted_file.ce_unit
+    )
     return files.figure_bytes(figure, kind)

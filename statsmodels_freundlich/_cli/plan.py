@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from typing import Any
 
 import pandas as pd
@@ -12,7 +11,7 @@ from .._output import files
 from .._output.overview import aligned, rounded, with_notes, wrapped
 from .._output.summary import percent
 from .._simulation.planning import USUAL_RATIOS, USUAL_TUBES, plan_experiment
-from ..exceptions import FreundlichError, InputError
+from ..exceptions import InputError
 from .console import fraction, in_unit, noted_table, print_data, quantity
 
 EXAMPLES = """\
@@ -23,7 +22,6 @@ examples:
 
 _PLAIN = ["kf", "exponent", "gamma_i", "gamma_e", "tubes", "target_cv", "parameter", "top"]
 _PLAIN += ["min_delta", "min_levels", "min_replicates", "min_span"]
-_KEYWORD = re.compile(r"\b(ci_range|mass_per_volume|target_cv|min_\w+|loq|tubes(?= ?=))")
 _KEY = (
     "Designs rank by the half-width of their 95 % intervals (+-) when both CVs are estimated from "
     "the experiment, which needs each level's ci to be analysed."
@@ -78,11 +76,7 @@ def run(options: argparse.Namespace) -> None:
         "c_ref": in_unit("--c-ref", c_ref, unit or ""),
         "mass_per_volume": ratios or USUAL_RATIOS,
     }
-    try:
-        designs = plan_experiment(**given)
-    except FreundlichError as error:
-        message = _KEYWORD.sub(lambda name: "--" + name[0].replace("_", "-"), str(error))
-        raise type(error)(message) from None
+    designs = plan_experiment(**given)
     if options.format == "summary":
         print(_heading(given, unit), _table(designs), wrapped([_KEY], 0), sep="\n\n")
     elif options.format == "csv":
@@ -133,5 +127,5 @@ def _table(designs: pd.DataFrame) -> str:
         "delta, %": each("delta_min", whole_percent) + "-" + each("delta_max", whole_percent),
         "lowest ce": each("ce_min", lambda ce: rounded(ce, 3)),
     }
-    table, notes = with_notes(pd.DataFrame(shown), designs["notes"])
+    table, notes = with_notes(pd.DataFrame(shown), designs["notes"].str.split("; "))
     return noted_table(table.assign(ci=each("levels", _listed)), notes, ("notes", "ci"))

@@ -23,5 +23,5 @@ def run(options: argparse.Namespace) -> None:
         raise FileError(f"The template is a workbook, so {path} must end in .xlsx.")
     if os.path.lexists(path):
         raise FileError(f"{path} exists, and may be filled in. Choose another name, or remove it.")
-    write_whole(path, template_bytes())
+    write_whole({path: template_bytes()})
     tell(f"Wrote {path}. Fill it in, and run: freundlich fit {path} --out report.html")

@@ -1,1 +1,1 @@
-"""The statsmodels model and results, and the fit of many isotherms."""
+"""From a table of tubes, through an estimator, to the record of fitted isotherms."""

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import secrets
+import shutil
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,20 +28,33 @@ _SHEET_ROWS = 1_048_575
 _FORMULA_START = re.compile(r"[=@\t\r]|[-+](?![\d.]+$)")
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    path = path.resolve()
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
+def write_whole(contents: Mapping[Path, bytes]) -> None:
+    """Write all the files, or leave all as they were. A replaced one keeps its permissions."""
+    targets = {path.resolve(): content for path, content in contents.items()}
+    drafts = {path: path.with_name(f".{secrets.token_hex(8)}.part") for path in targets}
+    backups = {path: drafts[path].with_suffix(".old") for path in targets if os.path.exists(path)}
+    replaced = []
     try:
-        draft.write_bytes(content)
-        os.replace(draft, path)
+        for path, draft in drafts.items():
+            draft.write_bytes(targets[path])
+            if path in backups:
+                shutil.copy2(path, backups[path])
+                shutil.copymode(path, draft)
+        for path, draft in drafts.items():
+            os.replace(draft, path)
+            replaced.append(path)
     except OSError as error:
+        for done in replaced:
+            with contextlib.suppress(OSError):
+                os.replace(backups[done], done) if done in backups else done.unlink()
         raise FileError(
             f"Cannot write {path}: {error.strerror}. Check the folder, and close the file if it "
             "is open in another program."
         ) from None
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        for leftover in (*drafts.values(), *backups.values()):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -49,12 +63,12 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.rename_axis(names).reset_index()
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def defused(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
-    def defused(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
+def csv_text(table: pd.DataFrame) -> str:
     safe = table.rename(columns=defused)
     for name in safe.select_dtypes(exclude="number"):
         safe[name] = safe[name].map(defused)

@@ -11,7 +11,7 @@ from .._messages import check_choice, label_text
 from .._typing import Floats
 from ..exceptions import InputError
 from . import canvas
-from .views import MOST_DRAWN
+from .plot_data import MOST_DRAWN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

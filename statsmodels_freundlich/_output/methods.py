@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
-from .analysis import Analysis
+from .fitted_file import FittedFile
 
 _FIT = (
     "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce, averaged "
@@ -16,9 +16,9 @@ _FIT = (
 _EXCLUDED = "Blanks, controls, and tubes with a missing value, ce ≤ 0 or ce ≥ ci were excluded."
 
 
-def methods_paragraph(analysis: Analysis) -> str:
-    settings, kinds = analysis.settings, set(analysis.table["cov_type"].dropna())
-    given = settings["gamma_i"] is not None and settings["gamma_e"] is not None
+def methods_paragraph(fitted_file: FittedFile) -> str:
+    settings, kinds = fitted_file.settings, set(fitted_file.table["cov_type"].dropna())
+    given = settings.gamma_i is not None and settings.gamma_e is not None
     reference = "the normal distribution" if given else "t on Satterthwaite's degrees of freedom"
     sentences = [_FIT]
     if A_PRIORI in kinds:
@@ -28,8 +28,8 @@ def methods_paragraph(analysis: Analysis) -> str:
             "A posteriori errors follow from the scatter of the points about the line, with "
             "intervals from t on the residual degrees of freedom."
         )
-    if analysis.known_gammas.iloc[analysis.fitted].isna().any(axis=None):
+    if fitted_file.known_gammas.iloc[fitted_file.fitted].isna().any(axis=None):
         sentences.append("Where γi or γe was unknown, γe = 2γi was assumed.")
-    if settings["pool"] and not given:
+    if settings.pool and not given:
         sentences.append("Estimates of the CVs were pooled over isotherms.")
     return " ".join([*sentences, _EXCLUDED])

@@ -43,7 +43,9 @@ def estimates(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     return pd.DataFrame(shown).set_axis([label_text(label) for label in table.index])
 
 
-def isotherm_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, list[str]]:
+def isotherm_overview(
+    table: pd.DataFrame, notes: Iterable[Iterable[str]], alpha: float
+) -> tuple[pd.DataFrame, list[str]]:
     """A row of text for each isotherm, whose notes are numbers in the list that comes with it."""
     shown = estimates(table, alpha)
     if "kfoc" in table:
@@ -51,23 +53,25 @@ def isotherm_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, 
     shown["errors"] = table["cov_type"].where(table["kf_cv"].notna()).fillna("-").to_numpy()
     shown["points"] = table["n_points"].to_numpy()
     shown["excluded"] = table["n_excluded"].to_numpy()
-    return with_notes(shown, table["notes"])
+    return with_notes(shown, notes)
 
 
 def estimator_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, list[str]]:
     """The same for a table of `compare_estimators`."""
-    return with_notes(estimates(table, alpha), table["notes"])
+    return with_notes(estimates(table, alpha), table["notes"].str.split("; "))
 
 
-def with_notes(shown: pd.DataFrame, texts: Iterable[str]) -> tuple[pd.DataFrame, list[str]]:
+def with_notes(
+    shown: pd.DataFrame, notes: Iterable[Iterable[str]]
+) -> tuple[pd.DataFrame, list[str]]:
     """Add a column that cites each row's notes by number; also return the notes."""
     numbers: dict[str, int] = {}
 
-    def cite(text: str) -> str:
-        notes = [text] if text.startswith("Not fitted") else filter(None, text.split("; "))
-        return ",".join(map(str, sorted(numbers.setdefault(n, len(numbers) + 1) for n in notes)))
+    def cite(own: Iterable[str]) -> str:
+        cited = (numbers.setdefault(note, len(numbers) + 1) for note in own if note)
+        return ",".join(map(str, sorted(cited)))
 
-    return shown.assign(notes=[cite(text) for text in texts]), list(numbers)
+    return shown.assign(notes=[cite(own) for own in notes]), list(numbers)
 
 
 def wrapped(lines: Iterable[str], indent: int = 4, width: int = 99) -> str:

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._fitting.findings import LEAST_DELTA
+from .._findings.finding import LEAST_DELTA
+from .._fitting.record import FittedIsotherms
 from .._messages import check_choice
+from .._paper.estimates import LineEstimates
 from . import canvas
 from .canvas import ALARM, FAINT
 from .overview import rounded
-from .views import View
+from .plot_data import PlotData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +28,7 @@ _DEPTH = 0.3
 
 
 def draw_fits(
-    views: Sequence[View],
+    isotherms: Sequence[PlotData],
     ax: Axes | None,
     fig: Figure | None,
     scale: str,
@@ -36,44 +38,44 @@ def draw_fits(
     """A panel for each isotherm, or all of them in `ax`."""
     check_choice("scale", scale, ("log", "linear"))
     x_title, y_title = canvas.axis_titles(ce_unit)
-    if ax is not None or len(views) == 1:
+    if ax is not None or len(isotherms) == 1:
         ax = canvas.one_axes(ax, fig, 6, 4.4)
-        draw_panel(views, ax, scale)
+        draw_panel(isotherms, ax, scale)
         ax.set(xlabel=x_title, ylabel=y_title)
-        if len(views) == 1:
-            ax.legend(*_key(views, scale, alpha), fontsize=8, frameon=False, loc="upper left")
-        canvas.side_legend(ax, [view.label for view in views])
+        if len(isotherms) == 1:
+            ax.legend(*_key(isotherms, scale, alpha), fontsize=8, frameon=False, loc="upper left")
+        canvas.side_legend(ax, [drawn.label for drawn in isotherms])
         return canvas.figure_of(ax)
-    across = len(views) if len(views) < 4 else math.ceil(math.sqrt(len(views)))
-    down = math.ceil(len(views) / across)
+    across = len(isotherms) if len(isotherms) < 4 else math.ceil(math.sqrt(len(isotherms)))
+    down = math.ceil(len(isotherms) / across)
     fig = canvas.sized_figure(fig, max(2.9 * across, 7), 2.5 * down + 0.8)
-    for place, view in enumerate(views, 1):
-        draw_panel([view], fig.add_subplot(down, across, place), scale)
+    for place, drawn in enumerate(isotherms, 1):
+        draw_panel([drawn], fig.add_subplot(down, across, place), scale)
     fig.supxlabel(x_title)
     fig.supylabel(y_title)
     outside = "outside " if fig.get_constrained_layout() else ""
-    key = _key(views, scale, alpha)
+    key = _key(isotherms, scale, alpha)
     fig.legend(*key, loc=f"{outside}upper center", ncols=5, fontsize=8, frameon=False)  # type: ignore[call-overload]
     return fig
 
 
-def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
-    shown = np.concatenate([[*view.tubes[1], *view.curve[1]] for view in views])
+def draw_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
+    shown = np.concatenate([[*drawn.tubes[1], *drawn.curve[1]] for drawn in isotherms])
     highest = shown.max()
-    for place, view in enumerate(views):
-        look = canvas.style(place, len(views))
-        ce, fitted, lower, upper = view.curve
-        points, colour = view.points, look["color"]
+    for place, drawn in enumerate(isotherms):
+        look = canvas.style(place, len(isotherms))
+        ce, fitted, lower, upper = drawn.curve
+        points, colour = drawn.points, look["color"]
         ax.fill_between(ce, lower, upper, color=colour, alpha=0.15, lw=0)
         ax.plot(ce, fitted, color=colour, lw=1.2)
         bars = [points.X * (1 - 10**-points.sd), points.X * (10**points.sd - 1)]
         ax.errorbar(points.ce, points.X, np.array(bars), ls="", ms=5, capsize=2, lw=1, **look)
-        ax.plot(*view.tubes, ".", color="black" if len(views) == 1 else colour, ms=3, zorder=4)
-        ce, sorbed = view.excluded
+        ax.plot(*drawn.tubes, ".", color="black" if len(isotherms) == 1 else colour, ms=3, zorder=4)
+        ce, sorbed = drawn.excluded
         drawable = (ce > 0) & (sorbed > 0) if scale == "log" else sorbed > -_DEPTH * highest
         ax.plot(ce[drawable], sorbed[drawable], "x", color=ALARM, ms=5)
         # A blank's ce may lie decades off, and must not squeeze the isotherm into a corner.
-        below, left = ce[(ce > 0) & ~drawable], view.tubes[0].min() / _REACH
+        below, left = ce[(ce > 0) & ~drawable], drawn.tubes[0].min() / _REACH
         for at, marker in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
             edge = ax.get_xaxis_transform()
             ax.plot(at, np.full(len(at), 0.03), marker, color=ALARM, ms=5, transform=edge)
@@ -84,17 +86,17 @@ def draw_panel(views: Sequence[View], ax: Axes, scale: str) -> None:
         canvas.log_axis(ax, "x")
         canvas.log_axis(ax, "y")
     else:
-        lowest = min(0, *(view.excluded[1].min(initial=0) for view in views))
+        lowest = min(0, *(drawn.excluded[1].min(initial=0) for drawn in isotherms))
         top = min(ax.get_ylim()[1], 1.5 * highest)
         ax.set_ylim(max(lowest, -_DEPTH * highest) - 0.04 * top, top)
         ax.yaxis.set_major_formatter("{x:g}")  # a common factor would overprint the title
-    if len(views) == 1:
-        (view,) = views
-        estimates = f"KF = {rounded(view.kf)}, N = {view.exponent:.3f}"
-        ax.set_title(f"{canvas.as_text(view.label)}\n{estimates}".strip(), fontsize=10)
+    if len(isotherms) == 1:
+        (drawn,) = isotherms
+        estimates = f"KF = {rounded(drawn.results['kf'])}, N = {drawn.results['exponent']:.3f}"
+        ax.set_title(f"{canvas.as_text(drawn.label)}\n{estimates}".strip(), fontsize=10)
 
 
-def _key(views: Sequence[View], scale: str, alpha: float) -> tuple[list[Any], list[str]]:
+def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[Any], list[str]]:
     line, patch = canvas.matplotlib("lines").Line2D, canvas.matplotlib("patches").Patch
     key = {
         "tube": line([], [], ls="", marker=".", color="black", ms=3),
@@ -104,25 +106,25 @@ def _key(views: Sequence[View], scale: str, alpha: float) -> tuple[list[Any], li
             line([], [], color=canvas.INK),
         ),
     }
-    ce, sorbed = np.concatenate([view.excluded for view in views], axis=1)
+    ce, sorbed = np.concatenate([drawn.excluded for drawn in isotherms], axis=1)
     if (len(ce) and scale == "linear") or ((ce > 0) & (sorbed > 0)).any():
         key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
-    depth = 0 if scale == "log" else _DEPTH * min(view.curve[1].max() for view in views)
+    depth = 0 if scale == "log" else _DEPTH * min(drawn.curve[1].max() for drawn in isotherms)
     if ((ce > 0) & (sorbed <= -depth)).any():
         key["excluded, X ≤ 0"] = line([], [], ls="", marker="v", color=ALARM, ms=5)
     return list(key.values()), list(key)
 
 
 def draw_diagnostics(
-    views: Sequence[View], fig: Figure | None, ce_unit: str | None = None
+    isotherms: Sequence[PlotData], fig: Figure | None, ce_unit: str | None = None
 ) -> Figure:
-    labels = [view.label for view in views]
+    labels = [drawn.label for drawn in isotherms]
     fig = canvas.sized_figure(
-        fig, 10 + canvas.legend_width(labels), 3.3 if len(views) < 13 else 4.4
+        fig, 10 + canvas.legend_width(labels), 3.3 if len(isotherms) < 13 else 4.4
     )
     residuals, deltas, weights = axes = fig.subplots(1, 3)
-    for place, view in enumerate(views):
-        points, look = view.points.sort_values("ce"), canvas.style(place, len(views))
+    for place, drawn in enumerate(isotherms):
+        points, look = drawn.points.sort_values("ce"), canvas.style(place, len(isotherms))
         residuals.plot(points.ce, points.residual, ls="", ms=4, **look)
         by_level = points.sort_values("ci")
         deltas.plot(by_level.ci, 100 * by_level.delta, lw=0.7, ms=4, **look)
@@ -146,21 +148,22 @@ def draw_diagnostics(
 
 
 def draw_regions(
-    views: Sequence[View], ax: Axes | None, fig: Figure | None, alpha: float
+    record: FittedIsotherms, isotherms: list[int], ax: Axes | None, fig: Figure | None, alpha: float
 ) -> Figure:
-    labels = [view.label for view in views]
+    estimates, labels = record.estimates, [record.label(isotherm) for isotherm in isotherms]
+    assert isinstance(estimates, LineEstimates)
+    kf, exponent = (record.columns(alpha)[name][isotherms] for name in ("kf", "exponent"))
     ax = canvas.one_axes(ax, fig, 5.5 + canvas.legend_width(labels), 4.4)
-    for place, view in enumerate(views):
-        look = canvas.style(place, len(views))
-        if len(views) <= 5:  # more shades would add up to one
-            ax.fill(*view.region, color=look["color"], alpha=0.15, lw=0)
-        ax.plot(*view.region, color=look["color"], lw=1)
-        ax.plot(view.kf, view.exponent, ms=5, **look)
+    for place, isotherm in enumerate(isotherms):
+        look, region = canvas.style(place, len(labels)), estimates.region(isotherm, alpha)
+        if len(labels) <= 5:  # more shades would add up to one
+            ax.fill(*region, color=look["color"], alpha=0.15, lw=0)
+        ax.plot(*region, color=look["color"], lw=1)
+        ax.plot(kf[place], exponent[place], ms=5, **look)
     title = f"Joint {100 * (1 - alpha):g} % confidence region"
     ax.set(title=title, xlabel="KF (L/kg)", ylabel="N (1/n)")
     ax.set_xscale("log")
-    if len(views) > 1:  # one vague isotherm must not shrink all the others to dots
-        kf, exponent = np.array([(view.kf, view.exponent) for view in views]).T
+    if len(labels) > 1:  # one vague isotherm must not shrink all the others to dots
         ax.set_xlim(*np.clip(ax.get_xlim(), kf.min() / 30, kf.max() * 30))
         ax.set_ylim(*np.clip(ax.get_ylim(), exponent.min() - 0.5, exponent.max() + 0.5))
     canvas.log_axis(ax, "x")

@@ -14,6 +14,7 @@ from statsmodels.iolib import summary, summary2
 from statsmodels.iolib.table import SimpleTable
 
 from ..exceptions import InputError
+from .files import defused
 from .overview import wrapped
 from .summary import Content, number
 
@@ -43,6 +44,13 @@ def _latex_cell(text: str) -> str:
 
 def _latex_text(text: str) -> str:
     return text.translate(str.maketrans(_ELSEWHERE))
+
+
+def _csv_cell(text: str) -> str:
+    if re.fullmatch(r"[-+]?(?:[\d.]*(?:e[-+]\d+)?(?: %)?|inf)", text):
+        return text
+    text = defused(text.lstrip()) if text.lstrip() != defused(text.lstrip()) else text
+    return '"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text
 
 
 def _numbered(notes: list[str]) -> list[str]:
@@ -99,6 +107,15 @@ class Summary(summary.Summary):
 
     def as_html(self) -> str:
         return self._escaped(html.escape, html.escape).as_html()
+
+    def as_csv(self) -> str:
+        safe = self._escaped(_csv_cell, _csv_cell)
+        safe.extra_txt = "\n".join(
+            map(_csv_cell, self.extra_txt.replace("\n    ", " ").split("\n"))
+        )
+        for table in safe.tables:  # no space may stand outside the quotes
+            table.output_formats["csv"].update(colwidths=0)
+        return "\n".join(line.strip(" ") for line in safe.as_csv().split("\n"))
 
     def as_latex(self) -> str:
         # statsmodels joins the tables first, and fails if one has fewer columns than the first.

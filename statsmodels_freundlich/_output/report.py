@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._fitting.adequacy import CHECKS
+from .._analyses.adequacy import CHECKS
 from .._messages import count, label_text
 from . import canvas, plots
-from .analysis import Analysis
 from .files import figure_bytes
+from .fitted_file import FittedFile
 from .forest import plot_forest
 from .methods import methods_paragraph
 from .overview import ESTIMATOR_ADVICE, estimator_overview, isotherm_overview, rounded
+from .plot_data import MOST_DRAWN
 from .summary import number, percent
-from .views import MOST_DRAWN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,68 +30,76 @@ _MOST_LISTED = 2_000
 _MARKS = {"fail": " ✗", "marginal": " ~"}
 
 
-def report_html(analysis: Analysis, compare: bool) -> str:
-    title = escape(f"Freundlich isotherms: {analysis.source}")
+def report_html(fitted_file: FittedFile, compare: bool) -> str:
+    title = escape(f"Freundlich isotherms: {fitted_file.source}")
     style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     parts = [
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<style>{style}</style></head><body><h1>{title}</h1>",
-        *_results(analysis),
-        *_figures(analysis),
-        *(_estimators(analysis) if compare else ()),
-        *_checks(analysis),
-        *_excluded(analysis),
+        *_results(fitted_file),
+        *_figures(fitted_file),
+        *(_estimators(fitted_file) if compare else ()),
+        *_checks(fitted_file),
+        *_excluded(fitted_file),
         "<h2>Input and settings</h2>",
-        _facts(analysis.facts()),
-        _list("ul", analysis.reading["notes"]),
-        f"<h2>Methods</h2><p>{escape(methods_paragraph(analysis))}</p></body></html>\n",
+        _facts(fitted_file.facts()),
+        _list("ul", fitted_file.reading["notes"]),
+        f"<h2>Methods</h2><p>{escape(methods_paragraph(fitted_file))}</p></body></html>\n",
     ]
     return "\n".join(parts)
 
 
-def _results(analysis: Analysis) -> Iterator[str]:
-    table, facts = analysis.table, dict(analysis.facts())
+def _results(fitted_file: FittedFile) -> Iterator[str]:
+    table, facts = fitted_file.table, dict(fitted_file.facts())
     yield _quiet(
-        f"{len(analysis.fitted):,} of {count(len(table), 'isotherm')} fitted. KF is {facts['KF']}."
+        f"{len(fitted_file.fitted):,} of {count(len(table), 'isotherm')} fitted. KF is "
+        f"{facts['KF']}."
     )
-    yield _list("ul", [note for note in analysis.reading["notes"] if "assumed" in note], "warnings")
+    yield _list(
+        "ul", [note for note in fitted_file.reading["notes"] if "assumed" in note], "warnings"
+    )
     yield "<h2>Results</h2>"
-    shown, notes = isotherm_overview(table, analysis.alpha)
+    shown, notes = isotherm_overview(table, fitted_file.results.notes(), fitted_file.alpha)
     for symbol, name in (("γi", "gamma_i"), ("γe", "gamma_e")):
         shown[symbol] = [
             percent(gamma) + (" *" if np.isnan(own) and gamma > 0 else "")
-            for gamma, own in zip(table[name], analysis.known_gammas[name], strict=True)
+            for gamma, own in zip(table[name], fitted_file.known_gammas[name], strict=True)
         ]
     shown["p(χ²)"] = [number(pvalue, 2) for pvalue in table["chi2_pvalue"]]
     shown["notes"] = shown.pop("notes")
-    yield _table(shown if analysis.by else shown.set_axis([""]), " / ".join(analysis.by))
+    yield _table(shown if fitted_file.by else shown.set_axis([""]), " / ".join(fitted_file.by))
     if any(text.endswith("*") for text in (*shown["γi"], *shown["γe"])):
         yield _quiet("* Not measured: assumed from the other, as γe = 2γi.")
     yield _list("ol", notes, "quiet")
-    yield _facts(analysis.means())
-    if analysis.messages:
-        yield "<h2>Warnings</h2>" + _list("ul", (text for _, text in analysis.messages), "warnings")
+    yield _facts(fitted_file.means())
+    if fitted_file.messages:
+        yield "<h2>Warnings</h2>" + _list("ul", (m.text for m in fitted_file.messages), "warnings")
 
 
-def _figures(analysis: Analysis) -> Iterator[str]:
-    views, unit, alpha, blank = (
-        analysis.views,
-        analysis.ce_unit,
-        analysis.alpha,
+def _figures(fitted_file: FittedFile) -> Iterator[str]:
+    isotherms, unit, alpha, blank = (
+        fitted_file.drawn,
+        fitted_file.ce_unit,
+        fitted_file.alpha,
         canvas.detached_figure,
     )
-    if len(views) == 1:
+    if len(isotherms) == 1:
         fit = _image(
-            plots.draw_fits(views, None, blank(), "log", alpha, unit), "The fitted isotherm"
+            plots.draw_fits(isotherms, None, blank(), "log", alpha, unit), "The fitted isotherm"
         )
-        region = _image(plots.draw_regions(views, None, blank(), alpha), "Confidence region")
+        region = _image(
+            plots.draw_regions(fitted_file.record, list(fitted_file.fitted), None, blank(), alpha),
+            "Confidence region",
+        )
         yield f'<h2>Fit</h2><div class="pair">{fit}{region}</div>'
     else:
         yield "<h2>Estimates</h2>"
-        if len(analysis.table) > MOST_DRAWN:
+        if len(fitted_file.table) > MOST_DRAWN:
             yield _quiet(f"The figures show the first {MOST_DRAWN} isotherms; choose with --where.")
-        yield _image(plot_forest(analysis.table[:MOST_DRAWN], fig=blank()), "KF and N by isotherm")
+        yield _image(
+            plot_forest(fitted_file.table[:MOST_DRAWN], fig=blank()), "KF and N by isotherm"
+        )
         yield _quiet(
             "An open marker has no interval; an arrowhead marks one that runs off the axis."
         )
@@ -100,25 +108,25 @@ def _figures(analysis: Analysis) -> Iterator[str]:
             "confidence band. Excluded tubes are red; triangles have X ≤ 0."
         )
         yield '<div class="panels">'
-        for view in views:
+        for drawn in isotherms:
             ax = canvas.one_axes(None, blank(), 3.3, 2.9)
-            plots.draw_panel([view], ax, "log")
+            plots.draw_panel([drawn], ax, "log")
             ax.set(**dict(zip(("xlabel", "ylabel"), canvas.axis_titles(unit), strict=True)))
-            yield _image(canvas.figure_of(ax), f"Fit of {view.label}")
+            yield _image(canvas.figure_of(ax), f"Fit of {drawn.label}")
         yield "</div>"
     yield "<h2>Diagnostics</h2>"
-    yield _image(plots.draw_diagnostics(views, blank(), unit), "Residuals, δ and weights")
+    yield _image(plots.draw_diagnostics(isotherms, blank(), unit), "Residuals, δ and weights")
 
 
-def _estimators(analysis: Analysis) -> Iterator[str]:
-    shown, notes = estimator_overview(analysis.comparison[:_MOST_LISTED], analysis.alpha)
+def _estimators(fitted_file: FittedFile) -> Iterator[str]:
+    shown, notes = estimator_overview(fitted_file.comparison[:_MOST_LISTED], fitted_file.alpha)
     yield "<h2>Other estimators</h2>" + _quiet(ESTIMATOR_ADVICE)
-    yield _table(shown) + _cut(len(analysis.comparison))
+    yield _table(shown) + _cut(len(fitted_file.comparison))
     yield _list("ol", notes, "quiet")
 
 
-def _checks(analysis: Analysis) -> Iterator[str]:
-    values = analysis.check_values[:_MOST_LISTED]
+def _checks(fitted_file: FittedFile) -> Iterator[str]:
+    values = fitted_file.check_values[:_MOST_LISTED]
     shown, verdicts = {}, []
     for check, column in zip(CHECKS, values.T, strict=True):
         verdicts.append(check.verdicts(column))
@@ -127,26 +135,26 @@ def _checks(analysis: Analysis) -> Iterator[str]:
         shown[check.name] = [
             t + _MARKS.get(v, "") for t, v in zip(texts, verdicts[-1], strict=True)
         ]
-    labels = [analysis.label(isotherm) for isotherm in range(len(values))]
+    labels = [fitted_file.record.label(isotherm) for isotherm in range(len(values))]
     yield "<h2>Adequacy checks</h2>" + _quiet(
         "✗ fails, ~ is marginal, - cannot be told from these data. Values are those of the worst "
         "level, with its tubes of ce ≥ ci counted. δ is the fraction sorbed: it is judged by the "
         "paper's limit, and again by the guideline's."
     )
-    yield _table(pd.DataFrame(shown, labels), " / ".join(analysis.by), np.column_stack(verdicts))
-    yield _cut(len(analysis.table))
+    yield _table(pd.DataFrame(shown, labels), " / ".join(fitted_file.by), np.column_stack(verdicts))
+    yield _cut(len(fitted_file.table))
     yield _list("ul", (f"{c.name}: {c.limit} ({c.source})" for c in CHECKS), "quiet")
 
 
-def _excluded(analysis: Analysis) -> Iterator[str]:
-    excluded = analysis.excluded
+def _excluded(fitted_file: FittedFile) -> Iterator[str]:
+    excluded = fitted_file.excluded
     yield "<h2>Excluded tubes</h2>"
     if not len(excluded):
         yield "<p>None.</p>"
         return
     shown = excluded[:_MOST_LISTED].astype(object)
     shown = shown.map(lambda v: "-" if pd.isna(v) else f"{v:.5g}" if isinstance(v, float) else v)
-    unit = f" ({analysis.ce_unit})" if analysis.ce_unit else ""
+    unit = f" ({fitted_file.ce_unit})" if fitted_file.ce_unit else ""
     titles = {name: name + unit for name in ("ci", "ce", "nominal")}
     yield _table(
         shown.rename(columns=titles | {"mass": "mass (kg)", "volume": "volume (L)"}), "file row"

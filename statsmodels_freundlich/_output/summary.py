@@ -8,12 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._fitting.fits import exponent_cv, kf_cv
-from .._fitting.isotherm_results import IsothermResults
-from .._fitting.means import study_means
-from .._messages import label_text
-from .._uncertainty.gammas import Estimate, Gammas
+from .._analyses.endpoints import study_means
+from .._findings.wording import covariance_note
+from .._fitting.record import FittedIsotherms
+from .._fitting.result_table import ResultTable
+from .._paper.estimates import LineEstimates
+from .._uncertainty.distributions import t_tail
+from .._uncertainty.gammas import Estimate
+from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import InputError
+
+_SYMBOLS = {"kf": "KF", "exponent": "N (1/n)"}
 
 
 class Content(NamedTuple):
@@ -36,39 +41,44 @@ def number(value: float, digits: int = 5) -> str:
 
 
 def summary_content(
-    results: IsothermResults,
-    yname: str | None,
-    xname: Sequence[str] | None,
-    title: str | None,
+    record: FittedIsotherms,
     alpha: float,
-    slim: bool,
+    *,
+    yname: str | None = None,
+    xname: Sequence[str] | None = None,
+    title: str | None = None,
+    slim: bool = False,
 ) -> Content:
-    estimates = _estimates(results, alpha)
-    tables = [] if slim else [_coefficients(results, xname, alpha)]
-    tables += [estimates, _both_cvs(results, estimates.index), _gamma_table(results)]
+    """Of one fit: a model, or a table of one isotherm."""
+    results, estimates = ResultTable.of(record, alpha), record.estimates
+    assert isinstance(estimates, LineEstimates)
+    shown = _estimates(record, results, alpha)
+    tables = [] if slim else [_coefficients(estimates, xname, alpha)]
+    tables += [shown, _both_cvs(record, shown.index), _gamma_table(record)]
+    response = "log_X" if estimates.design is None else estimates.design.response
     return Content(
         title or "Freundlich Isotherm: Weighted Least Squares",
-        _facts(results, yname),
+        _facts(record, results, yname or response),
         tables,
-        _notes(results),
+        _notes(record, results),
     )
 
 
-def _facts(results: IsothermResults, yname: str | None) -> pd.DataFrame:
-    model, sample = results.model, results.model._sample
+def _facts(record: FittedIsotherms, results: ResultTable, response: str) -> pd.DataFrame:
+    error_scale, excluded = record.error_scale, np.count_nonzero(results.status)
     left = {
-        "Dep. Variable:": yname or model.endog_names,
+        "Dep. Variable:": response,
         "Model:": "FreundlichWLS",
-        "No. Points:": f"{results.nobs:.0f}",
-        "Tubes used:": str(sample.inputs.size - sample.n_excluded),
-        "Tubes excluded:": str(sample.n_excluded),
+        "No. Points:": str(results.columns["n_points"].sum()),
+        "Tubes used:": str(len(results.status) - excluded),
+        "Tubes excluded:": str(excluded),
     }
     right = {
-        "Covariance Type:": results.cov_type,
-        "c_ref:": f"{model.c_ref:g}",
-        "Df Residuals:": f"{results.df_resid:.0f}",
-        "Lack of fit, chi2:": number(results.chi2, 4),
-        "Prob (chi2):": number(results.chi2_pvalue, 3),
+        "Covariance Type:": COVARIANCES[error_scale.codes[0]],
+        "c_ref:": f"{record.c_ref:g}",
+        "Df Residuals:": f"{error_scale.df_resid[0]:.0f}",
+        "Lack of fit, chi2:": number(error_scale.chi2[0], 4),
+        "Prob (chi2):": number(record.estimates.chi2_pvalue[0], 3),
     }
     rows = zip(left.values(), (f"  {name}" for name in right), right.values(), strict=True)
     return pd.DataFrame(rows, list(left))
@@ -78,55 +88,51 @@ def _limits(alpha: float) -> list[str]:
     return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
 
 
+@np.errstate(all="ignore")
 def _coefficients(
-    results: IsothermResults, xname: Sequence[str] | None, alpha: float
+    estimates: LineEstimates, xname: Sequence[str] | None, alpha: float
 ) -> pd.DataFrame:
-    names = results.model.exog_names if xname is None else list(xname)
-    if len(names) != len(results.params):
-        raise InputError(f"xname has {len(names)} names for {len(results.params)} coefficients.")
-    letter = "t" if results.use_t else "z"
-    values = [results.params, results.bse, results.tvalues, results.pvalues]
+    (names, params, variance), error_scale = estimates.coefficients(), estimates.error_scale
+    if xname is not None and len(xname) != len(params):
+        raise InputError(f"xname has {len(xname)} names for {len(params)} coefficients.")
+    letter = "t" if error_scale.use_t and np.isfinite(error_scale.df(variance)).any() else "z"
+    se, margin = np.sqrt(error_scale.scale * variance.total), error_scale.margin(variance, alpha)
+    pvalues = t_tail(params / se, error_scale.df(variance))
     return pd.DataFrame(
-        np.column_stack([*values, results.conf_int(alpha)]),
-        names,
+        np.column_stack([params, se, params / se, pvalues, params - margin, params + margin]),
+        list(names if xname is None else xname),
         ["coef", "std err", letter, f"P>|{letter}|", *_limits(alpha)],
     )
 
 
-def _estimates(results: IsothermResults, alpha: float) -> pd.DataFrame:
-    columns, labels, lines = results._columns(alpha), results._labels, results._lines
-    parameters = [
-        ("KF", "kf", lines.intercept_variance),
-        ("N (1/n)", "exponent", lines.exponent_variance),
-    ]
-    df = {name: results._reference.df(variance) for _, name, variance in parameters}
-    rows, names = [], []
-    for row, isotherm in enumerate(results.model._sample.reported):
-        for shown, name, _ in parameters:
+def _estimates(record: FittedIsotherms, results: ResultTable, alpha: float) -> pd.DataFrame:
+    rows, names, df = [], [], record.estimates.degrees_of_freedom()
+    for isotherm in range(len(record)):
+        for name, symbol in _SYMBOLS.items():
             estimate, se, cv, lower, upper = (
-                columns[name + end][row] for end in ("", "_se", "_cv", "_lower", "_upper")
+                results.columns[name + end][isotherm]
+                for end in ("", "_se", "_cv", "_lower", "_upper")
             )
             own_df = "-" if np.isnan(se) else f"{df[name][isotherm]:.1f}".removesuffix(".0")
             rows.append([estimate, se, percent(cv), own_df, lower, upper])
-            names.append(shown if len(labels) == 1 else f"{label_text(labels[row])}: {shown}")
+            names.append(symbol if len(record) == 1 else f"{record.label(isotherm)}: {symbol}")
     return pd.DataFrame(rows, names, ["estimate", "std err", "CV", "df", *_limits(alpha)])
 
 
-def _both_cvs(results: IsothermResults, names: pd.Index) -> pd.DataFrame:
-    reference, table = results._reference, {}
-    scales = {"CV a priori": reference.prior_scale, "CV a posteriori": reference.posterior_scale}
+def _both_cvs(record: FittedIsotherms, names: pd.Index) -> pd.DataFrame:
+    error_scale, table = record.error_scale, {}
+    scales = {
+        "CV a priori": error_scale.prior_scale,
+        "CV a posteriori": error_scale.posterior_scale,
+    }
     for heading, scale in scales.items():
-        intercept_sd, exponent_sd = results._fits.sds(scale)
-        with np.errstate(all="ignore"):
-            of_n = exponent_cv(exponent_sd, results._lines.exponent)
-        cvs = np.column_stack([kf_cv(intercept_sd), of_n])
-        table[heading] = [percent(cv) for cv in cvs[results.model._sample.reported].ravel()]
+        cvs = np.column_stack(list(record.estimates.cvs(scale).values()))
+        table[heading] = [percent(cv) for cv in cvs.ravel()]
     return pd.DataFrame(table, names)
 
 
-def _gamma_table(results: IsothermResults) -> pd.DataFrame:
-    sample = results.model._sample
-    gammas, pooled = sample.gammas, sample.pooled_elsewhere or len(sample.reported) > 1
+def _gamma_table(record: FittedIsotherms) -> pd.DataFrame:
+    gammas, pooled = record.error_scale.gammas, record.batch.table.pools is not None
 
     def row(value: float, estimate: Estimate, data: str, assumption: str) -> list[str]:
         if estimate.estimated[0]:
@@ -138,41 +144,15 @@ def _gamma_table(results: IsothermResults) -> pd.DataFrame:
 
     return pd.DataFrame(
         [
-            row(results.model.gamma_i, gammas.for_ci, "ci/nominal", "gamma_e/2"),
-            row(results.model.gamma_e, gammas.for_ce, "replicates", "2 gamma_i"),
+            row(gammas.gamma_i[0], gammas.for_ci, "ci/nominal", "gamma_e/2"),
+            row(gammas.gamma_e[0], gammas.for_ce, "replicates", "2 gamma_i"),
         ],
         ["gamma_i (CV of ci)", "gamma_e (CV of ce)"],
         ["value", "df", "source"],
     )
 
 
-def covariance_note(gammas: Gammas, a_priori: bool, use_t: bool) -> str:
-    """Which case of known and unknown γ applies, and what would give the a priori covariance."""
-    known_i, known_e = gammas.for_ci.df[0] > 0, gammas.for_ce.df[0] > 0
-    if a_priori:
-        text = "Standard errors are a priori: they follow from gamma_i and gamma_e."
-        if use_t and known_i and known_e:
-            text += " Intervals use t on Satterthwaite's degrees of freedom."
-    else:
-        text = "Standard errors are a posteriori: they follow from the scatter of the points."
-    if known_i and known_e:
-        return text
-    if not gammas.absolute[0] and (known_i or known_e):
-        text += " The one known gamma is 0, so the other term alone gives the weights."
-    elif known_e:
-        text += " gamma_i is unknown, and is assumed to be gamma_e/2."
-    elif known_i:
-        text += " gamma_e is unknown, and is assumed to be twice gamma_i."
-    else:
-        text += " Both gammas are unknown; the weights assume gamma_i = gamma_e/2."
-    needs = [] if known_i else ["gamma_i (or an analysed ci with its nominal)"]
-    needs += [] if known_e else ["gamma_e (or replicates that differ)"]
-    aim = "To do without that assumption" if a_priori else "For a priori errors"
-    return f"{text} {aim}, give {' and '.join(needs)}."
-
-
-def _kfoc_note(results: IsothermResults) -> str:
-    table = results.tidy()
+def _kfoc_note(table: pd.DataFrame) -> str:
     if len(table) == 1:
         kfoc, carbon = table["kfoc"].item(), table["organic_carbon"].item()
         return f"KFoc is {number(kfoc)} L/kg, at {percent(carbon)} organic carbon."
@@ -183,16 +163,13 @@ def _kfoc_note(results: IsothermResults) -> str:
     )
 
 
-def _notes(results: IsothermResults) -> list[str]:
-    sample = results.model._sample
+def _notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
     notes = [
         "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L.",
-        covariance_note(sample.gammas, results._a_priori, results.use_t),
+        covariance_note(record.error_scale),
     ]
-    if results._fits.organic_carbon is not None:
-        notes.append(_kfoc_note(results))
-    if sample.errors.solution is not None:
+    if "kfoc" in results.columns:
+        notes.append(_kfoc_note(results.frame()))
+    if record.estimates.shares_solutions():
         notes.append("Some points share a ci measurement; the errors and chi2 allow for that.")
-    if sample.n_excluded:
-        notes.append(sample.describe_excluded())
-    return notes + [message for _, message in results._findings()]
+    return notes + [message.text for message in results.messages()]

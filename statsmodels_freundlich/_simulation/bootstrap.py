@@ -8,17 +8,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._fitting.findings import LARGEST_GAMMA
-from .._fitting.fits import estimate_columns, kf_from_intercept
-from .._fitting.isotherm_results import IsothermResults
-from .._fitting.listings import by_isotherm
-from .._fitting.sample import Sample
+from .._findings.finding import LARGEST_GAMMA
+from .._fitting.frames import by_isotherm
+from .._fitting.paper_fit import weigh_model
+from .._fitting.record import FittedIsotherms
+from .._fitting.tube_table import model_batch
 from .._messages import warn
+from .._paper.design_matrix import Design, fit_design
+from .._paper.estimates import LineEstimates, estimate_columns, kf_from_intercept
 from .._tubes.inputs import Inputs
 from .._typing import Floats
 from .._uncertainty.distributions import t_quantile
-from .._uncertainty.linear import fit_design
-from .._uncertainty.scale_and_df import ErrorScale
+from .._uncertainty.scale_and_df import A_PRIORI, COVARIANCES, ErrorScale
 from ..equations import equilibrium_concentration
 from ..exceptions import (
     FailedFitWarning,
@@ -27,7 +28,7 @@ from ..exceptions import (
     LargeGammaWarning,
     NotEstimableError,
 )
-from .truth import TrueTubes
+from .true_tubes import TrueTubes
 
 # With a larger share of draws lost, the rest are no fair sample.
 _MOST_FAILED = 0.05
@@ -36,65 +37,70 @@ _MOST_FAILED = 0.05
 class _Replica:
     """The experiment behind a fit, with the fitted isotherms as its truth."""
 
-    def __init__(self, results: IsothermResults) -> None:
-        self.results, self.fitted = results, results._fitted()[0]
-        sample, lines = results.model._sample, results._lines
-        grouping, gammas = sample.grouping, sample.gammas
+    def __init__(self, record: FittedIsotherms, estimates: LineEstimates) -> None:
+        self.fitted, self.error_scale = record.fitted, record.error_scale
+        self.design = estimates.design or Design(estimates.points.log_ce)
+        batch, lines = record.batch, estimates.lines
+        grouping, gammas = batch.grouping, record.error_scale.gammas
         # Tubes with ce >= ci are simulated too: in another run they might have been usable.
         rows, sets = grouping.set_rows, grouping.sets.tubes
-        intended = np.broadcast_to(sets.spread(sets.mean(sample.tubes.ci[rows])), rows.shape)
-        kept = np.isin(sample.isotherms.codes[rows], self.fitted)
+        intended = np.broadcast_to(sets.spread(sets.mean(batch.tubes.ci[rows])), rows.shape)
+        kept = np.isin(batch.isotherm[rows], self.fitted)
         rows, level, intended = rows[kept], sets.codes()[kept], intended[kept]
-        isotherm = sample.isotherms.codes[rows]
+        isotherm = batch.isotherm[rows]
 
-        shared = grouping.solutions.link(np.zeros(len(sample.isotherms), np.intp))
+        shared = grouping.solutions.link(np.zeros(len(batch), np.intp))
         solution = np.unique(shared[grouping.solution_of[rows]], return_inverse=True)[1]
         ci = np.bincount(solution, intended) / np.bincount(solution)
-        ratio, c_ref = np.broadcast_to(sample.tubes.ratios(rows), rows.shape), sample.inputs.c_ref
+        ratio, c_ref = (
+            np.broadcast_to(batch.tubes.ratios(rows), rows.shape),
+            batch.table.inputs.c_ref,
+        )
         kf = kf_from_intercept(lines.intercept[isotherm], c_ref)
         ce = equilibrium_concentration(ci[solution], kf, lines.exponent[isotherm], ratio, c_ref)
         # A posteriori the scatter sets the size of the errors, and the γ only their ratio.
-        gamma_i, gamma_e = np.sqrt(results.scale) * np.r_[gammas.working_i, gammas.working_e]
+        gamma_i, gamma_e = (
+            np.sqrt(self.error_scale.scale) * np.r_[gammas.working_i, gammas.working_e]
+        )
         self.truth = TrueTubes(ci, solution, ce, ratio, gamma_i, gamma_e)
 
         known = {"mass_per_volume": ratio, "level": level, "solution": solution}
         if gammas.for_ci.estimated[0]:
             known["nominal"] = ci[solution]
-        given = sample.inputs.gamma_i, sample.inputs.gamma_e
+        given = batch.table.inputs.gamma_i, batch.table.inputs.gamma_e
         self._inputs = Inputs(known, len(rows), None, *given, c_ref)
         self._keys = [pd.Series(isotherm)] if len(self.fitted) > 1 else []
 
     def refit(self, ci: Floats, ce: Floats) -> Floats:
         """Estimate, standard error and df (first axis) of a and N (second) of each isotherm."""
-        design = self.results.model._design
+        design, fitted = self.design, self.fitted
         values = self._inputs.values | {"ci": ci[self.truth.solution], "ce": ce}
-        sample = Sample(replace(self._inputs, values=values), self._keys)
-        points = sample.points
-        exog = design.line_rows(points.log_ce, self.fitted[points.isotherms.codes()])
-        fit = fit_design(points.log_sorbed, exog, design.names, sample.errors)
+        batch = model_batch(replace(self._inputs, values=values), self._keys)
+        points, gammas, errors, _ = weigh_model(batch)
+        exog = design.line_rows(points.log_ce, fitted[points.isotherms.codes()])
+        fit = fit_design(points.log_sorbed, exog, design, errors)
         df_resid = np.array([len(exog) - len(design.names) + 0.0])
-        reference = ErrorScale(
-            sample.gammas, np.array([fit.chi2]), df_resid, self.results.cov_type, self.results.use_t
-        )
-        scale = np.where(reference.from_gammas, reference.prior_scale, reference.scale)
-        lines = fit.lines(design.heights[self.fitted], design.slopes[self.fitted])
+        cov_type = COVARIANCES[self.error_scale.codes[0]]
+        own = ErrorScale(gammas, np.array([fit.chi2]), df_resid, cov_type, self.error_scale.use_t)
+        scale, lines = own.scale * np.where(own.from_gammas, own.prior_scale, 1), fit.lines
         variances = lines.intercept_variance, lines.exponent_variance
         return np.array(
             [
                 [lines.intercept, lines.exponent],
                 [np.sqrt(scale * variance.total) for variance in variances],
-                [reference.df(variance) for variance in variances],
+                [own.df(variance) for variance in variances],
             ]
-        )
+        )[..., fitted]
 
 
 @np.errstate(all="ignore")
 def bootstrap(
-    results: IsothermResults, size: int, rng: np.random.Generator, alpha: float
+    record: FittedIsotherms, size: int, rng: np.random.Generator, alpha: float
 ) -> pd.DataFrame:
-    results._require_uncertainty()
-    results._require_lines("the simulator", "Bootstrap a formula without that term.")
-    (fitted, labels), lines = results._fitted(), results._lines
+    """Of a model that has errors, and a straight line for each isotherm."""
+    estimates, fitted, scale = record.estimates, record.fitted, record.error_scale.scale
+    assert isinstance(estimates, LineEstimates)
+    lines = estimates.lines
     if (lines.exponent[fitted] <= 0).any():
         raise NotEstimableError(
             "N is not positive, so there is no isotherm to simulate from. Check the data."
@@ -103,9 +109,12 @@ def bootstrap(
         raise InputError(
             f"{size:,} draws are too few for alpha={alpha:g}. Give size={5 / alpha:.0f} or more."
         )
-    replica, refits = _Replica(results), []
+    replica, refits = _Replica(record, estimates), []
     gammas = {"gamma_i": replica.truth.gamma_i, "gamma_e": replica.truth.gamma_e}
-    if not results._a_priori and max(gammas.values()) > LARGEST_GAMMA:
+    if (
+        record.error_scale.codes[0] != COVARIANCES.index(A_PRIORI)
+        and max(gammas.values()) > LARGEST_GAMMA
+    ):
         warn(
             f"To match the points' scatter, the draws have errors of {100 * gammas['gamma_i']:.3g} "
             f"% in ci and {100 * gammas['gamma_e']:.3g} % in ce. If the analyses are better than "
@@ -122,18 +131,18 @@ def bootstrap(
 
     truth = np.array([lines.intercept[fitted], lines.exponent[fitted]])
     pivots = (estimate - truth[..., None]) / sd
-    reported_sd = np.array(results._fits.sds(results._reference.scale))[:, fitted]
+    reported_sd = np.array(estimates.sds(scale))[:, fitted]
     lower, upper = truth - np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=-1) * reported_sd
     coverage = (np.abs(pivots) <= t_quantile(df, alpha)).mean(axis=-1)
 
-    c_ref, centre, spread = results.model.c_ref, np.median(estimate, -1), estimate.std(-1, ddof=1)
+    c_ref, centre, spread = record.c_ref, np.median(estimate, -1), estimate.std(-1, ddof=1)
     nothing = np.full(len(fitted), np.nan)
     sds = spread[0], spread[1]
     simulated = estimate_columns(centre[0], centre[1], sds, (nothing, nothing), c_ref)
     for end, (intercept, exponent) in (("lower", lower), ("upper", upper)):
         simulated[f"kf_{end}"] = kf_from_intercept(intercept, c_ref)
         simulated[f"exponent_{end}"] = exponent
-    reported = results._fits.columns(alpha)
+    reported = record.columns(alpha)
     columns = {name: [reported[name][fitted], values] for name, values in simulated.items()}
     columns |= {"kf_coverage": [coverage[0], nothing], "exponent_coverage": [coverage[1], nothing]}
     index = pd.Index(["first order", "bootstrap"], name="method")
@@ -142,7 +151,7 @@ def bootstrap(
         pd.DataFrame({name: [a[i], b[i]] for name, (a, b) in columns.items()} | counts, index)
         for i in range(len(fitted))
     ]
-    return by_isotherm(tables, labels)
+    return by_isotherm(tables, record.fitted_labels)
 
 
 def _check_losses(kept: int, size: int) -> None:

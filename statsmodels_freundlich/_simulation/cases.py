@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from .._paper.straight_lines import describe_lines, line_chi2, regress
 from .._tubes.grouping import Points
 from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Estimate, Gammas
-from .._uncertainty.lines import describe_lines, line_chi2, regress
 from .._uncertainty.scale_and_df import A_POSTERIORI, ErrorScale
 
 MAIN_CASES = ("I", "II", "III", "IV")
@@ -64,18 +64,18 @@ def fit_cases(draws: Draws, cases: Sequence[str]) -> Iterator[tuple[str, CaseFit
         errors = PointErrors.of(points._replace(delta=delta), first.slope, gammas)
         second = regress(points, errors.weights)
         chi2, line = line_chi2(second, errors, segments), (second.intercept, second.slope)
-        reference = ErrorScale(gammas, chi2, df_resid)
+        error_scale = ErrorScale(gammas, chi2, df_resid)
         if {"gamma_i", "gamma_e"}.isdisjoint(estimated) and errors.solution is None:
             # Without degrees of freedom to find, the variances need not be split by their source.
             prior, df = second.variances(), (truth.for_ce.df, truth.for_ce.df)
         else:
             lines = describe_lines(second, errors, segments)
             of_a, of_n = lines.intercept_variance, lines.exponent_variance
-            prior, df = (of_a.total, of_n.total), (reference.df(of_a), reference.df(of_n))
-        yield case, CaseFit(line, _scaled(prior, reference.scale), df, chi2)
+            prior, df = (of_a.total, of_n.total), (error_scale.df(of_a), error_scale.df(of_n))
+        yield case, CaseFit(line, _scaled(prior, error_scale.scale), df, chi2)
         if case == "I" and "IV" in cases:
             # Case IV scales case I's σ by 0.1, which Eq. 16 cancels: it is case I a posteriori.
-            posterior = _scaled(prior, reference.posterior_scale)
+            posterior = _scaled(prior, error_scale.posterior_scale)
             yield "IV", CaseFit(line, posterior, (df_resid, df_resid), chi2)
 
 

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._fitting.findings import LARGEST_GAMMA, LEAST_DELTA
+from .._findings.finding import LARGEST_GAMMA, LEAST_DELTA
+from .._messages import option
 from .._tubes.grouping import Points, average
 from .._tubes.segments import ROUNDING, Segments
 from .._typing import Floats, Mask
 from ..exceptions import NoDesignError
 from .expectation import expected_precision
-from .limits import Limits, refuse_ranges
+from .lab_limits import Limits, refuse_ranges
 
 # The steps in which a range of ci is narrowed. Precision is flat near the best range.
 _MOST_CUTS = 8
@@ -41,8 +42,9 @@ def allowed_designs(limits: Limits, most_tubes: int, names: Sequence[str]) -> pd
             tables.append(own.assign(cut=_cuts(own.levels, ci[row], limits, sorbing)))
     if not tables:
         raise NoDesignError(
-            f"The limit that binds is min_levels: {limits.min_levels} distinct levels do not fit "
-            "in the range of ci that can be used. Lower it, or widen ci_range."
+            f"The limit that binds is {option('min_levels')}: {limits.min_levels} distinct levels "
+            "do not fit in the range of ci that can be used. Lower it, or widen "
+            f"{option('ci_range')}."
         )
     return pd.concat(tables, ignore_index=True)
 

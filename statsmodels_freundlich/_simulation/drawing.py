@@ -6,16 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._fitting.study import Study
+from .._fitting.paper_fit import line_failures
+from .._fitting.tube_table import TubeTable
+from .._paper.straight_lines import regress
 from .._tubes.grouping import Points, ReplicateSets, average
 from .._tubes.segments import Segments, keep_freed_memory
 from .._typing import Floats, Mask
 from .._uncertainty.gammas import estimate_gamma_e, estimate_gamma_i, quotient_scatter
-from .._uncertainty.lines import regress
 from ..equations import fractional_decrease
 from .cases import Draws
-from .experiment import Experiment
-from .truth import as_inputs
+from .experiment import Experiment, error_free_batch, true_tubes
+from .true_tubes import as_inputs
 
 
 class Simulator:
@@ -27,9 +28,10 @@ class Simulator:
 
     def __init__(self, experiment: Experiment) -> None:
         keep_freed_memory()
-        truth = experiment._truth()
-        self.sample = experiment._error_free(truth)
-        self.truth = truth.take(self.sample.grouping.rows)
+        truth = true_tubes(experiment)
+        batch = error_free_batch(experiment, truth)
+        self.grouping, self.gammas = batch.grouping, batch.table.gammas(batch)
+        self.truth = truth.take(self.grouping.rows)
         self.c_ref = experiment.c_ref
         #: Running counts of the tubes excluded, the draws that lost any, and those left unfit.
         self.n_excluded = self.n_affected = self.n_failed = 0
@@ -47,7 +49,7 @@ class Simulator:
         yield from self._screened(ci[:, ~whole], ce[:, ~whole])
 
     def _side_by_side(self, ci: Floats, ci_by_tube: Floats, ce: Floats) -> Draws:
-        truth, grouping, true = self.truth, self.sample.grouping, self.sample.points
+        truth, grouping, true = self.truth, self.grouping, self.grouping.points
         ratio = truth.mass_per_volume[:, None]
         points = Points(
             *average(ci_by_tube, ce, ratio, self.c_ref, grouping.point_tubes),
@@ -58,25 +60,25 @@ class Simulator:
         return Draws(
             points,
             true.delta[:, None],
-            self.sample.gammas,
+            self.gammas,
             quotient_scatter(ci / truth.ci[:, None], Segments(np.array([len(ci)]))),
             estimate_gamma_e(ReplicateSets(ce, grouping.point_tubes, true.isotherms)),
         )
 
     def _screened(self, ci: Floats, ce: Floats) -> Iterator[tuple[Draws, Mask]]:
         truth = self.truth
-        study = Study(*as_inputs(truth.long_columns(ci, ce), c_ref=self.c_ref))
+        table = TubeTable(*as_inputs(truth.long_columns(ci, ce), c_ref=self.c_ref))
         self.n_affected += ce.shape[1]
-        self.n_excluded += int(np.count_nonzero(study.tubes.status))
+        self.n_excluded += int(np.count_nonzero(table.tubes.status))
         true_delta = fractional_decrease(truth.ci[truth.solution], truth.ce)
-        for batch in study.batches():
+        for batch in table.batches():
             grouping = batch.grouping
-            fitted = study.failures(batch, regress(grouping.points).has_slope) == 0
+            fitted = line_failures(batch, regress(grouping.points).has_slope) == 0
             self.n_failed += int(np.count_nonzero(~fitted))
             draws = Draws(
                 grouping.points,
                 grouping.point_tubes.mean(true_delta[grouping.rows % len(true_delta)]),
-                self.sample.gammas,
+                self.gammas,
                 estimate_gamma_i(grouping.solutions, len(fitted)),
                 estimate_gamma_e(grouping.sets),
             )

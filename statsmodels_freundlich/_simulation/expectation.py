@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._fitting.fits import exponent_cv, kf_cv
+from .._paper.estimates import exponent_cv, kf_cv
+from .._paper.straight_lines import fit_lines
 from .._tubes.grouping import Points
 from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.distributions import t_quantile
 from .._uncertainty.gammas import Estimate, Gammas
-from .._uncertainty.lines import describe_lines, regress
 from .._uncertainty.scale_and_df import ErrorScale
 
 
@@ -25,18 +25,20 @@ def expected_precision(
     """For each design in `points`; `gamma_df` is what it offers for estimating γi and γe."""
     segments = points.isotherms
     errors = PointErrors.of(points, np.array([exponent]), Gammas(*map(Estimate.given, gammas)))
-    lines = describe_lines(regress(points, errors.weights), errors, segments)
+    lines = fit_lines(points, errors)[0]
     estimated = Gammas(
         *(Estimate.from_squares(g**2 * df, df) for g, df in zip(gammas, gamma_df, strict=True))
     )
     df_resid = segments.counts - 2.0
-    reference = ErrorScale(estimated, df_resid, df_resid)
+    error_scale = ErrorScale(estimated, df_resid, df_resid)
     columns = {
         "kf_cv": kf_cv(np.sqrt(lines.intercept_variance.total)),
         "exponent_cv": exponent_cv(np.sqrt(lines.exponent_variance.total), exponent),
     }
     for name, variance in (("kf", lines.intercept_variance), ("exponent", lines.exponent_variance)):
-        columns[f"{name}_margin"] = columns[f"{name}_cv"] * t_quantile(reference.df(variance), 0.05)
+        columns[f"{name}_margin"] = columns[f"{name}_cv"] * t_quantile(
+            error_scale.df(variance), 0.05
+        )
     return columns | {
         "delta_min": segments.min(points.delta),
         "delta_max": segments.max(points.delta),

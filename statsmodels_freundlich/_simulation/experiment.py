@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._fitting.sample import Sample
+from .._fitting.paper_fit import weigh_model
+from .._fitting.tube_table import Batch, model_batch
 from .._messages import refuse_keywords
 from .._tubes.columns import as_count, as_fraction, as_positive
 from .._tubes.inputs import read_gammas
@@ -17,7 +18,7 @@ from .._typing import Seed
 from ..equations import equilibrium_concentration
 from ..exceptions import InputError
 from .expectation import expected_precision
-from .truth import TrueTubes, as_inputs, generator
+from .true_tubes import TrueTubes, as_inputs, generator
 
 
 @dataclass(frozen=True, init=False)
@@ -115,7 +116,7 @@ class Experiment:
         DataFrame
             Simulated tubes: ``isotherm``, ``nominal``, ``ci``, ``ce`` and ``mass_per_volume``.
         """
-        truth = self._truth()
+        truth = true_tubes(self)
         measured = truth.measure(as_count("isotherms", isotherms), generator(seed))
         return pd.DataFrame(truth.long_columns(*measured), copy=False)
 
@@ -129,27 +130,37 @@ class Experiment:
             half-widths (t times CV) of the 95 % intervals when the γ are estimated from this
             experiment alone; ``delta_min``, ``delta_max``, ``ce_min``, ``ce_max``, ``n_tubes``.
         """
-        sample = self._error_free(self._truth())
-        sets, solutions = sample.grouping.sets, sample.grouping.solutions
+        grouping = error_free_batch(self, true_tubes(self)).grouping
+        sets, solutions = grouping.sets, grouping.solutions
         df = np.array([len(solutions.ci) - 1.0]), np.array([len(sets.ce) - len(sets.tubes)])
         gammas = self.gamma_i, self.gamma_e
-        columns = expected_precision(sample.points, self.exponent, gammas, df, self.c_ref)
+        columns = expected_precision(grouping.points, self.exponent, gammas, df, self.c_ref)
         return pd.Series({name: float(values[0]) for name, values in columns.items()})
 
-    def _truth(self) -> TrueTubes:
-        ci, solution = np.unique(self.levels, return_inverse=True)
-        solution = solution.repeat(self.replicates)
-        ratio = np.broadcast_to(self.mass_per_volume, len(self.levels)).repeat(self.replicates)
-        ce = equilibrium_concentration(ci[solution], self.kf, self.exponent, ratio, self.c_ref)
-        return TrueTubes(ci, solution, ce, ratio, self.gamma_i, self.gamma_e)
 
-    def _error_free(self, truth: TrueTubes) -> Sample:
-        """The true tubes, grouped and weighted as a fit would."""
-        gamma_i, gamma_e = read_gammas(self.gamma_i, self.gamma_e)
-        if not ((truth.ce > 0) & (truth.ce < truth.ci[truth.solution])).all():
-            raise InputError(
-                "At some level of this experiment everything is sorbed, or nothing, to within "
-                "rounding. Check kf, exponent and mass_per_volume."
-            )
-        columns = truth.long_columns(truth.ci[:, None], truth.ce[:, None])
-        return Sample(as_inputs(columns, gamma_i=gamma_i, gamma_e=gamma_e, c_ref=self.c_ref)[0])
+def true_tubes(experiment: Experiment) -> TrueTubes:
+    ci, solution = np.unique(experiment.levels, return_inverse=True)
+    solution = solution.repeat(experiment.replicates)
+    ratio = np.broadcast_to(experiment.mass_per_volume, len(experiment.levels)).repeat(
+        experiment.replicates
+    )
+    ce = equilibrium_concentration(
+        ci[solution], experiment.kf, experiment.exponent, ratio, experiment.c_ref
+    )
+    return TrueTubes(ci, solution, ce, ratio, experiment.gamma_i, experiment.gamma_e)
+
+
+def error_free_batch(experiment: Experiment, truth: TrueTubes) -> Batch:
+    """The true tubes, grouped as a fit would."""
+    gamma_i, gamma_e = read_gammas(experiment.gamma_i, experiment.gamma_e)
+    if not ((truth.ce > 0) & (truth.ce < truth.ci[truth.solution])).all():
+        raise InputError(
+            "At some level of this experiment everything is sorbed, or nothing, to within "
+            "rounding. Check kf, exponent and mass_per_volume."
+        )
+    columns = truth.long_columns(truth.ci[:, None], truth.ce[:, None])
+    batch = model_batch(
+        as_inputs(columns, gamma_i=gamma_i, gamma_e=gamma_e, c_ref=experiment.c_ref)[0]
+    )
+    weigh_model(batch)  # refuses a design that determines no line
+    return batch

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._fitting.fits import kf_cv, kf_from_intercept
 from .._messages import check_choice, refuse_keywords
+from .._paper.estimates import kf_cv, kf_from_intercept
 from .._tubes.columns import as_count
 from .._typing import Floats, Mask, Seed
 from ..exceptions import InputError
@@ -21,7 +21,7 @@ from .drawing import Simulator
 from .experiment import Experiment
 from .parallel import run_tasks
 from .tally import Moments, Tally, count_covered
-from .truth import generator
+from .true_tubes import generator
 
 PARAMETERS = ("kf", "exponent")
 # The tubes simulated at a time. Each block has a seed of its own, so results depend on this

@@ -8,13 +8,13 @@ from typing import Any, Literal, NoReturn
 import numpy as np
 import pandas as pd
 
-from .._fitting.findings import LEAST_DELTA
-from .._messages import check_choice, refuse_keywords
+from .._findings.finding import LEAST_DELTA
+from .._messages import check_choice, option, refuse_keywords
 from .._tubes.columns import as_count, as_fraction, as_number, as_positive
 from .._tubes.inputs import MOST_RATIO
 from ..exceptions import InputError, NoDesignError
 from .designs import allowed_designs, design_notes
-from .limits import LEAST_SPAN, Limits
+from .lab_limits import LEAST_SPAN, Limits
 
 #: Sorbent to solution from 1:100 to 1:1.
 USUAL_RATIOS = (0.01, 0.02, 0.04, 0.1, 0.2, 0.5, 1.0)
@@ -105,9 +105,13 @@ def plan_experiment(
     if as_fraction("gamma_i", gamma_i) + as_fraction("gamma_e", gamma_e) == 0:
         raise InputError("gamma_i and gamma_e are both zero. Give the lab's CVs, such as 0.05.")
     if as_number("min_span", min_span) < 2:
-        raise InputError(f"min_span={min_span:g} is no range of ci. Give a factor from 2 up.")
+        raise InputError(
+            f"{option('min_span')}={min_span:g} is no range of ci. Give a factor from 2 up."
+        )
     if as_number("loq", loq) < 0:
-        raise InputError(f"loq={loq:g} cannot be used: give a concentration, or 0 for no limit.")
+        raise InputError(
+            f"{option('loq')}={loq:g} cannot be used: give a concentration, or 0 for no limit."
+        )
     limits = Limits(
         as_positive("kf", kf),
         as_positive("exponent", exponent),
@@ -157,12 +161,14 @@ def _fewest_tubes(
 
 def _as_range(ci_range: Any) -> tuple[float, float]:
     if np.array(ci_range, object).shape != (2,):
-        raise InputError(f"ci_range={ci_range!r:.60} must be the lowest and the highest ci.")
+        raise InputError(
+            f"{option('ci_range')}={ci_range!r:.60} must be the lowest and the highest ci."
+        )
     low, high = sorted(as_positive("ci_range", end) for end in ci_range)
     if not 2 <= high / low <= 1e12:
         raise InputError(
-            f"ci_range runs from {low:g} to {high:g}. Make the highest ci between 2 and 1e12 times "
-            "the lowest."
+            f"{option('ci_range')} runs from {low:g} to {high:g}. Make the highest ci between 2 "
+            "and 1e12 times the lowest."
         )
     return low, high
 
@@ -170,12 +176,14 @@ def _as_range(ci_range: Any) -> tuple[float, float]:
 def _as_ratios(ratios: Any) -> np.ndarray:
     listed = np.ravel(np.array(ratios, object))
     if not 0 < len(listed) <= MOST_RATIOS:
-        raise InputError(f"mass_per_volume has {len(listed)} ratios. Give 1 to {MOST_RATIOS}.")
+        raise InputError(
+            f"{option('mass_per_volume')} has {len(listed)} ratios. Give 1 to {MOST_RATIOS}."
+        )
     distinct = np.unique([as_positive("mass_per_volume", ratio) for ratio in listed])
     if distinct[-1] > MOST_RATIO:
         raise InputError(
-            f"mass_per_volume has {distinct[-1]:g}, which as kg/L is no slurry. Give 0.2 for "
-            "200 g/L, or for 1:5."
+            f"{option('mass_per_volume')} has {distinct[-1]:g}, which as kg/L is no slurry. Give "
+            "0.2 for 200 g/L, or for 1:5."
         )
     return distinct
 
@@ -184,13 +192,15 @@ def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
     default = USUAL_TUBES if target_cv is None else MOST_TUBES
     budget = default if tubes is None else as_count("tubes", tubes)
     if budget > MOST_TUBES:
-        raise InputError(f"tubes={budget:,} is past the limit. Give at most {MOST_TUBES:,}.")
+        raise InputError(
+            f"{option('tubes')}={budget:,} is past the limit. Give at most {MOST_TUBES:,}."
+        )
     least = limits.min_levels * limits.min_replicates
     if budget < least:
         raise NoDesignError(
-            f"The limit that binds is tubes = {budget}: {limits.min_levels} levels of "
-            f"{limits.min_replicates} take {least}. Allow that many, or lower min_levels or "
-            "min_replicates."
+            f"The limit that binds is {option('tubes')} = {budget}: {limits.min_levels} levels of "
+            f"{limits.min_replicates} take {least}. Allow that many, or lower "
+            f"{option('min_levels')} or {option('min_replicates')}."
         )
     return budget
 
@@ -200,16 +210,18 @@ def _refuse_target(
 ) -> NoReturn:
     n_tubes, cv = designs["n_tubes"], designs["cv"]
     may_help = for_kf and limits.min_span > LEAST_SPAN
-    narrower = " A narrower range of ci may help KF: lower min_span." if may_help else ""
+    narrower = (
+        f" A narrower range of ci may help KF: lower {option('min_span')}." if may_help else ""
+    )
     if (cv <= target).any():
         raise NoDesignError(
-            f"The limit that binds is tubes = {budget}: with so many the least CV is "
+            f"The limit that binds is {option('tubes')} = {budget}: with so many the least CV is "
             f"{100 * cv[n_tubes <= budget].min():.3g} %. A CV of {100 * target:g} % takes "
             f"{n_tubes[cv <= target].min()} tubes.{narrower}"
         )
     raise NoDesignError(
-        f"The limit that binds is target_cv = {100 * target:g} %: even {MOST_TUBES:,} tubes at up "
-        f"to {limits.most_levels} levels give {100 * cv.min():.3g} %. Raise it, or it takes more "
-        "levels (min_levels), more precise analyses, more sorbent per volume, or a c_ref nearer "
-        f"the ce.{narrower}"
+        f"The limit that binds is {option('target_cv')} = {100 * target:g} %: even {MOST_TUBES:,} "
+        f"tubes at up to {limits.most_levels} levels give {100 * cv.min():.3g} %. Raise it, or it "
+        f"takes more levels ({option('min_levels')}), more precise analyses, more sorbent per "
+        f"volume, or a c_ref nearer the ce.{narrower}"
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import label_text, suggestion
+from .._messages import label_text, option, suggestion
 from .._typing import Floats, PerTube
 from ..exceptions import InputError
 
@@ -32,21 +32,23 @@ def as_number(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be one finite number, not {value!r:.60}.")
+        raise InputError(f"{option(name)} must be one finite number, not {value!r:.60}.")
     return float(value)
 
 
 def as_positive(name: str, value: Any) -> float:
     number = as_number(name, value)
     if number <= 0:
-        raise InputError(f"{name}={number:g} cannot be used: it must be positive.")
+        raise InputError(f"{option(name)}={number:g} cannot be used: it must be positive.")
     return number
 
 
 def as_count(name: str, value: Any, least: int = 1) -> int:
     number = as_number(name, value)
     if number < least or not number.is_integer():
-        raise InputError(f"{name}={number:g} cannot be used: give a whole number from {least} up.")
+        raise InputError(
+            f"{option(name)}={number:g} cannot be used: give a whole number from {least} up."
+        )
     return int(number)
 
 
@@ -55,12 +57,20 @@ def as_fraction(name: str, value: Any) -> float:
     number = as_number(name, value)
     if number >= 1:
         raise InputError(
-            f"{name}={number:g} looks like a percentage. Give a fraction: "
+            f"{option(name)}={number:g} looks like a percentage. Give a fraction: "
             f"{number / 100:g} for {number:g} %."
         )
     if number < 0:
-        raise InputError(f"{name}={number:g} cannot be used: give a fraction between 0 and 1.")
+        raise InputError(
+            f"{option(name)}={number:g} cannot be used: give a fraction between 0 and 1."
+        )
     return number
+
+
+def log_concentration(name: str, ce: Floats, c_ref: float) -> Floats:
+    for wrong in ce[(ce <= 0) | np.isinf(ce)][:1]:
+        raise InputError(f"{name} = {wrong:g} has no logarithm. Give positive concentrations.")
+    return np.log10(ce / c_ref)
 
 
 class Columns:
@@ -106,7 +116,10 @@ class Columns:
 
     def _per_tube(self, name: str, value: PerTube) -> Any:
         if isinstance(value, str):
-            return self.column(name, value)
+            value = self.column(name, value)
+            _refuse_units(name, value)
+            return value
+        _refuse_units(name, value)
         if isinstance(value, np.ma.MaskedArray):
             value = pd.Series(value).to_numpy()
         elif not hasattr(value, "ndim") or not (hasattr(value, "dtype") or value.ndim > 1):
@@ -153,10 +166,20 @@ class Columns:
 
 
 def _dimensions(name: str, value: PerTube) -> int:
+    _refuse_units(name, value)
     try:
         return np.ndim(value)
     except ValueError:
         raise InputError(f"{name} is a ragged list. Give one value for each tube.") from None
+
+
+def _refuse_units(name: str, value: PerTube) -> None:
+    first = value[0] if isinstance(value, list | tuple) and value else value
+    if hasattr(type(first), "m_as") or hasattr(getattr(value, "dtype", None), "units"):
+        raise InputError(
+            f"{name} carries pint units, which are not converted here. Pass plain numbers, as from "
+            ".m_as('mg/L'): one unit for all concentrations, mass in kg and volume in L."
+        )
 
 
 def _described(name: str, value: PerTube) -> str:

@@ -67,12 +67,12 @@ def average(
     )
 
 
-def group_tubes(tubes: Tubes, rows: Ints, isotherm: Ints, number: int, c_ref: float) -> Grouping:
-    """Group the tubes at `rows`, whose `isotherm` codes rise from 0 and stay under `number`."""
-    excluded = np.count_nonzero(tubes.status)
+def group_tubes(tubes: Tubes, isotherm: Ints, number: int, c_ref: float) -> Grouping:
+    """Group tubes whose `isotherm` codes rise from 0 and stay under `number`."""
+    rows, excluded = np.arange(len(isotherm)), np.count_nonzero(tubes.status)
     if excluded:
         # Tubes with ce >= ci stay for now: without them both γ would come out too small.
-        counted = tubes.status[rows] <= NOT_SORBED
+        counted = tubes.status <= NOT_SORBED
         rows, isotherm = rows[counted], isotherm[counted]
     rows, level_first = _levels(tubes, rows, changes(isotherm))
     rows, solution_first = _solutions(tubes, rows, level_first)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import check_choice
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, PerTube
 from ..exceptions import InputError
 from .columns import Columns, as_fraction, as_positive
 from .labels import encode
@@ -50,9 +50,28 @@ class Inputs:
         return replace(self, values=values, size=len(rows), index=self.rows[rows])
 
 
-def read_inputs(columns: Columns, options: Mapping[str, Any]) -> Inputs:
-    """Resolve an entry point's arguments; names in `options` that are no option are ignored."""
-    given = {name: options[name] for name in NUMBERS + LABELS if options.get(name) is not None}
+def read_inputs(
+    columns: Columns,
+    *,
+    ci: PerTube = None,
+    ce: PerTube = None,
+    sorbed: PerTube = None,
+    mass: PerTube = None,
+    volume: PerTube = None,
+    mass_per_volume: PerTube = None,
+    nominal: PerTube = None,
+    organic_carbon: PerTube = None,
+    level: PerTube = None,
+    solution: PerTube = None,
+    gamma_i: float | None = None,
+    gamma_e: float | None = None,
+    c_ref: float = 1.0,
+    invalid: str = "drop",
+) -> Inputs:
+    """Resolve the options of `FreundlichWLS`, which the other entry points share."""
+    numbers = ci, ce, sorbed, mass, volume, mass_per_volume, nominal, organic_carbon
+    per_tube = zip(NUMBERS + LABELS, (*numbers, level, solution), strict=True)
+    given = {name: value for name, value in per_tube if value is not None}
     if columns.data is not None:
         given.setdefault("ce", "ce")
         if "sorbed" not in given:
@@ -71,10 +90,9 @@ def read_inputs(columns: Columns, options: Mapping[str, Any]) -> Inputs:
     for name in ("ci", "mass", "volume", "mass_per_volume", "nominal"):
         if name in values and values[name].ndim == 0:
             as_positive(name, values[name])
-    gamma_i, gamma_e = read_gammas(options.get("gamma_i"), options.get("gamma_e"))
-    invalid = options.get("invalid", "drop")
+    gamma_i, gamma_e = read_gammas(gamma_i, gamma_e)
     check_choice("invalid", invalid, ("drop", "raise"))
-    c_ref = as_positive("c_ref", options.get("c_ref", 1.0))
+    c_ref = as_positive("c_ref", c_ref)
     inputs = Inputs(values, columns.size, columns.index, gamma_i, gamma_e, c_ref, invalid)
     if "organic_carbon" in values:
         _check_organic_carbon(inputs)

@@ -49,6 +49,8 @@ class Isotherms:
     codes: Ints
     labels: pd.Index | None = None
     unlabelled: Mask | None = None
+    #: The columns that the labels came from.
+    keys: Sequence[pd.Series] = ()
 
     def __len__(self) -> int:
         return 1 if self.labels is None else len(self.labels)
@@ -76,7 +78,7 @@ class Isotherms:
         unlabelled = missing if missing.any() else None
         names = ["isotherm" if key.name is None else key.name for key in keys]
         if len(keys) == 1 and unlabelled is None:
-            return cls(each[0], levels[0].rename(names[0]))
+            return cls(each[0], levels[0].rename(names[0]), keys=keys)
         combined = np.zeros(n_tubes, np.intp)
         for codes, level in zip(each, levels, strict=True):
             span = len(level) + 1  # the modulus sorts a missing label last
@@ -84,7 +86,17 @@ class Isotherms:
         example = np.empty(len(seen), np.intp)
         example[combined] = np.arange(n_tubes)
         index = pd.MultiIndex(levels, [codes[example] for codes in each], names=names)
-        return cls(combined, index if len(keys) > 1 else index.get_level_values(0), unlabelled)
+        return cls(
+            combined, index if len(keys) > 1 else index.get_level_values(0), unlabelled, keys
+        )
+
+    def labelled(self) -> Isotherms:
+        """Without the isotherms of unlabelled tubes, which get the code after the last."""
+        if self.unlabelled is None:
+            return self
+        kept = np.bincount(self.codes[self.unlabelled], minlength=len(self)) == 0
+        codes = np.where(kept, kept.cumsum() - 1, kept.sum())[self.codes]
+        return Isotherms(codes, self.index[kept], self.unlabelled, self.keys)
 
 
 def group_keys(columns: Columns, name: str, by: Any) -> list[pd.Series]:

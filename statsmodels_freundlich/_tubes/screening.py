@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._messages import count, label_text, listing
 from .._typing import Floats, Ints, Mask
-from ..exceptions import InputError
 from .inputs import Inputs
 from .segments import ROUNDING
 
@@ -40,6 +38,7 @@ class Tubes:
     nominal: Floats | None = None
     level: Ints | None = None
     solution: Ints | None = None
+    organic_carbon: Floats | None = None
     recovered: bool = False
 
     def take(self, rows: Ints | slice) -> Tubes:
@@ -79,7 +78,15 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
     if unlabelled is not None:
         status[unlabelled] = UNLABELLED
     return Tubes(
-        ci, ce, ratio, status, nominal, values.get("level"), values.get("solution"), recovered
+        ci,
+        ce,
+        ratio,
+        status,
+        nominal=nominal,
+        level=values.get("level"),
+        solution=values.get("solution"),
+        organic_carbon=values.get("organic_carbon"),
+        recovered=recovered,
     )
 
 
@@ -89,7 +96,7 @@ def _classify(inputs: Inputs, ci: Floats) -> Ints:
     # A recovered ci misses zero by its rounding.
     blank = (ci <= ROUNDING * ce) & (ce > 0) if "sorbed" in values else ci == 0
     rules: list[tuple[int, Mask | bool]] = [
-        (IMPOSSIBLE, wrong) for _, wrong, _ in _impossible(inputs)
+        (IMPOSSIBLE, wrong) for _, wrong, _ in impossible_values(inputs)
     ]
     rules += [(BLANK, blank | (values.get("nominal") == 0)), (CONTROL, values.get("mass") == 0)]
     rules += [
@@ -102,7 +109,7 @@ def _classify(inputs: Inputs, ci: Floats) -> Ints:
     return np.select(conditions, [status for status, _ in rules], IMPOSSIBLE)
 
 
-def _impossible(inputs: Inputs) -> Iterator[tuple[str, Mask, str]]:
+def impossible_values(inputs: Inputs) -> Iterator[tuple[str, Mask, str]]:
     for name, column in inputs.values.items():
         if name in ("volume", "mass_per_volume"):
             yield name, np.isinf(column) | (column <= 0), "finite and positive"
@@ -110,40 +117,3 @@ def _impossible(inputs: Inputs) -> Iterator[tuple[str, Mask, str]]:
             yield name, np.isinf(column) | (column < 0), "finite and not negative"
         elif name in ("ce", "sorbed"):
             yield name, np.isinf(column), "finite"
-
-
-def describe_impossible(inputs: Inputs, row: int) -> str:
-    """Say what is wrong with the tube at position `row`."""
-    tube = inputs.take(np.array([row]))
-    where = label_text(tube.rows[0])
-    for name, wrong, rule in _impossible(tube):
-        if wrong.any():
-            return (
-                f"{name} is {tube.values[name].item():g} in row {where}, but must be {rule}. "
-                "Correct it, or leave it empty (NaN) to exclude that tube."
-            )
-    return f"The numbers in row {where} are too large or too small to work with. Check their units."
-
-
-def describe_excluded(inputs: Inputs, status: Ints) -> str:
-    """Count the excluded tubes by reason, with their rows."""
-    parts = []
-    for code in np.flatnonzero(np.bincount(status))[::-1]:
-        if code != USED:
-            rows = inputs.rows[status == code]
-            noun = "row" if len(rows) == 1 else "rows"
-            parts.append(f"{len(rows):,} {REASONS[code]} ({noun} {listing(rows)})")
-    text = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')} excluded: "
-    text += "; ".join(parts) + "."
-    if NOT_SORBED in status:
-        text += " Dropping tubes with ce >= ci biases KF upwards; use more sorbent per volume."
-    return text
-
-
-def refuse_excluded(inputs: Inputs, status: Ints) -> None:
-    """Carry out invalid="raise"."""
-    if inputs.invalid == "raise" and status.any():
-        raise InputError(
-            f"With invalid='raise' every tube must be usable, but there would be "
-            f"{describe_excluded(inputs, status)} Correct these tubes, or use invalid='drop'."
-        )

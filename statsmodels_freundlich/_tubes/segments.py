@@ -50,6 +50,9 @@ class Segments:
         """The segment of each element."""
         return np.arange(len(self.counts)).repeat(self.counts)
 
+    def span(self, segment: int) -> slice:
+        return slice(self.starts[segment], self.starts[segment] + self.counts[segment])
+
     def sizes(self, like: Floats) -> Ints:
         """The counts, shaped to broadcast against results for `like`."""
         return self.counts if like.ndim == 1 else self.counts[:, None]

@@ -7,8 +7,9 @@ import numpy as np
 from .._messages import check_choice
 from .._tubes.segments import Segments
 from .._typing import Floats, Ints, Mask
+from ..exceptions import InputError
 from .covariance import Parts, PointErrors
-from .distributions import f_tail
+from .distributions import f_tail, t_quantile
 from .gammas import Gammas
 
 A_PRIORI, A_POSTERIORI, SCALED = "a priori", "a posteriori", "scaled"
@@ -37,8 +38,11 @@ class ErrorScale:
         use_t: bool = True,
         preferred: str = A_PRIORI,
     ) -> None:
+        if cov_type in ("fixed scale", "fixed_scale"):
+            raise InputError(f"statsmodels' {cov_type!r} is called 'a priori' here. Give that.")
         check_choice("cov_type", cov_type, COV_TYPES)
         self.gammas, self.df_resid, self.use_t = gammas, df_resid, use_t
+        self.cov_type, self.preferred = cov_type, preferred
         spare = df_resid > 0
         #: On the scale of the working γ, so not for show; see `chi2`.
         self.working_chi2: Floats = chi2 * spare
@@ -52,6 +56,19 @@ class ErrorScale:
         self.scaled = (preferred if cov_type == "auto" else cov_type) == SCALED
         least = self.birge_scale if self.scaled else 1.0
         self.scale: Floats = np.where(self.from_gammas, least, self.posterior_scale)
+
+    def take(self, isotherm: int) -> ErrorScale:
+        """That of one isotherm, which then serves any number of its contrasts."""
+        rows = slice(isotherm, isotherm + 1) if len(self.df_resid) > 1 else slice(None)
+        gammas, chi2 = self.gammas.take(slice(isotherm, isotherm + 1)), self.working_chi2[rows]
+        return ErrorScale(
+            gammas, chi2, self.df_resid[rows], self.cov_type, self.use_t, self.preferred
+        )
+
+    def under(self, cov_type: str) -> ErrorScale:
+        """The same fits with another covariance, which does not inherit a wish for the normal."""
+        use_t = self.use_t or COVARIANCES[self.codes[0]] != cov_type
+        return ErrorScale(self.gammas, self.working_chi2, self.df_resid, cov_type, use_t)
 
     @property
     def codes(self) -> Ints:
@@ -71,6 +88,11 @@ class ErrorScale:
         """G, the square of the Birge ratio, but never under 1."""
         return np.where(self.df_resid > 0, np.maximum(self.posterior_scale, 1), 1.0)
 
+    def needs_t(self) -> bool:
+        """Whether anything in the errors of one fit is estimated."""
+        estimated = self.gammas.for_ci.estimated | self.gammas.for_ce.estimated
+        return bool(estimated[0] or not self.from_gammas[0] or self.scale[0] > 1)
+
     def t_df(self, variance: Parts) -> Floats:
         """Degrees of freedom of the t distribution for a contrast with this a priori variance."""
         if not np.count_nonzero(self.from_gammas):
@@ -86,6 +108,10 @@ class ErrorScale:
         """As `t_df`, but infinite where normal intervals were asked for."""
         df = self.t_df(variance)
         return df if self.use_t else np.full_like(df, np.inf, dtype=float)
+
+    def margin(self, variance: Parts, alpha: float) -> Floats:
+        """The half-width of the interval of a contrast with this a priori variance."""
+        return t_quantile(self.df(variance), alpha) * np.sqrt(self.scale * variance.total)
 
     def joint_df(self, covariance: Parts) -> float:
         """The smallest `df` among the eigenvectors of the contrasts' covariance."""

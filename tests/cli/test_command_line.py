@@ -110,6 +110,37 @@ def test_a_failed_write_leaves_the_old_file(run, study, monkeypatch):
     assert Path("r.csv").read_text() == "old"
 
 
+def test_one_failed_output_leaves_all_as_they_were(run, study, monkeypatch):
+    def replace(source, target, real=os.replace):
+        if Path(target).name == "locked.json":
+            raise PermissionError(13, "Permission denied")
+        real(source, target)
+
+    Path("r.csv").write_text("old")
+    Path("folder.json").mkdir()
+    monkeypatch.setattr(os, "replace", replace)
+    for failing in ("folder.json", "locked.json"):
+        status, _, err = run(f"fit study.csv --out r.csv --out new.csv --out {failing}")
+        assert (status, failing in err, Path("r.csv").read_text()) == (1, True, "old")
+        assert sorted(os.listdir()) == ["folder.json", "r.csv", "study.csv"]
+
+
+def test_a_replaced_file_keeps_its_permissions(run, study):
+    Path("r.csv").touch(0o600)
+    run("fit study.csv --out r.csv")
+    assert (Path("r.csv").stat().st_mode & 0o777, "kf" in Path("r.csv").read_text()) == (
+        0o600,
+        True,
+    )
+
+
+def test_advice_names_flags_but_the_notes_column_stays_as_in_python(run, study):
+    study.assign(ce=study.ce.where(study.soil != LABELS[0], study.nominal / 3)).to_csv("a.csv")
+    _, out, err = run("fit a.csv --by soil --ignore nominal --cov-type a-priori --format csv")
+    assert "Give gamma_i and gamma_e" in out
+    assert "Give --gamma-i and --gamma-e" in " ".join(err.split())
+
+
 def test_the_template_can_be_filled_in_and_is_never_overwritten(run):
     run("template t.xlsx")
     book = openpyxl.load_workbook("t.xlsx")

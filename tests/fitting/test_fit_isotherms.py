@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import statsmodels_freundlich as sf
 from statsmodels_freundlich import Experiment, FreundlichError, fit_isotherms
-from statsmodels_freundlich._fitting import study
+from statsmodels_freundlich._fitting import tube_table
 
 pytestmark = pytest.mark.usefixtures("quiet")
 PAPER = {"levels": [0.1, 0.32, 1, 3.2, 10], "mass_per_volume": 1, "gamma_i": 0.01, "gamma_e": 0.05}
@@ -58,7 +58,7 @@ def ragged(seed):
     ],
 )
 def test_ragged_rows_equal_their_own_fits(options, monkeypatch):
-    monkeypatch.setattr(study, "BATCH_TUBES", 40)
+    monkeypatch.setattr(tube_table, "BATCH_TUBES", 40)
     assert_rows_are_own_fits(ragged(len(options)), mass_per_volume="mass_per_volume", **options)
 
 

@@ -1,3 +1,5 @@
+import csv
+import io
 import re
 
 import numpy as np
@@ -67,3 +69,13 @@ def test_greek_labels_are_mathematics_in_latex(soils):
     results = fit_of(soils.replace("clay", "α-Λ"), "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
     for report in (results.summary(), results.summary2()):
         assert r"\ensuremath{\alpha}-\ensuremath{\Lambda}" in report.as_latex()
+
+
+def test_labels_stay_in_their_cell_and_are_no_formula_in_csv(soils):
+    soils["soil"] = soils.soil.replace({"clay": "=1+1", "loam": 'Loam, "wet"'})
+    report = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS).summary(title="@a, b")
+    rows = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(report.as_csv()))]
+    widths = {row[0]: len(row) for row in reversed(rows) if row}
+    assert widths["'=1+1: KF"] == widths['Loam, "wet": KF'] == widths["sand: KF"] == 7
+    assert not [cell for row in rows for cell in row if cell.startswith(("=", "@"))]
+    assert {len(row) for row in rows if row and row[0].startswith("[")} == {1}

@@ -137,3 +137,13 @@ def test_shared_ci_without_error_in_ce_has_no_chi2(doses):
 def test_a_confidence_level_is_no_alpha(worked):
     with pytest.raises(FreundlichError, match="alpha=0.05 for a 95 %"):
         fit_of(worked).conf_int(95)
+
+
+def test_pint_quantities_are_refused_with_the_remedy(worked):
+    units = pytest.importorskip("pint").UnitRegistry()
+    given = {"ci": worked.ci.to_numpy(), "ce": worked.ce.to_numpy(), "mass": 0.5, "volume": 1.0}
+    for name, value in given.items():
+        with pytest.raises(sf.InputError, match=f"{name} carries pint units.*m_as"):
+            FreundlichWLS(**given | {name: value * units("mg")})
+    with pytest.raises(sf.InputError, match="pint units"):
+        fit_of(worked).kd([1 * units("mg/L")])

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._tubes.grouping import Grouping
-from .._tubes.screening import BLANK, Tubes
+from .._findings.finding import LARGEST_GAMMA, LEAST_DELTA
+from .._fitting.record import FittedIsotherms
+from .._fitting.tube_table import Batch
+from .._tubes.screening import BLANK
 from .._typing import Floats
 from .._uncertainty.gammas import Estimate
 from ..equations import fractional_decrease
-from .findings import LARGEST_GAMMA, LEAST_DELTA
-from .fits import Fits
 
 _PAPER = "Boesten"
 _GUIDELINE = "EU method C.18 (OECD 106)"
@@ -64,14 +64,15 @@ CHECKS = (
 
 
 @np.errstate(all="ignore")
-def check_values(fits: Fits, tubes: Tubes, grouping: Grouping) -> Floats:
+def check_values(record: FittedIsotherms) -> Floats:
     """A row for each isotherm, and a column for each of `CHECKS`."""
-    sets, rows, segments = grouping.sets, grouping.set_rows, fits.points.isotherms
+    tubes, grouping = record.batch.tubes, record.batch.grouping
+    sets, rows, segments = grouping.sets, grouping.set_rows, grouping.points.isotherms
     # Tubes with ce >= ci count here: a level that sorbed nothing must not pass by dropping out.
     delta = sets.isotherms.min(sets.tubes.mean(fractional_decrease(tubes.ci[rows], sets.ce)))
     intended = tubes.ci if tubes.nominal is None else tubes.nominal
     ci = grouping.point_tubes.mean(intended[grouping.rows])
-    gammas = fits.reference.gammas
+    gammas = record.error_scale.gammas
     columns = [
         delta,
         _measured(gammas.for_ci),
@@ -81,8 +82,8 @@ def check_values(fits: Fits, tubes: Tubes, grouping: Grouping) -> Floats:
         segments.sum(grouping.opens_level.astype(float)),
         np.log10(segments.max(ci) / segments.min(ci)).round(2),
         sets.isotherms.min(sets.tubes.counts.astype(float)),
-        np.nan if fits.organic_carbon is None else fits.carbon()[0],
-        _blank_release(fits, tubes) / (fits.c_ref * 10 ** segments.min(fits.points.log_ce)),
+        record.carbon()[0],
+        _blank_release(record.batch) / (record.c_ref * 10 ** segments.min(grouping.points.log_ce)),
     ]
     return np.column_stack(np.broadcast_arrays(*columns))
 
@@ -91,11 +92,12 @@ def _measured(estimate: Estimate) -> Floats:
     return np.where(estimate.df > 0, np.sqrt(estimate.variance), np.nan)
 
 
-def _blank_release(fits: Fits, tubes: Tubes) -> Floats:
+def _blank_release(batch: Batch) -> Floats:
     """The mean rise in concentration in each isotherm's blanks that hold sorbent."""
+    tubes = batch.tubes
     rise = tubes.ce - np.nan_to_num(tubes.ci)
     blank = (tubes.status == BLANK) & (tubes.mass_per_volume > 0) & ~np.isnan(rise)
-    isotherm, number = fits.isotherm[blank], len(fits.failure)
+    isotherm, number = batch.isotherm[blank], len(batch)
     return np.bincount(isotherm, rise[blank], number) / np.bincount(isotherm, minlength=number)
 
 

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from .._messages import option
 from .._tubes.inputs import MOST_RATIO
 from .._tubes.segments import ROUNDING
 from .._typing import Floats, Mask
@@ -76,22 +77,22 @@ def refuse_ranges(limits: Limits, ci: Floats) -> NoReturn:
         if limits.is_wide(ci[row])
     ]
     if lowest_ce:
-        widen = "widen ci_range upwards, " if sorbs[:, -1].any() else ""
+        widen = f"widen {option('ci_range')} upwards, " if sorbs[:, -1].any() else ""
         raise NoDesignError(
-            f"The limit that binds is loq = {limits.loq:g}: at no ratio is ce clear of it {over} "
-            f"while delta is at least {100 * delta:g} %. It takes a loq under "
-            f"{max(lowest_ce) / limits.clearance:.3g}. Or {widen}allow other ratios in "
-            "mass_per_volume, or lower min_delta."
+            f"The limit that binds is {option('loq')} = {limits.loq:g}: at no ratio is ce clear of "
+            f"it {over} while delta is at least {100 * delta:g} %. It takes a {option('loq')} "
+            f"under {max(lowest_ce) / limits.clearance:.3g}. Or {widen}allow other ratios in "
+            f"{option('mass_per_volume')}, or lower {option('min_delta')}."
         )
     # δ falls as ci rises if N < 1, so the best range is then the lowest, and its top the worst.
     worst = np.array(ci[0] * span if limits.exponent < 1 else ci[-1] / span)
     most = limits.ratios.max()
     reached = fractional_decrease(worst, limits.ce(worst, most))
     raise NoDesignError(
-        f"The limit that binds is mass_per_volume: at its highest, {most:g} kg/L, delta cannot be "
-        f"kept over {100 * reached:.3g} % {over}, and {100 * delta:g} % is required. "
-        f"{_needed_ratio(limits, ci, worst)} Or lower min_delta, and check the design by "
-        "simulation."
+        f"The limit that binds is {option('mass_per_volume')}: at its highest, {most:g} kg/L, "
+        f"delta cannot be kept over {100 * reached:.3g} % {over}, and {100 * delta:g} % is "
+        f"required. {_needed_ratio(limits, ci, worst)} Or lower {option('min_delta')}, and check "
+        "the design by simulation."
     )
 
 
@@ -105,7 +106,7 @@ def _needed_ratio(limits: Limits, ci: Floats, worst: Floats) -> str:
     enough = ratios[[limits.is_wide(ci[row]) for row in limits.allowed(ci, ratios)[1]]]
     also = ""
     if limits.loq and not len(enough):
-        also = f", and a loq under the present {limits.loq:g} as well"
+        also = f", and a {option('loq')} under the present {limits.loq:g} as well"
     elif limits.loq and enough[0] > ratios[0]:
-        also = f", and about {enough[0]:.2g} kg/L to clear the loq as well"
+        also = f", and about {enough[0]:.2g} kg/L to clear the {option('loq')} as well"
     return f"That takes over {needed:.3g} kg/L{also}."

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from .._findings.messages import give_warnings
 from .._messages import label_text, refuse_keywords
 from .._tubes.columns import Columns, as_frame
-from .._tubes.inputs import read_inputs
+from .._tubes.inputs import Inputs, read_inputs
 from .._tubes.labels import Isotherms, group_keys
 from .._typing import CovType, Ints, PerTube
 from ..exceptions import InputError
-from .findings import give_warnings
-from .study import Study
+from .paper_fit import fit_paper
+from .result_table import ResultTable
+from .tube_table import TubeTable
 
 
 def fit_isotherms(
@@ -98,16 +99,34 @@ def fit_isotherms(
     {'clay': 5, 'loam': 5, 'sand': 5}
     """
     refuse_keywords(unknown, fit_isotherms)
-    table, messages = open_study(data, by, locals(), pool, cov_type).table(alpha)
-    give_warnings(messages)
-    return table
-
-
-def open_study(data: Any, by: Any, options: Mapping[str, Any], pool: Any, cov_type: str) -> Study:
     columns = Columns(as_frame(data))
-    inputs = read_inputs(columns, options)
+    inputs = read_inputs(
+        columns,
+        ci=ci,
+        ce=ce,
+        sorbed=sorbed,
+        mass=mass,
+        volume=volume,
+        mass_per_volume=mass_per_volume,
+        nominal=nominal,
+        organic_carbon=organic_carbon,
+        level=level,
+        solution=solution,
+        gamma_i=gamma_i,
+        gamma_e=gamma_e,
+        c_ref=c_ref,
+        invalid=invalid,
+    )
+    table = open_table(columns, inputs, by, pool)
+    records = (fit_paper(batch, cov_type) for batch in table.batches())
+    results = ResultTable(table, records, alpha)
+    give_warnings(results.messages())
+    return results.frame()
+
+
+def open_table(columns: Columns, inputs: Inputs, by: Any, pool: Any) -> TubeTable:
     isotherms = Isotherms.from_keys(group_keys(columns, "by", by), inputs.size)
-    return Study(inputs, isotherms, _pool_scope(columns, pool, isotherms), cov_type)
+    return TubeTable(inputs, isotherms, _pool_scope(columns, pool, isotherms))
 
 
 def _pool_scope(columns: Columns, pool: Any, isotherms: Isotherms) -> Ints | None:

@@ -1,56 +1,22 @@
-"""Design matrices: for the points, for new concentrations, and for reading off KF and N."""
+"""A formula's design matrix: for the points, for new rows, and for reading off KF and N."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._fitting.tube_table import Batch
 from .._messages import listing, suggestion
-from .._tubes.grouping import Points
+from .._paper.design_matrix import Design
 from .._typing import Floats, Ints
 from ..exceptions import FormulaError, InputError, UnsupportedError
 from . import compat
 from .formula import Formula
-from .sample import Sample
 
 # Half the step in log ce for the slope at c_ref; a power of two, so exact for a straight line.
 _STEP = 2.0**-14
-
-
-class Design:
-    """The straight line log X = a + N·log ce; the base of all designs.
-
-    The rows of `heights` and `slopes` are the contrasts that give each isotherm's a and N.
-    """
-
-    names: Sequence[str] = ("Intercept", "log_ce")
-    response = "log_X"
-    ce_names: Sequence[str] = ("ce",)
-    covariates: Sequence[str] = ()
-    spec: Any = None
-    heights, slopes = np.array([[1.0, 0.0]]), np.array([[0.0, 1.0]])
-    straight = True
-
-    def __init__(self, sample: Sample) -> None:
-        self.exog = self.rows(sample.points.log_ce)
-
-    def rows(self, log_ce: Floats, others: pd.DataFrame | None = None) -> Floats:
-        """The design at `log_ce`, with the covariates in the rows of `others`."""
-        exog = np.ones((len(log_ce), 2))
-        exog[:, 1] = log_ce
-        return exog
-
-    def line_rows(self, log_ce: Floats, isotherm: Ints) -> Floats:
-        """The design if each isotherm is the straight line of its own a and N."""
-        return self.heights[isotherm] + self.slopes[isotherm] * log_ce[:, None]
-
-    def has_only_lines(self, points: Points) -> bool:
-        """Whether no isotherm is curved, or has a covariate that varies within it."""
-        lines = self.line_rows(points.log_ce, points.isotherms.codes())
-        return bool((np.abs(lines - self.exog) <= 1e-7 * np.abs(self.exog).max(axis=0)).all())
 
 
 class FormulaDesign(Design):
@@ -61,17 +27,17 @@ class FormulaDesign(Design):
 
     def __init__(
         self,
-        sample: Sample,
+        batch: Batch,
         formula: Formula,
         points: pd.DataFrame,
         stored: dict[str, Any] | None = None,
     ) -> None:
-        self.formula, self.c_ref = formula, sample.inputs.c_ref
+        self.formula, self.c_ref = formula, batch.table.inputs.c_ref
         self.ce_names, self.covariates = formula.ce_names, formula.covariates
         used = [name for name in points.columns if name in formula.variables]
         self.frame = pd.DataFrame({name: _plain(points[name]) for name in used}, points.index)
         try:
-            self._parse(sample, points)
+            self._parse(batch, points)
         except FormulaError:
             if stored is None:
                 raise
@@ -82,17 +48,20 @@ class FormulaDesign(Design):
             or not np.allclose(self.exog, stored["exog"], rtol=1e-12, atol=1e-12)
         ):
             vars(self).update(stored, spec=None)
-        line = super().rows(sample.points.log_ce)
-        self.straight = len(sample.isotherms) == 1 and np.array_equal(self.exog, line)
+        line = super().rows(batch.grouping.points.log_ce)
+        self.straight = len(batch) == 1 and np.array_equal(self.exog, line)
+        lines = self.line_rows(line[:, 1], batch.grouping.points.isotherms.codes())
+        tolerance = 1e-7 * np.abs(self.exog).max(axis=0)
+        self.has_only_lines = bool((np.abs(lines - self.exog) <= tolerance).all())
 
     def stored(self) -> dict[str, Any]:
         return {n: getattr(self, n) for n in ("exog", "names", "response", "heights", "slopes")}
 
-    def _parse(self, sample: Sample, points: pd.DataFrame) -> None:
+    def _parse(self, batch: Batch, points: pd.DataFrame) -> None:
         formula = self.formula
         for name, value in formula.namespace.items():
             is_array = isinstance(value, list | tuple | pd.Series | pd.DataFrame | np.ndarray)
-            if is_array and np.shape(value)[:1] in ((sample.inputs.size,), (len(points),)):
+            if is_array and np.shape(value)[:1] in ((batch.table.inputs.size,), (len(points),)):
                 raise FormulaError(
                     f"{name!r} is not a column of the data, and the points are not in the order of "
                     "the tubes. Add it to the DataFrame."
@@ -104,7 +73,7 @@ class FormulaDesign(Design):
             raise FormulaError(self._explain(error, points)) from error
         if not parsed.exog.size:
             raise FormulaError(f"{formula.text!r} has no terms. Write 'log_X ~ log_ce'.")
-        log_sorbed = sample.points.log_sorbed
+        log_sorbed = batch.grouping.points.log_sorbed
         if parsed.endog.ndim > 1 or not np.allclose(parsed.endog, log_sorbed, rtol=0, atol=1e-9):
             raise FormulaError(
                 f"The left side of {formula.text!r} is not log10 of X, which the weights are for. "
@@ -112,7 +81,7 @@ class FormulaDesign(Design):
             )
         self.exog, self.names = parsed.exog, list(parsed.exog_names)
         self.response, self.spec = parsed.endog_names, getattr(parsed.data, compat.SPEC)
-        self._find_contrasts(sample)
+        self._find_contrasts(batch)
 
     def _explain(self, error: Exception, points: pd.DataFrame) -> str:
         reason = str(error).splitlines()[0]
@@ -127,7 +96,7 @@ class FormulaDesign(Design):
                 return f"There is no column {name!r} for the formula. {suggestion(name, known)}"
         return f"{self.formula.text!r} cannot be evaluated on the points: {reason}"
 
-    def _find_contrasts(self, sample: Sample) -> None:
+    def _find_contrasts(self, batch: Batch) -> None:
         """Read each isotherm's height and slope at c_ref, at the mean of its points' covariates."""
         steps = np.repeat([0.0, -_STEP, _STEP], len(self.frame))
         try:
@@ -143,7 +112,7 @@ class FormulaDesign(Design):
                 f"The formula has a step or a kink at c_ref = {self.c_ref:g}, where N is read. "
                 "Choose a c_ref on one side of it."
             )
-        segments = sample.points.isotherms
+        segments = batch.grouping.points.isotherms
         with np.errstate(invalid="ignore"):
             self.heights, self.slopes = (
                 segments.mean(at),
@@ -178,6 +147,9 @@ class FormulaDesign(Design):
                 "Use center() or standardize(), or a constant."
             )
         return exog[len(self.frame) :]
+
+    def rows_like(self, log_ce: Floats, points: Ints) -> Floats:
+        return self.rows(log_ce, self.frame.iloc[points])
 
     def _new_values(self, name: str, others: pd.DataFrame | None) -> Any:
         if others is None or name not in others.columns:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from .._tubes.grouping import Grouping
 from .._tubes.inputs import NUMBERS, Inputs
-from .._tubes.screening import REASONS, Tubes
+from .._tubes.screening import REASONS
 from .._typing import Floats, Ints
+from .tube_table import Batch
 
 
 def by_isotherm(tables: Sequence[pd.DataFrame], labels: pd.Index | None) -> pd.DataFrame:
@@ -23,28 +23,23 @@ def by_isotherm(tables: Sequence[pd.DataFrame], labels: pd.Index | None) -> pd.D
     return stacked.set_axis(pd.MultiIndex.from_arrays([*levels, stacked.index]))
 
 
-def point_columns(
-    tubes: Tubes, grouping: Grouping, weights: Floats, c_ref: float
-) -> dict[str, Floats]:
-    points, rows = grouping.points, grouping.rows
-    ratios = np.broadcast_to(tubes.ratios(rows), rows.shape)
-    return {
-        "log_X": points.log_sorbed,
-        "log_ce": points.log_ce,
-        "X": 10**points.log_sorbed,
-        "ce": c_ref * 10**points.log_ce,
-        "delta": points.delta,
-        "replicates": points.replicates,
-        "sigma": weights**-0.5,
-        "ci": grouping.point_tubes.mean(tubes.ci[rows]),
-        "mass_per_volume": grouping.point_tubes.mean(ratios),
-    }
+def points_frame(batch: Batch, own: dict[str, Floats], source: pd.DataFrame | None) -> pd.DataFrame:
+    """A model's points: their `own` columns, after those of `source` that are constant in each."""
+    if source is None:
+        return pd.DataFrame(own).rename_axis("point")
+    table, isotherms = _carried_columns(source, batch), batch.table.isotherms
+    first_tubes = batch.table_rows(batch.grouping.rows[batch.grouping.point_tubes.starts])
+    for name, key in zip(isotherms.index.names, isotherms.keys, strict=False):
+        if name not in source.columns:
+            table[name] = key.iloc[first_tubes].array
+    users = {"ci", "mass_per_volume"}.intersection(table.columns)  # a formula means the user's
+    return table.assign(**{k: v for k, v in own.items() if k not in users}).rename_axis("point")
 
 
-def carried_columns(data: pd.DataFrame, grouping: Grouping) -> pd.DataFrame:
+def _carried_columns(data: pd.DataFrame, batch: Batch) -> pd.DataFrame:
     """The columns of `data` that are constant within every point, with a row for each point."""
-    segments = grouping.point_tubes
-    used = data.iloc[grouping.rows, ~data.columns.duplicated(keep=False)]
+    segments = batch.grouping.point_tubes
+    used = data.iloc[batch.table_rows(batch.grouping.rows), ~data.columns.duplicated(keep=False)]
     constant = []
     for name in used.columns:
         try:

@@ -9,7 +9,7 @@ import numpy as np
 from .._tubes.grouping import Points
 from .._tubes.segments import Segments
 from .._typing import Floats, Mask
-from .covariance import Parts, PointErrors
+from .._uncertainty.covariance import Parts, PointErrors
 
 # A spread in log ce under this is rounding.
 _FLAT = 1e-9
@@ -42,7 +42,26 @@ class Lines(NamedTuple):
     exponent: Floats
     intercept_variance: Parts
     exponent_variance: Parts
-    covariance: Floats
+    covariance: Parts
+
+    def height(self, isotherm: int, log_ce: Floats) -> tuple[Floats, Parts]:
+        """One isotherm's log X at `log_ce`, and its variance."""
+        parts = zip(self.intercept_variance, self.covariance, self.exponent_variance, strict=True)
+        variance = (
+            a[isotherm] + log_ce * (2 * b[isotherm] + log_ce * n[isotherm]) for a, b, n in parts
+        )
+        return self.intercept[isotherm] + self.exponent[isotherm] * log_ce, Parts(*variance)
+
+    def matrix(self, isotherm: int) -> Parts:
+        """The covariance matrix of one isotherm's a and N."""
+        parts = zip(self.intercept_variance, self.covariance, self.exponent_variance, strict=True)
+        return Parts(*(np.array([[a, b], [b, n]])[..., isotherm] for a, b, n in parts))
+
+
+def fit_lines(points: Points, errors: PointErrors) -> tuple[Lines, Floats]:
+    """The weighted line of each isotherm, and its χ²."""
+    fit = regress(points, errors.weights)
+    return describe_lines(fit, errors, points.isotherms), line_chi2(fit, errors, points.isotherms)
 
 
 def regress(points: Points, weights: Floats | None = None) -> Regression:
@@ -95,7 +114,7 @@ def describe_lines(fit: Regression, errors: PointErrors, segments: Segments) -> 
         fit.slope,
         Parts(*(segments.dot(on_intercept, part) for part in with_intercept)),
         Parts(*(segments.dot(on_slope, part) for part in with_slope)),
-        segments.dot(on_intercept, with_slope.total),
+        Parts(*(segments.dot(on_intercept, part) for part in with_slope)),
     )
 
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS
+from statsmodels.regression.linear_model import OLS, WLS
 from statsmodels.stats.multitest import multipletests, multitest_alias
 from statsmodels.stats.outliers_influence import OLSInfluence
 
 from .._messages import check_choice
 from .._typing import Floats
 from .._uncertainty.distributions import f_tail, t_tail
-from .point_model import PointWLS
+from ..exceptions import NotEstimableError
 
 
 class PointInfluence(OLSInfluence):
@@ -23,7 +23,7 @@ class PointInfluence(OLSInfluence):
     A priori the scale is 1, with or without a point; `df` is that of the studentized residuals.
     """
 
-    def __init__(self, model: PointWLS, a_priori: bool, df: float) -> None:
+    def __init__(self, model: WLS, a_priori: bool, df: float) -> None:
         index = model.data.row_labels
         exog = pd.DataFrame(model.wexog, index, model.exog_names)
         super().__init__(OLS(pd.Series(model.wendog, index), exog).fit())
@@ -73,6 +73,11 @@ class PointInfluence(OLSInfluence):
 def outlier_table(
     influence: PointInfluence, method: str, alpha: float, labels: Sequence[Any] | None
 ) -> pd.DataFrame:
+    if influence.df == 0:
+        raise NotEstimableError(
+            "Without one of its points this fit has no scatter to judge that point by. Add "
+            "levels, or give gamma_i and gamma_e."
+        )
     residuals = influence.resid_studentized_external
     pvalues = t_tail(residuals, influence.df)
     adjusted, testable = pvalues.copy(), ~np.isnan(pvalues)

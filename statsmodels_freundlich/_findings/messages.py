@@ -1,0 +1,105 @@
+"""From findings to the notes of each isotherm, and to one message for each kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._messages import label_text, listing, naming_flags, warn
+from .._tubes.screening import REASONS
+from .._typing import Floats, Ints
+from ..exceptions import FailedFitWarning
+from .finding import Finding
+from .wording import KINDS, describe_failure
+
+
+class Message(NamedTuple):
+    #: None for a note that needs no warning.
+    category: type[Warning] | None
+    text: str
+
+
+def give_warnings(messages: Iterable[Message]) -> None:
+    for message in messages:
+        if message.category is not None:
+            warn(message.text, message.category)
+
+
+def describe_findings(
+    findings: list[Finding], columns: Mapping[str, Floats], labels: pd.Index, joint: bool
+) -> list[Message]:
+    """One message for each finding, with a count where there are several isotherms."""
+    messages = []
+    if failed := [finding.isotherms for finding in findings if finding.kind == "failed"]:
+        isotherms = np.sort(np.concatenate(failed))
+        codes, notes = notes_by_isotherm(findings, len(labels))
+        text = f"{among(labels, isotherms, isotherms[0])} {notes[codes[isotherms[0]]][0]}"
+        messages.append(Message(FailedFitWarning, text))
+    for finding in _in_order(findings):
+        kind, quoted = KINDS[finding.kind], 0
+        isotherm = finding.isotherms[quoted]
+        row = {name: values[isotherm] for name, values in columns.items()}
+        text = kind.detail(row | {"value": finding.values[quoted], "about": finding.about})
+        if len(labels) > 1 and not (joint and kind.model_wide):
+            text = f"{among(labels, finding.isotherms, isotherm)} {text}"
+        messages.append(Message(kind.category, text))
+    return messages
+
+
+def among(labels: pd.Index, found: Ints, quoted: int) -> str:
+    """Lead in to a message about one of the isotherms `found`."""
+    share, label = f"{len(found):,} of {len(labels):,} isotherms", label_text(labels[quoted])
+    if len(found) == 1:
+        return f"{share} ({label}):"
+    return f"{share} ({listing(labels[found], 4)}). In {label}:"
+
+
+def notes_by_isotherm(findings: list[Finding], number: int) -> tuple[Ints, list[tuple[str, ...]]]:
+    """Isotherms share a handful of sets of notes: give those, and which one each isotherm has."""
+    codes = np.zeros(number, np.intp)
+    distinct: list[_Notes] = [_Notes()]
+
+    def extend(isotherms: Ints, field: str, text: str) -> None:
+        which, before = pd.factorize(codes[isotherms])
+        codes[isotherms] = len(distinct) + which
+        for notes in [distinct[code] for code in before]:
+            distinct.append(notes._replace(**{field: (*getattr(notes, field), text)}))
+
+    for finding in _in_order(findings):
+        extend(finding.isotherms, "briefs", KINDS[finding.kind].brief.format(about=finding.about))
+    for finding in findings:
+        if finding.kind == "excluded":
+            extend(finding.isotherms, "reasons", finding.about)
+        elif finding.kind == "failed":
+            for code in np.unique(finding.values):
+                text = f"{describe_failure(code)} {finding.about}".strip()
+                extend(finding.isotherms[finding.values == code], "failure", text)
+    return codes, [notes.worded() for notes in distinct]
+
+
+def notes_column(findings: list[Finding], number: int) -> Any:
+    """The ``notes`` of a table, which are data, and so the same for every audience."""
+    with naming_flags(False):
+        codes, distinct = notes_by_isotherm(findings, number)
+    return pd.Series(["; ".join(notes) for notes in distinct]).array.take(codes)
+
+
+class _Notes(NamedTuple):
+    briefs: tuple[str, ...] = ()
+    reasons: tuple[str, ...] = ()
+    failure: tuple[str, ...] = ()
+
+    def worded(self) -> tuple[str, ...]:
+        excluded = [f"excluded: {', '.join(sorted(self.reasons, key=REASONS.index))}"] * bool(
+            self.reasons
+        )
+        if self.failure:
+            return (f"Not fitted. {self.failure[0]}" + "".join(f" ({e})" for e in excluded),)
+        return (*self.briefs, *excluded)
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    return [finding for kind in KINDS for finding in findings if finding.kind == kind]

@@ -1,0 +1,180 @@
+"""What a scientist is told of each finding and failure, in Python or on the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from .. import exceptions
+from .._messages import leave_out, option
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, COVARIANCES, ErrorScale
+from .finding import Failure
+
+#: An isotherm's row of the table of results, with the finding's ``value`` and ``about``.
+Row = Mapping[str, Any]
+
+
+class Kind(NamedTuple):
+    #: None for a note that needs no warning.
+    category: type[Warning] | None
+    #: For the `notes` column, beside which the values stand.
+    brief: str
+    detail: Callable[[Row], str]
+    #: True of a joint model as a whole, rather than of one of its isotherms.
+    model_wide: bool = False
+
+
+def both_gammas() -> str:
+    return f"{option('gamma_i')} and {option('gamma_e')}"
+
+
+KINDS = {
+    "no_uncertainty": Kind(
+        exceptions.NoUncertaintyWarning,
+        "no uncertainty: too few points",
+        lambda row: (
+            "The uncertainty cannot be estimated and is NaN: the points leave no residual degrees "
+            "of freedom. Add levels, or use the a priori covariance, with gamma_i and gamma_e."
+        ),
+        model_wide=True,
+    ),
+    "singular": Kind(
+        exceptions.NoUncertaintyWarning,
+        "no chi2 or a posteriori errors: gamma_e is 0",
+        lambda row: (
+            "With gamma_e = 0, points that share a ci cannot scatter, so chi2, the likelihood and "
+            "the a posteriori errors are NaN. Give a positive gamma_e."
+        ),
+        model_wide=True,
+    ),
+    "exponent": Kind(
+        exceptions.ExponentWarning,
+        "N not positive",
+        lambda row: (
+            f"N is {row['exponent']:.3g}, not positive: sorption does not rise with "
+            "concentration, so this is no Freundlich isotherm. Check the data."
+        ),
+    ),
+    "lack_of_fit": Kind(
+        exceptions.LackOfFitWarning,
+        "lack of fit: a priori CVs too small",
+        lambda row: (
+            f"Lack of fit: chi2 = {row['chi2']:.4g} on {row['df_resid']:.0f} df rejects the "
+            f"line (p = {row['chi2_pvalue']:.2g}), so the a priori CVs are too small. Look for "
+            "curvature or an outlier"
+            + (f", or use {option('cov_type', 'a posteriori')}." if row["cov_type"] else ".")
+        ),
+        model_wide=True,
+    ),
+    "low_delta": Kind(
+        exceptions.LowSorptionWarning,
+        "delta under 30 %",
+        lambda row: (
+            f"delta, the fraction of the solute sorbed, is as low as "
+            f"{100 * row['delta_min']:.3g} %, under 30 %: X is then a small difference of large "
+            "numbers, and the uncertainties are rough. Use more sorbent per volume."
+        ),
+    ),
+    "large_gamma": Kind(
+        exceptions.LargeGammaWarning,
+        "{about} over 10 %",
+        lambda row: (
+            f"{row['about']} is {100 * row[row['about']]:.3g} %, over 10 %: the weights are a "
+            "first-order result, so the uncertainties are rough. Look for outliers among the "
+            "measurements."
+        ),
+        model_wide=True,
+    ),
+    "extrapolated": Kind(
+        exceptions.ExtrapolationWarning,
+        "KF extrapolated: c_ref outside the measured ce",
+        lambda row: (
+            f"c_ref = {row['c_ref']:g} is well outside the measured ce ({row['ce_min']:.3g} to "
+            f"{row['ce_max']:.3g}), so KF is an extrapolation. Its CV is least at "
+            f"c_ref = {row['best_c_ref']:.3g}."
+        ),
+    ),
+    "computed_ci": Kind(
+        None,
+        "ci looks computed from nominal",
+        lambda row: (
+            f"gamma_i is only {100 * row['gamma_i']:.2g} %, so ci looks computed from nominal "
+            f"rather than analysed. If it was, {leave_out('nominal')}, or give {option('gamma_i')}."
+        ),
+        model_wide=True,
+    ),
+    "one_solution": Kind(
+        None,
+        "one ci for all points: KF's error rests on an assumed gamma_i/gamma_e",
+        lambda row: (
+            "All points share one ci measurement, whose error their scatter cannot show. The error "
+            "of KF therefore rests on the assumed ratio of the gammas, and is too small if ci is "
+            f"less precise than that. To be sure of it, give {both_gammas()}."
+        ),
+    ),
+    "too_exact": Kind(
+        None,
+        "points fit too well to be measurements",
+        lambda row: (
+            "The points lie closer to the line than errors of 0.1 % would put them. If they "
+            "were rounded or read off a fitted curve, the a posteriori CVs are too small."
+        ),
+        model_wide=True,
+    ),
+    "carbon_varies": Kind(
+        None,
+        "no KFoc: organic carbon differs between tubes",
+        lambda row: "Organic carbon differs between the tubes of an isotherm, so KFoc is NaN.",
+    ),
+}
+
+
+def describe_failure(failure: int) -> str:
+    return {
+        Failure.NOTHING_SORBED: "No tube has ce under ci, so nothing was sorbed. Are ci and ce "
+        "swapped, or in different units?",
+        Failure.TOO_FEW_POINTS: "There are fewer than two usable points. A line needs two "
+        "concentrations or doses.",
+        Failure.EQUAL_CE: "All ce are equal, so N is undetermined. Use a range of concentrations "
+        "or doses.",
+        Failure.ONE_SET: "All usable tubes are replicates of one level and dose, so N is "
+        "undetermined. Add levels, or check the level labels.",
+        Failure.NO_A_PRIORI: "The a priori covariance needs the size of the measurement errors, "
+        f"and these data do not give it. Give {both_gammas()}, or replicates and nominal, or use "
+        f"{option('cov_type', 'a posteriori')}.",
+        Failure.BAD_WEIGHTS: "The weights are not finite and positive. Give a positive gamma_i "
+        "and gamma_e, and check the size of the numbers.",
+        Failure.NO_LABEL: "These tubes have no isotherm label. Label them, or remove them.",
+        Failure.BAD_VALUE: "A tube has an impossible value.",
+    }[Failure(failure)]
+
+
+def describe_covariance(cov_type: str) -> str:
+    source = {
+        A_PRIORI: "gamma_i and gamma_e",
+        A_POSTERIORI: "the scatter of the points",
+    }
+    return f"Standard errors are {cov_type}: they follow from {source[cov_type]}."
+
+
+def covariance_note(error_scale: ErrorScale) -> str:
+    """Which case of known and unknown γ applies, and what would give the a priori covariance."""
+    gammas, a_priori = error_scale.gammas, error_scale.from_gammas[0]
+    known_i, known_e = gammas.for_ci.df[0] > 0, gammas.for_ce.df[0] > 0
+    text = describe_covariance(COVARIANCES[error_scale.codes[0]])
+    if a_priori and known_i and known_e and error_scale.use_t and error_scale.needs_t():
+        text += " Intervals use t on Satterthwaite's degrees of freedom."
+    if known_i and known_e:
+        return text
+    if not gammas.absolute[0] and (known_i or known_e):
+        text += " The one known gamma is 0, so the other term alone gives the weights."
+    elif known_e:
+        text += " gamma_i is unknown, and is assumed to be gamma_e/2."
+    elif known_i:
+        text += " gamma_e is unknown, and is assumed to be twice gamma_i."
+    else:
+        text += " Both gammas are unknown; the weights assume gamma_i = gamma_e/2."
+    needs = [] if known_i else [f"{option('gamma_i')} (or an analysed ci with its nominal)"]
+    needs += [] if known_e else [f"{option('gamma_e')} (or replicates that differ)"]
+    aim = "To do without that assumption" if a_priori else "For a priori errors"
+    return f"{text} {aim}, give {' and '.join(needs)}."

@@ -1,0 +1,81 @@
+"""The table that every entry point reports, with its notes and warnings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._findings.excluded_tubes import describe_excluded, refuse_excluded
+from .._findings.finding import Finding, merged
+from .._findings.messages import (
+    Message,
+    describe_findings,
+    give_warnings,
+    notes_by_isotherm,
+    notes_column,
+)
+from .._typing import Floats
+from .._uncertainty.scale_and_df import COVARIANCES
+from ..exceptions import ExcludedTubesWarning
+from .record import FittedIsotherms
+from .tube_table import TubeTable
+
+
+class ResultTable:
+    """Gathers the `records` of a table's batches, and keeps none, so that memory stays small."""
+
+    def __init__(self, table: TubeTable, records: Iterable[FittedIsotherms], alpha: float) -> None:
+        self.table, self.labels = table, table.isotherms.index
+        self.status = table.tubes.status.copy()
+        self.columns: dict[str, Floats] = {}
+        findings: list[Finding] = []
+        for record in records:
+            batch = record.batch
+            self.status[batch.rows] = batch.tubes.status
+            for name, values in record.columns(alpha).items():
+                if name not in self.columns:
+                    self.columns[name] = np.empty(len(self.labels), values.dtype)
+                self.columns[name][batch.span] = values
+            findings += (
+                f._replace(isotherms=f.isotherms + batch.span.start) for f in record.findings
+            )
+        self.findings = merged(findings)
+        refuse_excluded(table.inputs, self.status)
+
+    @classmethod
+    def of(cls, record: FittedIsotherms, alpha: float = 0.05) -> ResultTable:
+        """Of a record that holds all isotherms of its table."""
+        return cls(record.batch.table, [record], alpha)
+
+    def frame(self) -> pd.DataFrame:
+        columns = self.columns | {
+            "cov_type": pd.Series(COVARIANCES).array.take(
+                self.columns["cov_type"], allow_fill=True
+            ),
+            "notes": notes_column(self.findings, len(self.labels)),
+        }
+        return pd.DataFrame(columns, index=self.labels, copy=False)
+
+    def notes(self) -> list[tuple[str, ...]]:
+        """Each isotherm's notes, one by one."""
+        codes, distinct = notes_by_isotherm(self.findings, len(self.labels))
+        return [distinct[code] for code in codes]
+
+    def excluded_message(self) -> list[Message]:
+        if not self.status.any():
+            return []
+        return [Message(ExcludedTubesWarning, describe_excluded(self.table.inputs, self.status))]
+
+    def finding_messages(self) -> list[Message]:
+        return describe_findings(self.findings, self.columns, self.labels, self.table.joint)
+
+    def messages(self) -> list[Message]:
+        return self.excluded_message() + self.finding_messages()
+
+
+def warn_of_findings(record: FittedIsotherms) -> None:
+    """For a model, which has told of its excluded tubes already."""
+    if any(finding.kind != "excluded" for finding in record.findings):
+        give_warnings(ResultTable.of(record).finding_messages())

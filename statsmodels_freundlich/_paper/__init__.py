@@ -1,0 +1,1 @@
+"""The paper's estimator: weighted lines through log X and log ce."""

@@ -1,0 +1,1 @@
+"""What it takes to be a statsmodels model: formulas, tests, predictions and pickles."""
