@@ -38,9 +38,9 @@ def option(name: str, value: str | bool | None = None) -> str:
     return flag
 
 
-def leave_out(name: str) -> str:
-    """How the reader does without a column, which the command line finds unasked."""
-    return f"give --ignore for the {name} column" if _NAMING_FLAGS.get() else f"leave out {name}"
+def either(in_python: str, on_command_line: str) -> str:
+    """For advice that is more than an option's name."""
+    return on_command_line if _NAMING_FLAGS.get() else in_python
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -12,5 +12,5 @@ Mask = NDArray[Any]
 
 # A column name, a number, or one value for each tube.
 PerTube = Any
-CovType = Literal["auto", "a priori", "a posteriori"]
+CovType = Literal["auto", "a priori", "a posteriori", "scaled"]
 Seed = int | np.random.SeedSequence | np.random.Generator | None

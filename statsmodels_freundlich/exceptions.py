@@ -57,6 +57,18 @@ class LowSorptionWarning(FreundlichWarning):
     """The concentration fell by under 30 % at some point."""
 
 
+class NativeSoluteWarning(FreundlichWarning):
+    """Blanks release solute, which the paper's fit cannot allow for."""
+
+
+class NoMassBalanceWarning(FreundlichWarning):
+    """There is no M/V, so ce and X are fitted alone."""
+
+
+class SuspectDataWarning(FreundlichWarning):
+    """M/V looks to be in the wrong unit, or a ce like a substituted limit."""
+
+
 class LargeGammaWarning(FreundlichWarning):
     """A measurement CV is over 10 %, where the first-order weights are rough."""
 
@@ -66,7 +78,7 @@ class ExponentWarning(FreundlichWarning):
 
 
 class LackOfFitWarning(FreundlichWarning):
-    """The chi-square test rejects the fitted line at 1 %."""
+    """The points scatter more about the fit than the measurement errors explain."""
 
 
 class ExtrapolationWarning(FreundlichWarning):

@@ -47,6 +47,7 @@ class FreundlichWLS(WLS):
         In kg/L, in place of `mass` and `volume`.
     sorbed : array_like, optional
         X, in place of `ci`, which is then recovered. Per kg, in the amount unit of `ce` per L.
+        Without M/V, ce and X are fitted alone, with a warning.
     nominal : float or array_like, optional
         The intended ci. Where `ci` was analysed, this lets γi be estimated.
     level : array_like, optional
@@ -62,6 +63,9 @@ class FreundlichWLS(WLS):
     invalid : {"drop", "raise"}, default "drop"
         What to do about tubes that cannot be used: blanks, controls, missing values, ce <= 0 and
         ce >= ci. "drop" warns once, and lists them in `excluded`.
+    extracted : bool, default False
+        `sorbed` was measured directly. Then ce and X are fitted alone, with equal weights, and
+        any ci, mass and volume are set aside.
 
     Attributes
     ----------
@@ -113,6 +117,7 @@ class FreundlichWLS(WLS):
         c_ref: float = 1.0,
         organic_carbon: PerTube = None,
         invalid: Literal["drop", "raise"] = "drop",
+        extracted: bool = False,
         **unknown: Any,
     ) -> None:
         refuse_keywords(unknown, FreundlichWLS.__init__)
@@ -139,6 +144,7 @@ class FreundlichWLS(WLS):
             gamma_e=gamma_e,
             c_ref=c_ref,
             invalid=invalid,
+            extracted=extracted,
         )
         self._set_up(PointRegression(model_batch(inputs.copy())))
         warn_of_excluded(inputs, self._regression.batch.table.tubes.status)
@@ -165,6 +171,7 @@ class FreundlichWLS(WLS):
         c_ref: float = 1.0,
         organic_carbon: PerTube = None,
         invalid: Literal["drop", "raise"] = "drop",
+        extracted: bool = False,
         eval_env: int | Mapping[str, Any] = 0,
         **unknown: Any,
     ) -> FreundlichWLS:
@@ -187,7 +194,7 @@ class FreundlichWLS(WLS):
             Here and in the options below, a string names a column.
         mass, volume, mass_per_volume, sorbed, nominal, level, solution
             As for `FreundlichWLS`.
-        gamma_i, gamma_e, c_ref, organic_carbon, invalid
+        gamma_i, gamma_e, c_ref, organic_carbon, invalid, extracted
             As for `FreundlichWLS`.
         eval_env : int or dict, default 0
             Where the formula's functions are found: so many frames above the caller, or a dict.
@@ -224,6 +231,7 @@ class FreundlichWLS(WLS):
             gamma_e=gamma_e,
             c_ref=c_ref,
             invalid=invalid,
+            extracted=extracted,
         )
         parsed = Formula.read(formula, data, _scope(eval_env), ce, sorbed)
         covariates = group_keys(columns, "the formula", parsed.covariates)
@@ -254,9 +262,10 @@ class FreundlichWLS(WLS):
 
         Parameters
         ----------
-        cov_type : {"auto", "a priori", "a posteriori"}, default "auto"
+        cov_type : {"auto", "a priori", "a posteriori", "scaled"}, default "auto"
             A priori errors follow from γi and γe, a posteriori errors from the scatter of the
-            points. "auto" is a priori where both γ are known or estimated.
+            points. Scaled errors are the a priori ones, widened by sqrt(chi2/df) where that is over
+            1. "auto" is a priori where both γ are known or estimated.
         use_t : bool, optional
             False gives normal intervals and tests. By default they use t, unless the errors are a
             priori and the γ were given.

@@ -33,7 +33,7 @@ from ._tubes.columns import as_count
 from ._typing import Floats, Seed
 from ._uncertainty.covariance import Parts
 from ._uncertainty.distributions import as_alpha, f_tail, t_quantile, t_tail
-from ._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, COVARIANCES
+from ._uncertainty.scale_and_df import A_POSTERIORI, COVARIANCES
 from .exceptions import InputError, NotEstimableError, UnsupportedError
 
 if TYPE_CHECKING:
@@ -69,7 +69,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         KF in L/kg, and N. Series by isotherm where there are several.
     kf_se, exponent_se, kf_cv, exponent_cv : float or Series
         Their standard errors, and their CVs as fractions.
-    cov_type : {"a priori", "a posteriori"}
+    cov_type : {"a priori", "a posteriori", "scaled"}
         The covariance in force.
     cov_a_priori, cov_a_posteriori : DataFrame
         Both covariances of ``params``, whichever is in force.
@@ -261,7 +261,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def llf(self) -> float:
-        """The greatest normal log-likelihood under Σ; a posteriori the scale is profiled out."""
+        """The greatest normal log-likelihood under Σ; the scale is profiled out unless a priori."""
         if np.isnan(self.scale):
             return np.nan
         return self._regression.loglike(float(self._error_scale.working_chi2[0]), self.cov_type)
@@ -434,7 +434,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         df, share = self.df_resid - 1, self._estimates.ci_share
         if self.cov_type != A_POSTERIORI:
             df = self._error_scale.df(Parts(share, 1 - share))[0]
-        return PointInfluence(self.model, self.cov_type == A_PRIORI, float(df))
+        return PointInfluence(self.model, self.cov_type, self.scale, float(df))
 
     def outlier_test(
         self,

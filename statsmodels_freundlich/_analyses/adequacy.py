@@ -9,8 +9,7 @@ import pandas as pd
 
 from .._findings.finding import LARGEST_GAMMA, LEAST_DELTA
 from .._fitting.record import FittedIsotherms
-from .._fitting.tube_table import Batch
-from .._tubes.screening import BLANK
+from .._tubes.blanks import LEAST_RELEASE, blank_release
 from .._typing import Floats
 from .._uncertainty.gammas import Estimate
 from ..equations import fractional_decrease
@@ -56,7 +55,7 @@ CHECKS = (
         "blank release",
         "preferably none; at most 0.05 of the lowest ce",
         "this package",
-        -0.05,
+        -LEAST_RELEASE,
         0,
         most=True,
     ),
@@ -67,11 +66,14 @@ CHECKS = (
 def check_values(record: FittedIsotherms) -> Floats:
     """A row for each isotherm, and a column for each of `CHECKS`."""
     tubes, grouping = record.batch.tubes, record.batch.grouping
+    unknown = 1 if tubes.balanced else np.nan
     sets, rows, segments = grouping.sets, grouping.set_rows, grouping.points.isotherms
     # Tubes with ce >= ci count here: a level that sorbed nothing must not pass by dropping out.
-    delta = sets.isotherms.min(sets.tubes.mean(fractional_decrease(tubes.ci[rows], sets.ce)))
+    delta = unknown * sets.isotherms.min(
+        sets.tubes.mean(fractional_decrease(tubes.ci[rows], sets.ce))
+    )
     intended = tubes.ci if tubes.nominal is None else tubes.nominal
-    ci = grouping.point_tubes.mean(intended[grouping.rows])
+    ci = unknown * grouping.point_tubes.mean(intended[grouping.rows])
     gammas = record.error_scale.gammas
     columns = [
         delta,
@@ -83,22 +85,13 @@ def check_values(record: FittedIsotherms) -> Floats:
         np.log10(segments.max(ci) / segments.min(ci)).round(2),
         sets.isotherms.min(sets.tubes.counts.astype(float)),
         record.carbon()[0],
-        _blank_release(record.batch) / (record.c_ref * 10 ** segments.min(grouping.points.log_ce)),
+        blank_release(tubes, record.batch.isotherm, grouping).share,
     ]
     return np.column_stack(np.broadcast_arrays(*columns))
 
 
 def _measured(estimate: Estimate) -> Floats:
     return np.where(estimate.df > 0, np.sqrt(estimate.variance), np.nan)
-
-
-def _blank_release(batch: Batch) -> Floats:
-    """The mean rise in concentration in each isotherm's blanks that hold sorbent."""
-    tubes = batch.tubes
-    rise = tubes.ce - np.nan_to_num(tubes.ci)
-    blank = (tubes.status == BLANK) & (tubes.mass_per_volume > 0) & ~np.isnan(rise)
-    isotherm, number = batch.isotherm[blank], len(batch)
-    return np.bincount(isotherm, rise[blank], number) / np.bincount(isotherm, minlength=number)
 
 
 def check_table(values: Floats, labels: pd.Index | None) -> pd.DataFrame:

@@ -94,7 +94,7 @@ def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
     sys.stdout.flush()
     if any(note.endswith(AT_RISK) for note in notes):
         tell(f"Warning: Units were assumed, as the note above says. If wrongly, {AT_RISK}")
-    for kind, text in fitted_file.messages:
+    for kind, text, _ in fitted_file.messages:
         tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
     for path in contents:
         tell(f"Wrote {path}")
@@ -145,7 +145,7 @@ def _file_content(fitted_file: FittedFile, suffix: str, compare: bool) -> bytes:
         return text.encode("utf-8" if text.isascii() else "utf-8-sig")
     about = fitted_file.facts() + fitted_file.means()
     about += [("Note", note) for note in fitted_file.reading["notes"]]
-    about += [("Warning" if kind else "Note", text) for kind, text in fitted_file.messages]
+    about += [("Warning" if kind else "Note", text) for kind, text, _ in fitted_file.messages]
     tables = {
         "results": fitted_file.table,
         "points": fitted_file.record.points(),

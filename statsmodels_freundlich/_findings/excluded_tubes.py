@@ -9,6 +9,7 @@ from .._tubes.inputs import Inputs
 from .._tubes.screening import NOT_SORBED, REASONS, USED, impossible_values
 from .._typing import Ints
 from ..exceptions import ExcludedTubesWarning, InputError
+from .wording import balance_fit
 
 
 def describe_impossible(inputs: Inputs, row: int) -> str:
@@ -35,7 +36,7 @@ def describe_excluded(inputs: Inputs, status: Ints) -> str:
     text = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')} excluded: "
     text += "; ".join(parts) + "."
     if NOT_SORBED in status:
-        text += " Dropping tubes with ce >= ci biases KF upwards; use more sorbent per volume."
+        text += f" Dropping tubes with ce >= ci biases KF upwards; {balance_fit()} keeps them."
     return text
 
 

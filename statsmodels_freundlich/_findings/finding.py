@@ -17,6 +17,10 @@ LACK_OF_FIT_LEVEL = 0.01
 # c_ref is "well outside" the measured ce past this factor.
 EXTRAPOLATION_FACTOR = 5.0
 COMPUTED_CI = 0.003
+# Points scatter "far more" than a single known γ accounts for past this factor in variance.
+EXCESS_VARIANCE = 9.0
+# In kg/L. A typical M/V past this is more likely grams over litres than a slurry.
+DENSEST_LIKELY = 1.5
 
 
 class Failure(IntEnum):
@@ -40,6 +44,8 @@ class Finding(NamedTuple):
     values: Floats
     #: Which one, where the kind covers several: a reason for exclusion, or a parameter.
     about: str = ""
+    #: The positions in the table of the tubes in question, where it is about some.
+    rows: Ints | None = None
 
     def among(self, kept: Mask) -> Finding:
         """The finding for those of its isotherms that are `kept`."""
@@ -66,6 +72,7 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
         parts[0]._replace(
             isotherms=np.concatenate([part.isotherms for part in parts]),
             values=np.concatenate([part.values for part in parts]),
+            rows=None if parts[0].rows is None else np.r_[tuple(part.rows for part in parts)],
         )
         for parts in alike.values()
     ]

@@ -13,13 +13,14 @@ from .._tubes.screening import REASONS
 from .._typing import Floats, Ints
 from ..exceptions import FailedFitWarning
 from .finding import Finding
-from .wording import KINDS, describe_failure
+from .wording import KINDS, Gravity, describe_failure
 
 
 class Message(NamedTuple):
     #: None for a note that needs no warning.
     category: type[Warning] | None
     text: str
+    gravity: Gravity = Gravity.SLIGHT
 
 
 def give_warnings(messages: Iterable[Message]) -> None:
@@ -29,23 +30,32 @@ def give_warnings(messages: Iterable[Message]) -> None:
 
 
 def describe_findings(
-    findings: list[Finding], columns: Mapping[str, Floats], labels: pd.Index, joint: bool
+    findings: list[Finding],
+    columns: Mapping[str, Floats],
+    labels: pd.Index,
+    tubes: pd.Index,
+    joint: bool,
 ) -> list[Message]:
-    """One message for each finding, with a count where there are several isotherms."""
+    """One message for each finding; of several isotherms, it counts all and quotes the worst."""
     messages = []
     if failed := [finding.isotherms for finding in findings if finding.kind == "failed"]:
         isotherms = np.sort(np.concatenate(failed))
         codes, notes = notes_by_isotherm(findings, len(labels))
         text = f"{among(labels, isotherms, isotherms[0])} {notes[codes[isotherms[0]]][0]}"
-        messages.append(Message(FailedFitWarning, text))
+        messages.append(Message(FailedFitWarning, text, Gravity.WRONG))
     for finding in _in_order(findings):
-        kind, quoted = KINDS[finding.kind], 0
+        kind = KINDS[finding.kind]
+        quoted = kind.worst(finding.values)
         isotherm = finding.isotherms[quoted]
         row = {name: values[isotherm] for name, values in columns.items()}
-        text = kind.detail(row | {"value": finding.values[quoted], "about": finding.about})
-        if len(labels) > 1 and not (joint and kind.model_wide):
+        row |= {"value": finding.values[quoted], "about": finding.about}
+        if finding.rows is not None:
+            noun = "row" if len(finding.rows) == 1 else "rows"
+            row["rows"] = f"{noun} {listing(tubes[np.sort(finding.rows)])}"
+        text = kind.detail(row)
+        if len(labels) > 1 and kind.scope not in (("table", "fit") if joint else ("table",)):
             text = f"{among(labels, finding.isotherms, isotherm)} {text}"
-        messages.append(Message(kind.category, text))
+        messages.append(Message(kind.category, text, kind.gravity))
     return messages
 
 

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from enum import IntEnum, auto
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from .. import exceptions
-from .._messages import leave_out, option
-from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, COVARIANCES, ErrorScale
+from .._messages import either, option
+from .._typing import Floats
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, COVARIANCES, SCALED, ErrorScale
 from .finding import Failure
 
 #: An isotherm's row of the table of results, with the finding's ``value`` and ``about``.
 Row = Mapping[str, Any]
+
+
+class Gravity(IntEnum):
+    """What a finding may mean for the result, the gravest first."""
+
+    WRONG = auto()
+    BIASED = auto()
+    UNCERTAIN = auto()
+    SLIGHT = auto()
 
 
 class Kind(NamedTuple):
@@ -20,15 +33,78 @@ class Kind(NamedTuple):
     #: For the `notes` column, beside which the values stand.
     brief: str
     detail: Callable[[Row], str]
-    #: True of a joint model as a whole, rather than of one of its isotherms.
-    model_wide: bool = False
+    gravity: Gravity = Gravity.UNCERTAIN
+    #: What it is true of: in a joint model, a "fit" is all its isotherms.
+    scope: Literal["isotherm", "fit", "table"] = "isotherm"
+    #: Picks the worst from the finding's values.
+    worst: Callable[[Floats], Any] = np.argmax
 
 
 def both_gammas() -> str:
     return f"{option('gamma_i')} and {option('gamma_e')}"
 
 
+def balance_fit() -> str:
+    """The remedy where the paper's assumptions fail."""
+    return either(
+        "the balance fit (IsothermGLS, or method='gls')", "the balance fit (--method gls)"
+    )
+
+
+def _lack_of_fit(row: Row) -> str:
+    advice = {
+        A_PRIORI: f", or use {option('cov_type', SCALED)}, which widens them to match.",
+        A_POSTERIORI: ".",
+        SCALED: ". The errors shown are widened to match.",
+    }
+    return (
+        f"Lack of fit: chi2 = {row['chi2']:.4g} on {row['df_resid']:.0f} df rejects the "
+        f"{'curve' if 'native' in row else 'line'} (p = {row['chi2_pvalue']:.2g}), so the a priori "
+        f"CVs are too small. Look for curvature or an outlier{advice[COVARIANCES[row['cov_type']]]}"
+    )
+
+
 KINDS = {
+    "dense": Kind(
+        exceptions.SuspectDataWarning,
+        "M/V over 1.5 kg/L: check the units",
+        lambda row: (
+            f"M/V is about {row['value']:.3g} kg/L, which is hardly a slurry. If the mass is in g "
+            "and the volume in L, KF is 1,000 times too small: give kg and L, or g and mL."
+        ),
+        Gravity.WRONG,
+    ),
+    "release": Kind(
+        exceptions.NativeSoluteWarning,
+        "blanks release solute",
+        lambda row: (
+            f"The blanks release solute: their concentration rises by {row['value']:.3g}, where "
+            f"the lowest ce fitted is {row['ce_min']:.3g}. This fit takes the sorbent to be clean, "
+            f"so KF and N are biased. Use {balance_fit()}, which allows for native solute."
+        ),
+        Gravity.WRONG,
+    ),
+    "substituted": Kind(
+        exceptions.SuspectDataWarning,
+        "identical replicates: a substituted limit?",
+        lambda row: (
+            f"Replicates have the very same ce, {row['value']:g}, where others scatter "
+            f"({row['rows']}). If that is a limit of detection, typed in for values under it, it "
+            "steers the fit: leave those cells empty."
+        ),
+        Gravity.BIASED,
+    ),
+    "no_balance": Kind(
+        exceptions.NoMassBalanceWarning,
+        "ce and X alone: rough intervals",
+        lambda row: (
+            "There is no M/V, so ce and X are fitted alone. If X was computed from ci - ce, 95 % "
+            "intervals then hold 83 to 99 % of the time, and an X near 0 can dominate the fit. "
+            f"Give {option('mass')} and {option('volume')}, so that each point is weighted by its "
+            f"real error. If X was measured by extraction, give {option('extracted', True)}."
+        ),
+        scope="table",
+    ),
     "no_uncertainty": Kind(
         exceptions.NoUncertaintyWarning,
         "no uncertainty: too few points",
@@ -36,7 +112,7 @@ KINDS = {
             "The uncertainty cannot be estimated and is NaN: the points leave no residual degrees "
             "of freedom. Add levels, or use the a priori covariance, with gamma_i and gamma_e."
         ),
-        model_wide=True,
+        scope="fit",
     ),
     "singular": Kind(
         exceptions.NoUncertaintyWarning,
@@ -45,7 +121,7 @@ KINDS = {
             "With gamma_e = 0, points that share a ci cannot scatter, so chi2, the likelihood and "
             "the a posteriori errors are NaN. Give a positive gamma_e."
         ),
-        model_wide=True,
+        scope="fit",
     ),
     "exponent": Kind(
         exceptions.ExponentWarning,
@@ -54,17 +130,25 @@ KINDS = {
             f"N is {row['exponent']:.3g}, not positive: sorption does not rise with "
             "concentration, so this is no Freundlich isotherm. Check the data."
         ),
+        Gravity.WRONG,
+        worst=np.argmin,
     ),
     "lack_of_fit": Kind(
         exceptions.LackOfFitWarning,
         "lack of fit: a priori CVs too small",
+        _lack_of_fit,
+        scope="fit",
+        worst=np.argmin,
+    ),
+    "excess_scatter": Kind(
+        exceptions.LackOfFitWarning,
+        "points scatter far more than replicates",
         lambda row: (
-            f"Lack of fit: chi2 = {row['chi2']:.4g} on {row['df_resid']:.0f} df rejects the "
-            f"line (p = {row['chi2_pvalue']:.2g}), so the a priori CVs are too small. Look for "
-            "curvature or an outlier"
-            + (f", or use {option('cov_type', 'a posteriori')}." if row["cov_type"] else ".")
+            "The points scatter far more than the replicates, or the one known gamma, account "
+            f"for: {row['value']:.2g} times as much. The replicates may be repeated readings of "
+            "one tube, or the isotherm may not fit. Only a posteriori errors hold here."
         ),
-        model_wide=True,
+        scope="fit",
     ),
     "low_delta": Kind(
         exceptions.LowSorptionWarning,
@@ -72,8 +156,11 @@ KINDS = {
         lambda row: (
             f"delta, the fraction of the solute sorbed, is as low as "
             f"{100 * row['delta_min']:.3g} %, under 30 %: X is then a small difference of large "
-            "numbers, and the uncertainties are rough. Use more sorbent per volume."
+            f"numbers, and the uncertainties are rough. Use {balance_fit()}, which holds for weak "
+            "sorption."
         ),
+        Gravity.BIASED,
+        worst=np.argmin,
     ),
     "large_gamma": Kind(
         exceptions.LargeGammaWarning,
@@ -83,7 +170,7 @@ KINDS = {
             "first-order result, so the uncertainties are rough. Look for outliers among the "
             "measurements."
         ),
-        model_wide=True,
+        scope="fit",
     ),
     "extrapolated": Kind(
         exceptions.ExtrapolationWarning,
@@ -99,9 +186,13 @@ KINDS = {
         "ci looks computed from nominal",
         lambda row: (
             f"gamma_i is only {100 * row['gamma_i']:.2g} %, so ci looks computed from nominal "
-            f"rather than analysed. If it was, {leave_out('nominal')}, or give {option('gamma_i')}."
+            "rather than analysed. If it was, "
+            f"{either('leave out nominal', 'give --ignore for the nominal column')}, or give "
+            f"{option('gamma_i')}."
         ),
-        model_wide=True,
+        Gravity.SLIGHT,
+        scope="fit",
+        worst=np.argmin,
     ),
     "one_solution": Kind(
         None,
@@ -119,12 +210,14 @@ KINDS = {
             "The points lie closer to the line than errors of 0.1 % would put them. If they "
             "were rounded or read off a fitted curve, the a posteriori CVs are too small."
         ),
-        model_wide=True,
+        scope="fit",
+        worst=np.argmin,
     ),
     "carbon_varies": Kind(
         None,
         "no KFoc: organic carbon differs between tubes",
         lambda row: "Organic carbon differs between the tubes of an isotherm, so KFoc is NaN.",
+        Gravity.SLIGHT,
     ),
 }
 
@@ -153,12 +246,13 @@ def describe_covariance(cov_type: str) -> str:
     source = {
         A_PRIORI: "gamma_i and gamma_e",
         A_POSTERIORI: "the scatter of the points",
+        SCALED: "gamma_i and gamma_e, widened where the points scatter more than those explain",
     }
     return f"Standard errors are {cov_type}: they follow from {source[cov_type]}."
 
 
-def covariance_note(error_scale: ErrorScale) -> str:
-    """Which case of known and unknown γ applies, and what would give the a priori covariance."""
+def covariance_note(error_scale: ErrorScale, advise: bool) -> str:
+    """Which γ are known, and if we `advise` it, the way to a priori errors."""
     gammas, a_priori = error_scale.gammas, error_scale.from_gammas[0]
     known_i, known_e = gammas.for_ci.df[0] > 0, gammas.for_ce.df[0] > 0
     text = describe_covariance(COVARIANCES[error_scale.codes[0]])
@@ -174,6 +268,8 @@ def covariance_note(error_scale: ErrorScale) -> str:
         text += " gamma_e is unknown, and is assumed to be twice gamma_i."
     else:
         text += " Both gammas are unknown; the weights assume gamma_i = gamma_e/2."
+    if not advise:
+        return text
     needs = [] if known_i else [f"{option('gamma_i')} (or an analysed ci with its nominal)"]
     needs += [] if known_e else [f"{option('gamma_e')} (or replicates that differ)"]
     aim = "To do without that assumption" if a_priori else "For a priori errors"

@@ -9,8 +9,10 @@ import numpy as np
 from .._findings import finding as limits
 from .._findings.excluded_tubes import describe_impossible
 from .._findings.finding import Failure, Finding, found
-from .._tubes.screening import REASONS
+from .._tubes.screening import IMPOSSIBLE, REASONS
+from .._tubes.segments import ROUNDING
 from .._typing import Floats, Ints, Mask
+from .._uncertainty.distributions import f_tail
 from .._uncertainty.gammas import NOT_MEASURED
 from .._uncertainty.scale_and_df import ErrorScale
 from .tube_table import Batch
@@ -44,10 +46,46 @@ def of_errors(batch: Batch, error_scale: ErrorScale, chi2_pvalue: Floats) -> Ite
             "too_exact", ~error_scale.from_gammas & (implied < NOT_MEASURED**2), implied
         )
     if np.count_nonzero(gammas.complete) < gammas.complete.size:
+        if np.count_nonzero(excess := error_scale.posterior_scale > limits.EXCESS_VARIANCE):
+            known_df = gammas.for_ci.df + gammas.for_ce.df
+            pvalue = f_tail(error_scale.posterior_scale, error_scale.df_resid, known_df)
+            excess = (
+                excess & ~gammas.complete & gammas.absolute & (pvalue < limits.LACK_OF_FIT_LEVEL)
+            )
+            yield from each("excess_scatter", excess, np.sqrt(error_scale.posterior_scale))
         points = batch.grouping.points
         segments = points.isotherms
         alone = segments.min(points.solution) == segments.max(points.solution)
         yield from each("one_solution", alone & (segments.counts > 1) & ~gammas.complete)
+
+
+def of_tubes(batch: Batch) -> Iterator[Finding]:
+    """What is suspect in the input."""
+    tubes, grouping = batch.tubes, batch.grouping
+    if not tubes.balanced:
+        yield from found("no_balance", np.full(len(batch), not batch.table.inputs.extracted))
+    elif np.count_nonzero(tubes.mass_per_volume > limits.DENSEST_LIKELY):
+        typical = np.exp(grouping.points.isotherms.mean(np.log(batch.dosing()["mass_per_volume"])))
+        yield from found("dense", typical > limits.DENSEST_LIKELY * (1 + ROUNDING), typical)
+    sets = grouping.sets
+    if np.count_nonzero(sets.ce[1:] == sets.ce[:-1]):
+        yield from _substituted_limits(batch)
+
+
+def _substituted_limits(batch: Batch) -> Iterator[Finding]:
+    ce, tubes, isotherms = batch.grouping.sets
+    least = tubes.min(ce)
+    scatters = tubes.max(ce) > least
+    flat = ~scatters & (tubes.counts > 1)
+    # Rounded replicates also agree by chance. That is unlikely at the bottom of the range, where
+    # limits lie, and for three or more unless rounding is so coarse that other levels agree too.
+    lowest = least == isotherms.spread(isotherms.min(least))
+    alone = (tubes.counts > 2) & isotherms.spread(isotherms.sum(flat * 1) == 1)
+    suspect = flat & (lowest | alone) & isotherms.spread(isotherms.sum(scatters * 1) > 0)
+    rows = batch.table_rows(batch.grouping.set_rows[suspect.repeat(tubes.counts)])
+    value = isotherms.min(np.where(suspect, least, np.inf))
+    for finding in found("substituted", value < np.inf, value):
+        yield finding._replace(rows=rows)
 
 
 def of_c_ref(batch: Batch) -> Iterator[Finding]:
@@ -60,7 +98,7 @@ def of_c_ref(batch: Batch) -> Iterator[Finding]:
 def of_exclusions(batch: Batch) -> Iterator[Finding]:
     status = batch.tubes.status
     if np.count_nonzero(status):
-        for reason in np.flatnonzero(np.bincount(status)[1:]) + 1:
+        for reason in np.flatnonzero(np.bincount(status)[1:IMPOSSIBLE]) + 1:
             counts = np.bincount(batch.isotherm[status == reason], minlength=len(batch))
             yield from found("excluded", counts > 0, counts, REASONS[reason])
 

@@ -37,6 +37,7 @@ def fit_isotherms(
     c_ref: float = 1.0,
     organic_carbon: PerTube = None,
     invalid: Literal["drop", "raise"] = "drop",
+    extracted: bool = False,
     pool: bool | str | list[str] = False,
     cov_type: CovType = "auto",
     alpha: float = 0.05,
@@ -58,12 +59,12 @@ def fit_isotherms(
         Here and in the options below, a string names a column.
     mass, volume, mass_per_volume, sorbed, nominal, level, solution
         As for `FreundlichWLS`.
-    gamma_i, gamma_e, c_ref, organic_carbon, invalid
+    gamma_i, gamma_e, c_ref, organic_carbon, invalid, extracted
         As for `FreundlichWLS`.
     pool : bool, str or list of str, default False
         True pools the estimates of γi and γe over the table; a column name pools within its
         values, such as a day or an instrument. A shared ci measurement counts once.
-    cov_type : {"auto", "a priori", "a posteriori"}, default "auto"
+    cov_type : {"auto", "a priori", "a posteriori", "scaled"}, default "auto"
         As for `FreundlichWLS.fit`.
     alpha : float, default 0.05
         One minus the confidence level of the intervals.
@@ -116,6 +117,7 @@ def fit_isotherms(
         gamma_e=gamma_e,
         c_ref=c_ref,
         invalid=invalid,
+        extracted=extracted,
     )
     table = open_table(columns, inputs, by, pool)
     records = (fit_paper(batch, cov_type) for batch in table.batches())

@@ -11,12 +11,14 @@ from .._findings.excluded_tubes import refuse_excluded
 from .._findings.finding import LEAST_DELTA, Failure, Finding, found
 from .._paper.estimates import LineEstimates
 from .._paper.straight_lines import fit_lines, joint_first_slopes, regress
+from .._tubes.blanks import blank_release
 from .._tubes.grouping import Points
-from .._tubes.screening import NOT_SORBED
+from .._tubes.screening import BLANK, NOT_SORBED
 from .._typing import Ints, Mask
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Gammas
 from .._uncertainty.scale_and_df import ErrorScale
+from . import diagnosis
 from .record import FittedIsotherms
 from .tube_table import Batch
 
@@ -89,11 +91,14 @@ def line_failures(batch: Batch, has_slope: Mask) -> Ints:
 
 
 def paper_record(batch: Batch, estimates: LineEstimates, failure: Ints) -> FittedIsotherms:
-    return FittedIsotherms(batch, estimates, failure, _findings(estimates))
+    return FittedIsotherms(batch, estimates, failure, _findings(batch, estimates))
 
 
-def _findings(estimates: LineEstimates) -> Iterator[Finding]:
-    exponent, points = estimates.lines.exponent, estimates.points
+def _findings(batch: Batch, estimates: LineEstimates) -> Iterator[Finding]:
+    exponent, delta = estimates.lines.exponent, batch.least_delta()
     yield from found("exponent", exponent <= 0, exponent)
-    delta = points.isotherms.min(points.delta)
     yield from found("low_delta", delta < LEAST_DELTA, delta)
+    yield from diagnosis.of_c_ref(batch)
+    if np.count_nonzero(batch.tubes.status == BLANK):
+        release = blank_release(batch.tubes, batch.isotherm, batch.grouping)
+        yield from found("release", release.counts, release.rise)

@@ -59,6 +59,7 @@ class FittedIsotherms:
     `failure` says, by isotherm, why it has no fit; its estimates then mean nothing.
     """
 
+    @np.errstate(all="ignore")
     def __init__(
         self, batch: Batch, estimates: Estimates, failure: Ints, findings: Iterable[Finding]
     ) -> None:
@@ -67,7 +68,7 @@ class FittedIsotherms:
         self.findings = [
             *findings,
             *diagnosis.of_errors(batch, self.error_scale, estimates.chi2_pvalue),
-            *diagnosis.of_c_ref(batch),
+            *diagnosis.of_tubes(batch),
         ]
         if batch.tubes.organic_carbon is not None:
             self.findings += found("carbon_varies", self.carbon()[1])
@@ -134,7 +135,7 @@ class FittedIsotherms:
             "n_points": segments.counts,
             "n_tubes": segments.sum(points.replicates),
             "n_excluded": np.bincount(excluded, minlength=len(self)),
-            "delta_min": segments.min(points.delta),
+            "delta_min": self.batch.least_delta(),
             "ce_min": self.c_ref * np.exp(LN10 * segments.min(points.log_ce)),
             "ce_max": self.c_ref * np.exp(LN10 * segments.max(points.log_ce)),
             "c_ref": np.full(len(self), self.c_ref),

@@ -16,6 +16,8 @@ from .._findings.messages import (
     notes_by_isotherm,
     notes_column,
 )
+from .._findings.wording import Gravity
+from .._tubes.screening import NOT_SORBED
 from .._typing import Floats
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import ExcludedTubesWarning
@@ -66,10 +68,14 @@ class ResultTable:
     def excluded_message(self) -> list[Message]:
         if not self.status.any():
             return []
-        return [Message(ExcludedTubesWarning, describe_excluded(self.table.inputs, self.status))]
+        gravity = Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT
+        text = describe_excluded(self.table.inputs, self.status)
+        return [Message(ExcludedTubesWarning, text, gravity)]
 
     def finding_messages(self) -> list[Message]:
-        return describe_findings(self.findings, self.columns, self.labels, self.table.joint)
+        return describe_findings(
+            self.findings, self.columns, self.labels, self.table.inputs.rows, self.table.joint
+        )
 
     def messages(self) -> list[Message]:
         return self.excluded_message() + self.finding_messages()

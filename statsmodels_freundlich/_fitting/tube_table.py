@@ -45,10 +45,22 @@ class Batch:
         return rows + self.rows.start if isinstance(self.rows, slice) else self.rows[rows]
 
     def dosing(self) -> dict[str, Floats]:
-        """The mean ci and M/V of each point."""
+        """The δ, mean ci and mean M/V of each point; NaN for ce and X alone."""
         rows, points = self.grouping.rows, self.grouping.point_tubes
         ratios = np.broadcast_to(self.tubes.ratios(rows), rows.shape)
-        return {"ci": points.mean(self.tubes.ci[rows]), "mass_per_volume": points.mean(ratios)}
+        columns = {
+            "delta": self.grouping.points.delta,
+            "ci": points.mean(self.tubes.ci[rows]),
+            "mass_per_volume": points.mean(ratios),
+        }
+        return (
+            columns if self.tubes.balanced else dict.fromkeys(columns, np.full(len(points), np.nan))
+        )
+
+    def least_delta(self) -> Floats:
+        """Of each isotherm's points; a blank has none, and nor have ce and X alone."""
+        points = self.grouping.points
+        return points.isotherms.least(points.delta) * (1 if self.tubes.balanced else np.nan)
 
     def table_status(self) -> Ints:
         """The status of every tube of the table, where this batch is all its isotherms."""

@@ -164,9 +164,10 @@ def _kfoc_note(table: pd.DataFrame) -> str:
 
 
 def _notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
+    kinds, balanced = {finding.kind for finding in record.findings}, record.batch.tubes.balanced
     notes = [
         "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L.",
-        covariance_note(record.error_scale),
+        covariance_note(record.error_scale, advise=balanced and "excess_scatter" not in kinds),
     ]
     if "kfoc" in results.columns:
         notes.append(_kfoc_note(results.frame()))

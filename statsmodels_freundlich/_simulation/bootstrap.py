@@ -100,6 +100,10 @@ def bootstrap(
     """Of a model that has errors, and a straight line for each isotherm."""
     estimates, fitted, scale = record.estimates, record.fitted, record.error_scale.scale
     assert isinstance(estimates, LineEstimates)
+    if not record.batch.tubes.balanced:
+        raise NotEstimableError(
+            "ce and X alone are no experiment to simulate. Give mass and volume."
+        )
     lines = estimates.lines
     if (lines.exponent[fitted] <= 0).any():
         raise NotEstimableError(

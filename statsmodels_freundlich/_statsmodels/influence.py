@@ -14,6 +14,7 @@ from statsmodels.stats.outliers_influence import OLSInfluence
 from .._messages import check_choice
 from .._typing import Floats
 from .._uncertainty.distributions import f_tail, t_tail
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, SCALED
 from ..exceptions import NotEstimableError
 
 
@@ -23,14 +24,14 @@ class PointInfluence(OLSInfluence):
     A priori the scale is 1, with or without a point; `df` is that of the studentized residuals.
     """
 
-    def __init__(self, model: WLS, a_priori: bool, df: float) -> None:
+    def __init__(self, model: WLS, cov_type: str, scale: float, df: float) -> None:
         index = model.data.row_labels
         exog = pd.DataFrame(model.wexog, index, model.exog_names)
         super().__init__(OLS(pd.Series(model.wendog, index), exog).fit())
         self.resid = self.results.resid
-        self._a_priori, self.df = a_priori, df
-        if a_priori:
-            self.scale = 1.0
+        self._cov_type, self.df = cov_type, df
+        if cov_type != A_POSTERIORI:
+            self.scale = scale
 
     @property
     def _unexplained(self) -> Floats:
@@ -44,10 +45,12 @@ class PointInfluence(OLSInfluence):
 
     @property
     def sigma2_not_obsi(self) -> Floats:
-        if self._a_priori:
+        if self._cov_type == A_PRIORI:
             return np.ones(self.nobs)
         rest = self.results.ssr - self.resid**2 / self._unexplained
-        return np.maximum(rest, 0) / (self.df if self.df > 0 else np.nan)
+        df = self.results.df_resid - 1
+        scale = np.maximum(rest, 0) / (df if df > 0 else np.nan)
+        return np.fmax(scale, 1) if self._cov_type == SCALED else scale
 
     @property
     def params_not_obsi(self) -> Floats:
@@ -66,7 +69,7 @@ class PointInfluence(OLSInfluence):
     def cooks_distance(self) -> tuple[Floats, Floats]:
         leverage = self.hat_matrix_diag / self._unexplained
         distance = self.resid_studentized**2 * leverage / self.k_vars
-        df = self.df if self._a_priori else self.results.df_resid
+        df = self.results.df_resid if self._cov_type == A_POSTERIORI else self.df
         return distance, f_tail(distance, self.k_vars, df)
 
 

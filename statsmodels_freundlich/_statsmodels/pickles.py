@@ -11,7 +11,8 @@ from .formula import Formula
 from .formula_design import FormulaDesign
 from .point_regression import PointRegression
 
-FORMAT = 1
+# Format 2 added ce and X alone, with `Inputs.extracted`, whose default serves format 1.
+FORMAT = 2
 
 
 def store_regression(regression: PointRegression) -> dict[str, Any]:
@@ -21,7 +22,6 @@ def store_regression(regression: PointRegression) -> dict[str, Any]:
         "inputs": vars(table.inputs),
         "keys": list(table.isotherms.keys),
         "incomplete": table.incomplete,
-        "gammas": None,
         "table": regression.source,
         "formula": None if regression.formula is None else regression.formula.stored(),
         "design": design.stored() if isinstance(design, FormulaDesign) else None,

@@ -18,7 +18,7 @@ from .._fitting.tube_table import Batch
 from .._paper.design_matrix import Design, fit_design, fit_straight
 from .._paper.estimates import LineEstimates, point_columns
 from .._typing import Floats
-from .._uncertainty.scale_and_df import A_PRIORI, ErrorScale
+from .._uncertainty.scale_and_df import A_PRIORI, SCALED, ErrorScale
 from ..exceptions import NotEstimableError
 from . import compat
 from .formula import Formula
@@ -71,8 +71,9 @@ class PointRegression:
     def loglike(self, chi2: float, cov_type: str) -> float:
         """The normal log-likelihood under Σ, at the best scale that `cov_type` allows."""
         n = len(self.points.delta)
+        scale = {A_PRIORI: 1.0, SCALED: max(1.0, chi2 / n)}.get(cov_type, chi2 / n)
         with np.errstate(divide="ignore"):
-            misfit = chi2 if cov_type == A_PRIORI else n * (1 + float(np.log(chi2 / n)))
+            misfit = (chi2 / scale if scale else n) + n * float(np.log(scale))
         return -(misfit + self.errors.log_determinant() + n * math.log(2 * math.pi)) / 2
 
 

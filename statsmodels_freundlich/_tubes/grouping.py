@@ -18,6 +18,10 @@ from .solutions import CI_STEP, Solutions
 RECOVERED_CI_STEP = 0.01
 RECOVERED_CE_STEP = 0.30
 DOSE_STEP = 0.10
+# Recovered ci this close are one level whatever their ce, one of which is then an outlier.
+SAME_RECOVERED_CI = 0.001
+# Small steps that add up to this span are a series of doses, and are cut at the finer step.
+SERIES_SPAN, SERIES_STEP = 0.25, 0.02
 
 
 class Points(NamedTuple):
@@ -102,7 +106,9 @@ def group_tubes(tubes: Tubes, isotherm: Ints, number: int, c_ref: float) -> Grou
         counts = point_tubes.sum(used.astype(np.intp))
         rows, starts, point_tubes = rows[used], starts[counts > 0], Segments(counts[counts > 0])
 
-    if tubes.level is not None or tubes.solution is not None or tubes.recovered:
+    if tubes.balanced and (
+        tubes.level is not None or tubes.solution is not None or tubes.recovered
+    ):
         # Only then can two levels of an isotherm come from one solution.
         identity = solutions.identify(np.arange(number))
         solutions = solutions.merge(identity)
@@ -125,6 +131,9 @@ def group_tubes(tubes: Tubes, isotherm: Ints, number: int, c_ref: float) -> Grou
 def _levels(tubes: Tubes, rows: Ints, first: Mask) -> tuple[Ints, Mask]:
     if tubes.level is not None:
         return split(rows, first, tubes.level)
+    if not tubes.balanced:  # each row by itself, in an order that the table's does not affect
+        rows, first = split(rows, first, tubes.ce)
+        return split(rows, first, tubes.mass_per_volume)[0], np.ones_like(first)
     if tubes.nominal is not None:
         return split(rows, first, tubes.nominal)
     if not tubes.recovered:
@@ -134,7 +143,9 @@ def _levels(tubes: Tubes, rows: Ints, first: Mask) -> tuple[Ints, Mask]:
     rows, band_first = split(rows, first, tubes.ci, RECOVERED_CI_STEP)
     rows, dose_first = _replicate_sets(tubes, rows, band_first)
     rows, ce_first = split(rows, dose_first, tubes.ce, RECOVERED_CE_STEP)
-    cluster = ce_first.cumsum()
+    ci = tubes.ci[rows]
+    ce_first[1:] &= np.abs(ci[1:] - ci[:-1]) > SAME_RECOVERED_CI * np.minimum(ci[1:], ci[:-1])
+    cluster = (ce_first | dose_first).cumsum()
     rank_in_dose = np.empty(len(tubes.ce), np.intp)
     rank_in_dose[rows] = cluster - np.maximum.accumulate(cluster * dose_first)
     return split(rows, band_first, rank_in_dose)
@@ -153,9 +164,14 @@ def _solutions(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, Mask]
 
 def _replicate_sets(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, Mask]:
     ratio = tubes.mass_per_volume
-    if ratio.ndim == 0 or _constant_within(ratio[rows], level_first):
+    if ratio.ndim == 0 or not tubes.balanced or _constant_within(ratio[rows], level_first):
         return rows, level_first
-    return split(rows, level_first, ratio, DOSE_STEP)
+    rows, first = split(rows, level_first, ratio, DOSE_STEP)
+    sets, doses = Segments.from_first(first), ratio[rows]
+    series = sets.max(doses) > sets.min(doses) * (1 + SERIES_SPAN + ROUNDING)
+    if np.count_nonzero(series):
+        first |= split(rows, first, ratio, SERIES_STEP)[1] & sets.spread(series)
+    return rows, first
 
 
 def _constant_within(values: Floats, first: Mask) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import check_choice
+from .._messages import check_choice, option
 from .._typing import Floats, Ints, PerTube
 from ..exceptions import InputError
 from .columns import Columns, as_fraction, as_positive
@@ -17,6 +17,7 @@ from .labels import encode
 
 NUMBERS = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal", "organic_carbon")
 LABELS = ("level", "solution")
+_OF_THE_BALANCE = ("ci", "mass", "volume", "mass_per_volume")
 #: In kg/L. Past this there is no slurry: the ratio was meant as g/L, or as V/M.
 MOST_RATIO = 10.0
 
@@ -36,6 +37,13 @@ class Inputs:
     gamma_e: float | None = None
     c_ref: float = 1.0
     invalid: str = "drop"
+    #: X was measured directly.
+    extracted: bool = False
+
+    @property
+    def balanced(self) -> bool:
+        """Whether there is a mass balance, rather than ce and X alone."""
+        return "mass" in self.values or "mass_per_volume" in self.values
 
     @property
     def rows(self) -> pd.Index:
@@ -67,6 +75,7 @@ def read_inputs(
     gamma_e: float | None = None,
     c_ref: float = 1.0,
     invalid: str = "drop",
+    extracted: bool = False,
 ) -> Inputs:
     """Resolve the options of `FreundlichWLS`, which the other entry points share."""
     numbers = ci, ce, sorbed, mass, volume, mass_per_volume, nominal, organic_carbon
@@ -76,7 +85,14 @@ def read_inputs(
         given.setdefault("ce", "ce")
         if "sorbed" not in given:
             given.setdefault("ci", "ci")
-    _check_combination(given)
+    if not isinstance(extracted, bool | np.bool_):
+        raise InputError(f"extracted={extracted!r:.60} is not an option. Give True or False.")
+    if extracted or ("sorbed" in given and given.keys().isdisjoint(_OF_THE_BALANCE)):
+        given = _without_balance(given, gamma_i is not None or gamma_e is not None)
+    else:
+        _check_combination(given)
+    if "ce" not in given:
+        raise InputError("ce is missing. Give the equilibrium concentration of each tube.")
     values = {
         name: columns.numbers(name, value)
         if name in NUMBERS
@@ -93,7 +109,9 @@ def read_inputs(
     gamma_i, gamma_e = read_gammas(gamma_i, gamma_e)
     check_choice("invalid", invalid, ("drop", "raise"))
     c_ref = as_positive("c_ref", c_ref)
-    inputs = Inputs(values, columns.size, columns.index, gamma_i, gamma_e, c_ref, invalid)
+    inputs = Inputs(
+        values, columns.size, columns.index, gamma_i, gamma_e, c_ref, invalid, bool(extracted)
+    )
     if "organic_carbon" in values:
         _check_organic_carbon(inputs)
     return inputs
@@ -110,9 +128,23 @@ def read_gammas(gamma_i: Any, gamma_e: Any) -> tuple[float | None, float | None]
     return known_i, known_e
 
 
+def _without_balance(given: Mapping[str, Any], has_gammas: bool) -> dict[str, Any]:
+    if "sorbed" not in given:
+        raise InputError(
+            f"{option('extracted', True)} is for an X that was measured. Give that as "
+            f"{option('sorbed')}."
+        )
+    if has_gammas:
+        raise InputError(
+            f"{option('gamma_i')} and {option('gamma_e')} act through the mass balance, and a fit "
+            "of ce and X alone has none. Leave them out; the errors then come from the scatter."
+        )
+    return {
+        name: given[name] for name in ("ce", "sorbed", "organic_carbon", "level") if name in given
+    }
+
+
 def _check_combination(given: Mapping[str, Any]) -> None:
-    if "ce" not in given:
-        raise InputError("ce is missing. Give the equilibrium concentration of each tube.")
     if "ci" in given and "sorbed" in given:
         raise InputError("Both ci and sorbed were given, and each fixes the other. Give only one.")
     if "ci" not in given and "sorbed" not in given:

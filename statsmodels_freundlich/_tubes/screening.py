@@ -19,11 +19,13 @@ REASONS = (
     "ce <= 0",
     "blank",
     "control without sorbent",
+    "X = 0",
+    "X < 0",
     *(f"missing {name}" for name in (*_REQUIRED, "level", "solution")),
     "missing isotherm label or covariate",
     "impossible value in the isotherm",
 )
-USED, NOT_SORBED, NOT_DETECTED, BLANK, CONTROL = range(5)
+USED, NOT_SORBED, NOT_DETECTED, BLANK, CONTROL, NO_UPTAKE, RELEASED = range(7)
 UNLABELLED, IMPOSSIBLE = len(REASONS) - 2, len(REASONS) - 1
 
 
@@ -40,6 +42,8 @@ class Tubes:
     solution: Ints | None = None
     organic_carbon: Floats | None = None
     recovered: bool = False
+    #: False for ce and X alone, whose ci and M/V are made up so that δ is 0.5.
+    balanced: bool = True
 
     def take(self, rows: Ints | slice) -> Tubes:
         per_tube = {name: v[rows] for name, v in vars(self).items() if np.ndim(v)}
@@ -55,9 +59,12 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
     """Give each tube its status. Impossible values are marked, for the caller to deal with."""
     values = inputs.values
     ce, nominal = values["ce"], values.get("nominal")
-    ratio = values["mass"] / values["volume"] if "mass" in values else values["mass_per_volume"]
     recovered = "sorbed" in values
-    ci = ce + ratio * values["sorbed"] if recovered else values["ci"]
+    if inputs.balanced:
+        ratio = values["mass"] / values["volume"] if "mass" in values else values["mass_per_volume"]
+        ci = ce + ratio * values["sorbed"] if recovered else values["ci"]
+    else:
+        ratio, ci = ce / np.abs(values["sorbed"]), ce * (1 + np.sign(values["sorbed"]))
     if ci.ndim == 0:
         ci = np.full(inputs.size, ci)
     if nominal is not None and nominal.ndim == 0:
@@ -87,6 +94,7 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
         solution=values.get("solution"),
         organic_carbon=values.get("organic_carbon"),
         recovered=recovered,
+        balanced=inputs.balanced,
     )
 
 
@@ -98,6 +106,8 @@ def _classify(inputs: Inputs, ci: Floats) -> Ints:
     rules: list[tuple[int, Mask | bool]] = [
         (IMPOSSIBLE, wrong) for _, wrong, _ in impossible_values(inputs)
     ]
+    if not inputs.balanced:
+        rules += [(NO_UPTAKE, values["sorbed"] == 0), (RELEASED, blank & (values["sorbed"] < 0))]
     rules += [(BLANK, blank | (values.get("nominal") == 0)), (CONTROL, values.get("mass") == 0)]
     rules += [
         (REASONS.index(f"missing {name}"), np.isnan(column) if name in _REQUIRED else column < 0)

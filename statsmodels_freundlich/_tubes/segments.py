@@ -82,6 +82,10 @@ class Segments:
     def min(self, values: Floats) -> Floats:
         return self._reduce(np.minimum, values, np.nan)
 
+    def least(self, values: Floats) -> Floats:
+        """As `min`, passing over NaN."""
+        return self._reduce(np.fmin, values, np.nan)
+
     def max(self, values: Floats) -> Floats:
         return self._reduce(np.maximum, values, np.nan)
 
