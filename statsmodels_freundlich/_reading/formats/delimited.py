@@ -1,66 +1,62 @@
 """Text files: their encoding and their separator."""
 
-from __future__ import annotations
-
-import codecs
 import csv
 import io
 import re
 import unicodedata
-from collections import Counter
-from itertools import islice
+from collections import Counter, deque
+from importlib import import_module
+from itertools import filterfalse, islice
 
-from ..._messages import require
 from ...exceptions import FileError
-from .grids import Grid
+from .grids import MAX_COLUMNS, MAX_FILLED, Grid, Rows, check_limit, filled_rows, make_grid
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# In order of precedence: a comma may be a decimal mark, the others are nothing but separators.
-_DELIMITERS = "\t;|,"
+_MARKS = {"\ufeff".encode(f"utf-{n}-{end}"): f"utf-{n}" for n in (32, 16) for end in ("le", "be")}
 _SAMPLE = 65_536
-_UNIT_SIGNS = "µ°²³¹·±–‰"
+# A number with nothing of a neighbouring field left on it.
+_NUMBER = re.compile(r"[-+<]?[\d.]*,?\d[\d.]*(?:[eE][-+]?\d+)?[^\d,;|\t]*")
 
 
-def read_delimited(content: bytes, encoding: str | None, notes: list[str]) -> Grid:
+def read_delimited(
+    content: bytes, encoding: str | None, notes: list[str], separator: str | None = None
+) -> Grid:
     text = _decode(content, encoding, notes).lstrip("\ufeff").replace("\0", "")
     if re.search(r"[\x01-\x08\x0e-\x19]", text[:_SAMPLE]) or text.startswith("%PDF"):
         raise FileError("The file is neither text nor a workbook. Save it as .xlsx or .csv.")
     if re.match(r"\s*<(!doctype|html|table|\?xml)", text[:200], re.IGNORECASE):
         raise FileError("The file is a web page or XML. Open it, and save it as .xlsx or .csv.")
-    declared = re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE)
-    delimiter = declared[1] if declared else _find_delimiter(text[:_SAMPLE])
-    reader = _reader(text[declared.end() :] if declared else text, delimiter)
+    if declared := re.match(r'"?sep=(.)"?[^\r\n]*', text, re.IGNORECASE):
+        separator, text = separator or declared[1], text[declared.end() :]
+    separator = separator or max("\t;|, ", key=lambda each: _evidence(text[:_SAMPLE], each))
+    separator = "\t" if separator.lower() in ("tab", r"\t") else separator
+    if not re.fullmatch(r'[^"\r\n]', separator):
+        raise FileError(f"{separator!r} is no separator. Give --separator one character, or tab.")
     try:
-        grid = Grid.from_rows(reader, delimiter=delimiter)
+        if len(text) > MAX_FILLED:  # measure it first, so that a refusal takes little memory
+            deque(_rows(text, separator), 0)
+        grid = make_grid(_rows(text, separator), delimiter=separator)
     except csv.Error as error:
         raise FileError(f"The text is no table ({error}). Look for an unclosed quote.") from None
-    if text.count('"') % 2:
-        for row, cells in zip(grid.rows[-1:], grid.cells[-1:], strict=True):
-            if any(cell.count("\n") > 1 for cell in cells):
-                raise FileError(f"A quote in row {row} is never closed. Close or remove it.")
+    if text.count('"') % 2 and any(cell.count("\n") > 1 for row in grid.cells[-1:] for cell in row):
+        raise FileError(f"A quote in row {grid.rows[-1]} is never closed. Close or remove it.")
     return grid
 
 
-def _reader(text: str, delimiter: str) -> csv.Reader:  # type: ignore[name-defined]
-    return csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+def _rows(text: str, separator: str) -> Rows:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")  # StringIO is four times as large
+    short = (s for s in lines if check_limit(len(s), 100 * MAX_COLUMNS, "characters in a line"))
+    reader = csv.reader(short, delimiter=separator, skipinitialspace=True)
+    return filled_rows(enumerate(reader, 1), Counter())
 
 
-def _find_delimiter(sample: str) -> str:
-    """The first separator that gives most lines the same number of fields, two or more."""
+def _evidence(sample: str, separator: str) -> tuple[bool, int, int]:
+    """Whether it splits a header (spaces split any prose); the numbers under that, and in all."""
     # csv.Sniffer takes decimal commas for separators, and gives up on a title line.
-    agreeing = {}
-    for delimiter in _DELIMITERS:
-        widths = Counter(
-            len(row) for row in islice(_reader(sample, delimiter), 200) if len(row) > 1
-        )
-        agreeing[delimiter] = max(widths.values(), default=0)
-    best = max(agreeing.values())
-    return next(d for d in _DELIMITERS if agreeing[d] >= 0.6 * best) if best else " "
+    reader = csv.reader(sample.splitlines()[:200], delimiter=separator, skipinitialspace=True)
+    rows = [row for row in reader if len(row) > 1]
+    width = max(len(row) * (sum(any(map(str.isalpha, c)) for c in row) > 1) for row in [*rows, []])
+    places = [place for row in rows for place, cell in enumerate(row) if _NUMBER.fullmatch(cell)]
+    return width > 0 and separator != " ", sum(place < width for place in places), len(places)
 
 
 def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
@@ -77,10 +73,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         if known is not None:
             raise FileError(f"Line {line} is not in {known}. Give another --encoding.") from None
     if re.search(r"[\xa0-\u024f]", content.decode("utf-8", "ignore")) and b"\xc2\xb5" in content:
-        raise FileError(
-            f"The file is UTF-8 but for line {line}, which is in another encoding. Retype that "
-            "line, or save the file again as UTF-8."
-        )
+        raise FileError(f"The file is UTF-8 but for line {line}. Retype it, or save all as UTF-8.")
     guess = _guess_encoding(content)
     notes.append(f"The file is not UTF-8, and was read as {guess}; --encoding overrides that.")
     return content.decode(guess, "replace")
@@ -88,17 +81,13 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 def _guess_encoding(content: bytes) -> str:
     """Windows' Western code page where that gives plausible words; else the detector's choice."""
-    western = content.decode("cp1252", "replace")
-    foreign = re.findall(r"[^\x00-\x7f]+", western)
+    lines = dict.fromkeys(islice(filterfalse(bytes.isascii, io.BytesIO(content)), _SAMPLE))
+    sample = b"".join(lines)[:_SAMPLE]
+    foreign = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1252", "replace"))
     # Detectors need more text than a table of numbers has, and take its µ for another letter.
-    if all(len(run) < 3 for run in foreign) and all(
-        sign in _UNIT_SIGNS or unicodedata.category(sign) in ("Ll", "Lu", "Zs", "Pi", "Pf")
-        for sign in set("".join(foreign))
-    ):
+    kinds = {unicodedata.category(sign) for sign in set("".join(foreign)) - set("µ°²³¹·±–‰")}
+    if all(len(run) < 3 for run in foreign) and kinds <= {"Ll", "Lu", "Zs", "Pi", "Pf"}:
         return "cp1252"
-    lines = b"\n".join(dict.fromkeys(line for line in content.splitlines() if not line.isascii()))
-    detector = require("charset_normalizer", "files", "Reading text that is not UTF-8")
-    best = detector.from_bytes(lines[:_SAMPLE]).best()
-    if best is None:
+    if (best := import_module("charset_normalizer").from_bytes(sample).best()) is None:
         raise FileError("The file's encoding is unknown. Give --encoding, or save it as UTF-8.")
     return best.encoding

@@ -1,10 +1,10 @@
 """A file as grids of cells, before anything is made of them."""
 
-from __future__ import annotations
-
-import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import nullcontext
+from os.path import expanduser
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from ..._typing import Ints
 from ...exceptions import FileError
 
-MAX_BYTES = 100_000_000
-MAX_CELLS = 20_000_000
-
+MAX_BYTES, MAX_SHEETS, MAX_COLUMNS = 100_000_000, 10_000, 16_384
+MAX_ROWS, MAX_FILLED, MAX_CELLS = 2_000_000, 10_000_000, 20_000_000
 #: Each cell is text, "" where empty, or a float.
 Cells = NDArray[np.object_]
+Rows = Iterable[tuple[int, list[Any]]]  # each with its number in the file
 
 
 class Grid(NamedTuple):
@@ -30,47 +30,50 @@ class Grid(NamedTuple):
     sheet: str | None = None
     delimiter: str | None = None
 
-    @classmethod
-    def from_rows(cls, rows: Iterable[Sequence[Any]], **origin: str) -> Grid:
-        # One flat list: a list for each row would keep the garbage collector busy.
-        flat: list[Any] = []
-        numbers, lengths, width = [], [], 0
-        for number, row in enumerate(rows, 1):
-            if row.count("") < len(row):
-                flat += row
-                numbers.append(number)
-                lengths.append(len(row))
-                width = max(width, len(row))
-                if width * len(numbers) > MAX_CELLS:
-                    raise too_large(f"has over {MAX_CELLS:,} cells")
-        cells, own = np.full((len(numbers), width), "", object), np.array(lengths, np.intp)
-        cells[np.arange(width) < own[:, None]] = np.array(flat, object)
-        return cls(cells, np.array(numbers), own, **origin)
+
+def make_grid(rows: Rows, **origin: str) -> Grid:
+    flat, numbers, lengths = [], [], []  # a list for each row would keep the garbage collector busy
+    for number, row in rows:
+        flat += row
+        numbers.append(number)
+        lengths.append(len(row))
+    own = np.array(lengths, np.intp)
+    cells = np.full((len(own), own.max(initial=0)), "", object)
+    cells[np.arange(cells.shape[1]) < own[:, None]] = np.array(flat, object)
+    return Grid(cells, np.array(numbers, np.intp), own, **origin)
 
 
-def too_large(what: str) -> FileError:
-    return FileError(
-        f"The file {what}, which is the limit. Split it, or read it with pandas and use "
-        "fit_isotherms."
-    )
+def filled_rows(rows: Rows, used: Counter[str]) -> Rows:
+    """Those that hold anything. `used` adds up the sheets of a file, which share the limits."""
+    height, width, cells_before = 0, 0, used["cells"]
+    used["sheets"] = check_limit(used["sheets"] + 1, MAX_SHEETS, "sheets")
+    for number, row in rows:
+        if filled := len(row) - row.count(""):
+            height, width = height + 1, check_limit(max(width, len(row)), MAX_COLUMNS, "columns")
+            used["rows"] = check_limit(used["rows"] + 1, MAX_ROWS, "rows")
+            used["filled"] = check_limit(used["filled"] + filled, MAX_FILLED, "filled cells")
+            used["cells"] = check_limit(cells_before + height * width, MAX_CELLS, "cells")
+            yield number, row
+
+
+def check_limit(count: int, limit: int, what: str) -> int:
+    if count > limit:
+        remedy = "Delete what is not needed, split it, or use pandas and fit_isotherms."
+        raise FileError(f"The file has over {limit:,} {what}, which is the limit. {remedy}")
+    return count
 
 
 def read_bytes(source: Any) -> bytes:
     """The content of a path, an open file, or standard input for "-"."""
-    if isinstance(source, str) and source == "-":
-        source = sys.stdin.buffer
-    if hasattr(source, "read"):
-        content = source.read(MAX_BYTES + 1)
-    else:
-        try:
-            with open(os.path.expanduser(source), "rb") as file:
-                content = file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise FileError(f"Cannot read {source}: {error.strerror}. Check the path.") from None
-        except TypeError:
-            raise FileError(f"A {type(source).__name__} is not a file. Give a path.") from None
-    if len(content) > MAX_BYTES:
-        raise too_large(f"is over {MAX_BYTES // 10**6} MB")
+    file: Any = sys.stdin.buffer if isinstance(source, str) and source == "-" else source
+    try:
+        with nullcontext(file) if hasattr(file, "read") else open(expanduser(file), "rb") as opened:
+            content = opened.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise FileError(f"Cannot read {source}: {error.strerror}. Check the path.") from None
+    except TypeError:
+        raise FileError(f"A {type(source).__name__} is not a file. Give a path.") from None
+    check_limit(len(content), MAX_BYTES, "bytes")
     if not content.strip():
         raise FileError("The file is empty. Save the table again.")
     return content.encode() if isinstance(content, str) else content

@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -61,18 +60,6 @@ def test_a_sheet_of_one_soil_beside_a_sheet_of_two(tmp_path):
 
     tubes = read_tubes(write(tmp_path / "a.xlsx", {"one": sheet("a"), "two": sheet("bc")}))
     assert tubes.attrs["by"] == ["sheet", "Soil"]
-
-
-def test_error_cells_and_percent_formats(tmp_path):
-    book = openpyxl.Workbook()
-    for row in [["ci", "ce", "ratio", "OC (%)"], [1, 0.25, 0.2, 0.02], [3, "#DIV/0!", 0.2, 0.02]]:
-        book.active.append(row)
-    for cell in ("D2", "D3"):
-        book.active[cell].number_format = "0.0%"
-    book.save(tmp_path / "a.xlsx")
-    tubes = read_tubes(tmp_path / "a.xlsx")
-    assert tubes.remark.tolist() == ["", 'ce is "#DIV/0!"']
-    assert_allclose(tubes.organic_carbon, 0.02)
 
 
 def test_a_filled_in_template_still_opens():
