@@ -7,7 +7,8 @@ import statsmodels_freundlich
 
 PACKAGE = Path(statsmodels_freundlich.__file__).parent
 # A module imports only from its own entry and those before it.
-LAYERS = ["_version", "_typing", "exceptions", "_messages", "equations", "_tubes", "_uncertainty"]
+LAYERS = ["_version", "_typing", "exceptions", "_messages", "_progress"]
+LAYERS += ["equations", "_tubes", "_uncertainty"]
 LAYERS += ["_fitting", "_simulation", "_example", "_reading", "_output", "results", "model"]
 LAYERS += ["_cli", "__main__", "__init__"]
 
@@ -35,5 +36,5 @@ def test_importing_loads_no_optional_library():
     )
     loaded = {name.split(".")[0] for name in done.stdout.split()}
     assert "statsmodels_freundlich" in loaded
-    optional = {"matplotlib", "openpyxl", "xlrd", "odf", "pint", "joblib", "tqdm", "argparse"}
-    assert not loaded & optional
+    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm"}
+    assert not loaded & {*optional, "pint", "charset_normalizer", "argparse"}

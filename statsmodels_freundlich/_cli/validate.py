@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--isotherms", type=int, default=_PAPERS_DRAWS, help="for each system; default: %(default)s"
     )
     add("--seed", type=int, default=0)
-    add("--n-jobs", type=int, default=1, help="cores to use; -1 for all")
+    add("--n-jobs", type=int, help="cores to use; -1 for all; default: 1")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from .._fitting.fits import kf_cv, kf_from_intercept
 from .._messages import check_choice, refuse_keywords
+from .._progress import with_progress
 from .._tubes.columns import as_count
 from .._typing import Floats, Mask, Seed
 from ..exceptions import InputError
@@ -40,7 +41,7 @@ def monte_carlo(
     experiments: Experiment | Iterable[Experiment],
     isotherms: int = 10_000,
     seed: Seed = 0,
-    n_jobs: int = 1,
+    n_jobs: int | None = None,
     *,
     cases: str | Sequence[str] = MAIN_CASES,
     progress: bool | None = None,
@@ -56,8 +57,9 @@ def monte_carlo(
         Draws of each experiment.
     seed : int, default 0
         The result is the same for any `n_jobs`.
-    n_jobs : int, default 1
-        Workers for joblib; -1 for all cores.
+    n_jobs : int, optional
+        Workers for joblib; -1 for all cores. By default one, or what ``joblib.parallel_config``
+        has set.
     cases : "all" or sequence of str, default ("I", "II", "III", "IV")
         I: Eq. 8 with the true δ, γi and γe, a priori. II: all three estimated, as
         `FreundlichWLS` does. III: unweighted, Eq. 15. IV: case I's weights, a posteriori.
@@ -108,7 +110,8 @@ def monte_carlo(
         for place, (experiment, sizes) in enumerate(zip(experiments, plans, strict=True))
         for block, size in enumerate(sizes)
     )
-    blocks = run_tasks(_run_block, tasks, sum(map(len, plans)), n_jobs, progress)
+    blocks = run_tasks(_run_block, tasks, n_jobs)
+    blocks = with_progress(blocks, sum(map(len, plans)), progress, "Simulating", "block")
     rows: list[dict[str, Any]] = []
     for place, (experiment, sizes) in enumerate(zip(experiments, plans, strict=True)):
         rows += _rows(place, experiment, cases, itertools.islice(blocks, len(sizes)))

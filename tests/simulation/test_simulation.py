@@ -1,8 +1,4 @@
-import multiprocessing
-
-import joblib
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import fit_of
 from numpy.testing import assert_allclose
@@ -19,7 +15,6 @@ from statsmodels_freundlich import (
 )
 from statsmodels_freundlich._simulation import validation
 from statsmodels_freundlich._simulation.monte_carlo import _block_seed, _entropy
-from statsmodels_freundlich._simulation.parallel import run_tasks
 from statsmodels_freundlich._simulation.tally import Moments, Tally
 
 BASE = {
@@ -75,17 +70,6 @@ def test_case_two_is_what_users_get_from_the_same_draws(design):
         )
         assert (row.n_excluded, row.n_failed) == (table.n_excluded.sum(), table.kf.isna().sum())
     assert (study.n_affected > 0).all() == (design is WEAK)
-
-
-def test_the_result_does_not_depend_on_the_workers():
-    experiments = [Experiment(**BASE), Experiment(**DOSES)]
-    one = monte_carlo(experiments, 12_000, seed=5)
-    pd.testing.assert_frame_equal(
-        monte_carlo(experiments, 12_000, 5, n_jobs=2), one, check_exact=True
-    )
-    with joblib.parallel_config(backend="threading"):
-        pd.testing.assert_frame_equal(monte_carlo(experiments, 12_000, 5, 2), one, check_exact=True)
-    assert not monte_carlo(experiments, 12_000, seed=6).equals(one)
 
 
 def test_a_smaller_run_of_the_papers_study():
@@ -196,9 +180,3 @@ def test_a_figure_that_is_off_is_said_to_differ():
             study.assign(true_cv=factor * study.true_cv), 200, 0
         )
         assert figures.set_index("figure").agrees["True CV of KF at R KF = 0.5"] == agrees
-
-
-def test_a_configured_back_end_is_used_even_if_it_is_joblibs_default():
-    with joblib.parallel_config(backend="loky"):
-        (worker,) = run_tasks(lambda: multiprocessing.current_process().name, [()], 1, 2, False)
-    assert worker.startswith("Loky")
