@@ -20,8 +20,9 @@ notebooks: $(VENV)/.dev
 	PATH="$(abspath $(BIN)):$$PATH" jupyter-nbconvert --execute --inplace \
 		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 
-benchmarks: $(VENV)/.all
-	for name in single_fit many_isotherms paper_study large_file pooling interval_coverage; do \
+benchmarks: $(VENV)/.benchmarks
+	for name in single_fit many_isotherms paper_study dask_cluster large_file pooling \
+		interval_coverage; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 
@@ -32,6 +33,6 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # An empty file for each extra records that it is installed.
-$(VENV)/.all $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: setup.cfg | $(BIN)/python
+$(addprefix $(VENV)/.,all test dev benchmarks): $(VENV)/.%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@
