@@ -8,9 +8,9 @@ import statsmodels_freundlich
 
 PACKAGE = Path(statsmodels_freundlich.__file__).parent
 # A module imports only from its own entry and those before it.
-LAYERS = ["_version", "_typing", "exceptions", "_messages", "equations", "_tubes", "_uncertainty"]
-LAYERS += ["_paper", "_findings", "_fitting", "_analyses", "_statsmodels", "_simulation"]
-LAYERS += ["_example", "_reading", "_output", "results", "model"]
+LAYERS = ["_version", "_typing", "exceptions", "_messages", "_progress", "equations", "_forms"]
+LAYERS += ["_tubes", "_uncertainty", "_paper", "_balance", "_findings", "_fitting", "_analyses"]
+LAYERS += ["_statsmodels", "_simulation", "_example", "_reading", "_output", "results", "model"]
 LAYERS += ["_cli", "__main__", "__init__"]
 
 
@@ -48,5 +48,5 @@ def test_importing_loads_no_optional_library():
     )
     loaded = {name.split(".")[0] for name in done.stdout.split()}
     assert "statsmodels_freundlich" in loaded
-    optional = {"matplotlib", "openpyxl", "xlrd", "odf", "pint", "joblib", "tqdm", "argparse"}
-    assert not loaded & optional
+    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm"}
+    assert not loaded & {*optional, "pint", "charset_normalizer", "argparse"}
