@@ -8,6 +8,7 @@ import statsmodels_freundlich
 PACKAGE = Path(statsmodels_freundlich.__file__).parent
 # A module imports only from its own entry and those before it.
 LAYERS = ["_version", "_typing", "exceptions", "_messages", "equations", "_tubes", "_uncertainty"]
+LAYERS += ["_forms", "_balance"]
 LAYERS += ["_fitting", "_simulation", "_example", "_reading", "_output", "results", "model"]
 LAYERS += ["_cli", "__main__", "__init__"]
 

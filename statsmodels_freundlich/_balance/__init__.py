@@ -1,0 +1,1 @@
+"""The balance fit: points in, estimates out, for many isotherms at once."""
