@@ -81,7 +81,7 @@ class Linearised(NamedTuple):
     parameters: Callable[[Any, Any, float], tuple[Any, ...]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """An isotherm X(c)."""
 
@@ -97,6 +97,9 @@ class Form:
     fixed: Mapping[str, float] = field(default_factory=dict)
     #: The root c of c + dose·shape(c) = ci, from ci, dose and a place, if it has a closed form.
     root: Callable[[Floats, Floats, Place], Floats] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self.name,)  # functions do not pickle
 
     @property
     def crosses_zero(self) -> bool:
@@ -193,7 +196,7 @@ def _ln_kf(at: Place) -> Floats:
 
 def _ln_x0(at: Place) -> Floats:
     loss = _gain_and_loss(at)[1]
-    return np.log(at["size"] * np.where(loss == 0, 0, loss / (1 - at["bend"])))
+    return np.log(np.where(loss == 0, 0, at["size"] * loss / (1 - at["bend"])))
 
 
 def _ln_qmax(at: Place) -> Floats:
@@ -246,8 +249,8 @@ _LIMITS = (
     Limit({"size": np.inf}, "the same ce at every level", ("bend", "power")),
     _same({"origin": 0, "bend": 1}, idle="power"),
     _same({"origin": 0, "power": 0}, idle="bend"),
-    _same({"origin": 1, "power": 0}, idle="bend"),
     _same({"origin": 1, "bend": 0}, idle="power"),
+    _same({"origin": 1, "power": 0}, idle="bend"),
     Limit(
         {"power": 0},
         "Temkin",
@@ -364,3 +367,7 @@ _TEMKIN = Form(
 )
 
 FORMS = {form.name: form for form in (_LINEAR, _FREUNDLICH, _LANGMUIR, _SIPS, _TEMKIN)}
+
+
+def _named(name: str) -> Form:
+    return FORMS[name]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from .._forms import Axis, Form, Place
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, Mask
 
 # The first coordinate is ln(1 + size): linear for weak sorption, which may be none at all, and
 # logarithmic for strong. At its upper end no measurement could tell the size from infinity.
@@ -22,7 +23,7 @@ class Box:
     """Coordinates are arrays with a row for each axis and a column for each trial."""
 
     def __init__(self, form: Form, native: bool) -> None:
-        self.form, self.parameters = form, form.reported(native)
+        self.form, self.native, self.parameters = form, native, form.reported(native)
         self.fixed = {name: np.float64(value) for name, value in form.fixed.items()}
         if not (native or form.crosses_zero):
             self.fixed[form.curve.epc0.coordinate] = np.float64(0)
@@ -33,8 +34,15 @@ class Box:
         self.starts: Floats = np.array(
             list(itertools.product(*(axis.starts for axis in axes.values())))
         ).T
+        self.caps: Floats = np.array([[each.cap] for each in self.parameters])
         #: The axis of each parameter.
         self.own: Ints = np.array([self.names.index(each.coordinate) for each in self.parameters])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Box, (self.form, self.native)  # the parameters hold functions, which do not pickle
+
+    def on_face(self, coordinates: Floats) -> Mask:
+        return (coordinates == 0) | (coordinates == self.upper)
 
     def place(self, coordinates: Floats, ln_c_ref: Floats | None = None) -> Place:
         place = dict(zip(self.names, coordinates, strict=True), ln_c_ref=ln_c_ref, **self.fixed)

@@ -134,7 +134,7 @@ class BalanceFit:
         values = np.exp(box.ln_values(*at)) * np.vstack([_units(estimate), block.x_unit])
         values[:-1][settled.idle[box.own]] = np.nan
         values[-1, self.form.crosses_zero | ~self.native[block.members]] = np.nan
-        caps = np.array([[each.cap] for each in box.parameters] + [[np.inf]])
+        caps = np.vstack([box.caps, np.inf])
         values = np.where(values > caps * (1 - 1e-15), caps, values)
         slopes = (
             box.ln_slopes(*at)[1]
@@ -225,7 +225,7 @@ class BalanceFit:
         ends = np.full((2, *rise.shape), np.nan)
         with np.errstate(all="ignore"):
             for estimate, chosen, columns in self._homes(isotherm):
-                caps = [each.cap for each in estimate.objective.box.parameters]
+                caps = estimate.objective.box.caps[:, 0]
                 rises = rise[chosen, : len(caps)].T
                 found = profile_ends(estimate.objective, estimate.best, columns, rises)
                 values = np.exp(found) * _units(estimate)[:, columns]

@@ -29,14 +29,16 @@ class Face(NamedTuple):
 
 def faces(box: Box) -> list[Face]:
     """The limits that this box can reach, the first to count first."""
-    found = []
+    found: list[Face] = []
     for index, limit in enumerate(box.form.curve.limits):
         held = np.array([[name in limit.at] for name in box.names])
         at = np.minimum([[limit.at.get(name, 0)] for name in box.names], box.upper)
         agrees = all(box.fixed.get(name, value) == value for name, value in limit.at.items())
-        if agrees and held.any() and ((at == 0) | (at == box.upper)).all():
+        centre = np.where(held, at, box.upper / 2)
+        covered = any((centre == face.centre)[face.held].all() for face in found)
+        if agrees and held.any() and box.on_face(at).all() and not covered:
             idle = np.array([[name in limit.idle] for name in box.names])
-            found.append(Face(1 << index, limit, held, idle, np.where(held, at, box.upper / 2)))
+            found.append(Face(1 << index, limit, held, idle, centre))
     return found
 
 

@@ -17,6 +17,10 @@ from .solver import LONGEST, Trials, advance, least_ridge, minimise, solve
 _MOST_ROUNDS = 100
 # How near the ceiling S must be, as a share of the rise, for one more step to finish the search.
 _CLOSE = 1e-4
+# And how near the profile.
+_SETTLED = 1e-7
+# A well-behaved search is over by then, and is spared the safeguard of the later rounds.
+_FREE_ROUNDS = 3
 
 
 class Goals(NamedTuple):
@@ -32,46 +36,73 @@ class Goals(NamedTuple):
         return Goals(*(each[chosen] for each in self))
 
 
+class Survey(NamedTuple):
+    """Where trials stand on the way to their goals."""
+
+    #: sign·ln(parameter), which is to be made as great as can be.
+    height: Floats
+    #: 1 at the end of the range that the search is heading for, −1 at the other, and else 0.
+    at_end: Floats
+    slope: Floats
+
+
 def profile_ends(objective: Objective, best: Trials, isotherm: Ints, rise: Floats) -> Floats:
-    """The logarithms of the ends (side, parameter, entry), for S up to `rise` (parameter, entry)."""
+    """The logarithms of the ends (side, parameter, entry), for a `rise` (parameter, entry) in S."""
+    box, block = objective.box, objective.block
     ends = np.full((2, *rise.shape), np.nan)
     side, parameter, entry = np.nonzero(np.isfinite(rise) & np.ones((2, 1, 1), bool))
-    start = best.take(isotherm[entry])
-    rises = np.maximum(rise[parameter, entry], objective.block.negligible[isotherm[entry]])
-    goals = Goals(isotherm[entry], parameter, 2.0 * side - 1, start.s + rises, rises)
+    column = isotherm[entry]
+    start, rises = best.take(column), np.maximum(rise[parameter, entry], block.negligible[column])
+    goals = Goals(column, parameter, 2.0 * side - 1, start.s + rises, rises)
     reach, last = _search(objective, goals, start)
 
-    # Where the region within the ceiling meets a face of the box it may have several far corners.
-    # The ends of the other parameters lead to those.
-    touches = ((last.coordinates == 0) | (last.coordinates == objective.box.upper)).any(axis=0)
-    if touches.any():
-        table = np.full((len(isotherm), 2 * len(rise)), -1)
-        table[entry, 2 * parameter + side] = np.where(touches, np.arange(len(entry)), -1)
-        goal, column = np.nonzero((table[entry] >= 0) & (reach < np.inf)[:, None])
-        seed = table[entry[goal], column]
-        useful = (seed != goal) & (last.s[seed] <= (goals.ceiling + _CLOSE * goals.rise)[goal])
-        goal, seed = goal[useful], seed[useful]
-        np.fmax.at(reach, goal, _search(objective, goals.take(goal), last.take(seed))[0])
+    # The region under the ceiling may have several far corners. So search again from any other
+    # end of the same isotherm that lies further out, or on a face of the box.
+    table = np.full((len(isotherm), 2 * len(rise)), -1)
+    table[entry, 2 * parameter + side] = np.arange(len(entry))
+    others = table[entry].T
+    heights = goals.sign * box.ln_values(last.coordinates, block.ln_c_ref[column])[parameter, others]
+    promising = (heights > reach + 1e-3) | box.on_face(last.coordinates).any(axis=0)[others]
+    promising &= (others >= 0) & (others != np.arange(len(entry))) & (reach < np.inf)
+    if promising.any():
+        goal = promising.nonzero()[1]
+        again = goals.take(goal)
+        seeds = _drawn_in(objective, again, last.take(others[promising]), start.take(goal))
+        np.fmax.at(reach, goal, _search(objective, again, seeds)[0])
     ends[side, parameter, entry] = goals.sign * reach
     return ends
 
 
+def _drawn_in(objective: Objective, goals: Goals, seeds: Trials, best: Trials) -> Trials:
+    """Bring under the ceiling those seeds that are over it, as each parameter has its own."""
+    ceiling = goals.ceiling + _CLOSE * goals.rise
+
+    def evaluate(coordinates: Floats, which: Ints) -> Trials:
+        return objective(coordinates, goals.isotherm[which])
+
+    def tolerance(s: Floats, which: Ints) -> Floats:
+        return np.where(s <= ceiling[which], np.inf, _CLOSE * goals.rise[which])
+
+    start = Trials.pack(seeds.coordinates, seeds.s, seeds.gradient, seeds.hessian)
+    seeds, _ = minimise(evaluate, start, objective.box.upper, tolerance)
+    return seeds.where(seeds.s <= ceiling, best)
+
+
 def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, Trials]:
-    """How far each goal gets, as sign·ln(value), and the trial that it ends on."""
-    upper, axes = objective.box.upper, len(start.coordinates)
+    """How far each goal gets, as a height, and the trial that it ends on."""
+    box = objective.box
     now = inside = _surveyed(objective, goals, start)
-    reach, last = now.extra[0].copy(), Trials(now.rows.copy(), axes)
+    reach, last = np.empty(len(now.s)), Trials(now.rows.copy(), len(box.upper))
     problems, radius = np.arange(len(reach)), np.full(len(reach), LONGEST)
-    for _ in range(_MOST_ROUNDS):
-        height, at_end, slope = now.extra[0], now.extra[1], now.extra[2:]
-        step, promised = _step_to_ceiling(now, slope, goals.ceiling, upper)
+    for rounds in range(_MOST_ROUNDS):
+        height, at_end, slope = _survey(now)
+        step, slack = _step_to_ceiling(now, slope, goals.ceiling, box.upper)
         gap, gain = abs(now.s - goals.ceiling) / goals.rise, (slope * step).sum(axis=0)
-        arrived = (gap < _CLOSE) & (promised < _CLOSE**2 * 10 * goals.rise) & (abs(gain) < 1e-3)
-        arrived &= at_end == 0
-        unbounded = (at_end > 0) & (now.s <= goals.ceiling)
-        reach[problems] = np.where(
-            unbounded, np.inf, np.where(arrived, height + gain, inside.extra[0])
-        )
+        arrived = (gap < _CLOSE) & (slack < _SETTLED * goals.rise) & (abs(gain) < 1e-3)
+        arrived = (arrived | (abs(gain) < 1e-10)) & (at_end == 0)
+        unbounded = (at_end > 0) & ((now.s < goals.ceiling) | (gap < _CLOSE))
+        height_inside = _survey(inside).height
+        reach[problems] = np.where(unbounded, np.inf, np.where(arrived, height + gain, height_inside))
         last.rows[:, problems] = now.where(arrived | unbounded, inside).rows
         kept = np.flatnonzero(~arrived & ~unbounded & (radius > 1e-13) & np.isfinite(gain))
         if not len(kept):
@@ -79,31 +110,51 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
         if len(kept) < len(problems):
             now, inside, goals = now.take(kept), inside.take(kept), goals.take(kept)
             problems, radius, step, gap = problems[kept], radius[kept], step[:, kept], gap[kept]
-        target = advance(now.coordinates, step, upper, radius)
+        target = advance(now.coordinates, step, box.upper, radius)
+        if rounds >= _FREE_ROUNDS:
+            target = _at_promised_height(objective, goals, now, target)
         tried = _corrected(objective, goals, objective(target, goals.isotherm))
         excess = (tried.s - goals.ceiling) / goals.rise
-        onward = (excess <= 0) & (tried.extra[0] >= inside.extra[0] - 1e-9)
-        closer = (excess > 0) & (excess < 0.7 * gap) & (tried.extra[1] == 0)
+        onward = (excess <= 0) & (_survey(tried).height >= _survey(inside).height - 1e-9)
+        closer = (excess > 0) & (excess < 0.7 * gap) & (_survey(tried).at_end == 0)
+        retreat = np.minimum(abs(target - inside.coordinates).max(axis=0), radius) / 2
+        radius = np.where(onward | closer, np.minimum(radius * (1 + onward), LONGEST), retreat)
         inside = tried.where(onward, inside)
         now = tried.where(onward | closer, inside)
-        retreat = np.minimum(abs(target - inside.coordinates).max(axis=0), radius) / 2
-        radius = np.where(onward | closer, np.minimum(radius * 2, LONGEST), retreat)
     return reach, last
 
 
+def _at_promised_height(objective: Objective, goals: Goals, now: Trials, target: Floats) -> Floats:
+    """Make up for the parameter's own curvature, which can undo what a short step promises."""
+    height, at_end, slope = _survey(now)
+    gain = (slope * (target - now.coordinates)).sum(axis=0)
+    ln_c_ref, ln_value = objective.block.ln_c_ref[goals.isotherm], goals.sign * (height + gain)
+    pinned = objective.box.pinned(target, ln_c_ref, goals.parameter, ln_value)
+    usable = (abs(gain) < 1) & (at_end == 0) & (_at_end(objective, goals, target) <= 0)
+    return np.where(usable, pinned, target)
+
+
+def _at_end(objective: Objective, goals: Goals, coordinates: Floats) -> Floats:
+    box = objective.box
+    if not np.count_nonzero(box.on_face(coordinates)):
+        return np.zeros(len(goals.sign))
+    ln_values = box.ln_values(coordinates, objective.block.ln_c_ref[goals.isotherm])
+    ends = (ln_values >= np.log(box.caps)) * 1.0 - (ln_values == -np.inf)
+    return goals.sign * ends[goals.parameter, np.arange(len(goals.sign))]
+
+
 def _surveyed(objective: Objective, goals: Goals, trials: Trials) -> Trials:
-    """Add rows: sign·ln(value), ±1 where that is the far or near end of the range, and its slope."""
-    box, each = objective.box, np.arange(len(goals.sign))
-    ln_c_ref = objective.block.ln_c_ref[goals.isotherm]
-    values, slopes = box.ln_slopes(trials.coordinates, ln_c_ref)
-    at_end = np.zeros(len(each))
-    if np.count_nonzero((trials.coordinates == 0) | (trials.coordinates == box.upper)):
-        exact = box.ln_values(trials.coordinates, ln_c_ref)[goals.parameter, each]
-        caps = np.log([parameter.cap for parameter in box.parameters])[goals.parameter]
-        at_end = goals.sign * ((exact >= caps) * 1.0 - (exact == -np.inf))
+    """The trials, with a `Survey` as their further rows."""
+    each, ln_c_ref = np.arange(len(goals.sign)), objective.block.ln_c_ref[goals.isotherm]
+    values, slopes = objective.box.ln_slopes(trials.coordinates, ln_c_ref)
     height, slope = values[goals.parameter, each], slopes[goals.parameter, :, each].T
+    at_end = _at_end(objective, goals, trials.coordinates)
     extra = np.array([goals.sign * height, at_end]), goals.sign * slope
     return Trials.pack(trials.coordinates, trials.s, trials.gradient, trials.hessian, *extra)
+
+
+def _survey(trials: Trials) -> Survey:
+    return Survey(trials.extra[0], trials.extra[1], trials.extra[2:])
 
 
 def _step_to_ceiling(
@@ -134,15 +185,15 @@ def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
     """Lower S without changing the parameter, until it is clear how S compares with the ceiling."""
     box, axes = objective.box, len(trials.coordinates)
     start = _surveyed(objective, goals, trials)
-    ln_value, ln_c_ref = goals.sign * start.extra[0], objective.block.ln_c_ref[goals.isotherm]
+    ln_value, ln_c_ref = goals.sign * _survey(start).height, objective.block.ln_c_ref[goals.isotherm]
     own = np.arange(axes)[:, None] == box.own[goals.parameter]
     # At an end of its range, a parameter is pinned by staying on the face.
-    at_end = start.extra[1] != 0
-    held = at_end & ((start.coordinates == 0) | (start.coordinates == box.upper))
+    at_end = _survey(start).at_end != 0
+    held = at_end & box.on_face(start.coordinates)
     identity = np.eye(axes)[:, :, None]
 
     def along_level(full: Trials, which: Ints | slice) -> Trials:
-        slope, axis = full.extra[2:], own[:, which]
+        slope, axis = _survey(full).slope, own[:, which]
         follows = axis[:, None] * (slope / (slope * axis).sum(axis=0))
         basis = identity - np.where(at_end[which], identity * held[:, which], follows)
         gradient = (basis * full.gradient[:, None]).sum(axis=0)
@@ -156,7 +207,7 @@ def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
         return along_level(_surveyed(objective, chosen, tried), which)
 
     def tolerance(s: Floats, which: Ints) -> Floats:
-        return 0.2 * abs(s - goals.ceiling[which]) + _CLOSE**2 * goals.rise[which]
+        return 0.2 * abs(s - goals.ceiling[which]) + _SETTLED / 10 * goals.rise[which]
 
     best, _ = minimise(evaluate, along_level(start, slice(None)), box.upper, tolerance)
     return Trials(best.extra, axes)
