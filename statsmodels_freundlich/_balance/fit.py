@@ -185,7 +185,7 @@ class BalanceFit:
                 unit = block.c_unit[columns]
                 added = ci.ravel()[None, chosen] / unit
                 dose = ratio.ravel()[None, chosen] * block.x_unit[columns] / unit
-                root = np.exp(ln_root(self.form, at, added, dose, np.log1p(added), reach=120)[0])
+                root = np.exp(ln_root(self.form, at, added, dose, np.log1p(added))[0])
                 # With nothing added and nothing to release, the root is 0, which has no logarithm.
                 release = dose * at["size"] * self.form.curve.shape(added - np.inf, at, ())[0]
                 ce[chosen] = np.where((added == 0) & (release == 0), 0, root * unit)[0]

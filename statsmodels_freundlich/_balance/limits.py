@@ -80,14 +80,16 @@ def settle(objective: Objective, best: Trials) -> Settled:
         chosen = np.flatnonzero(possible.all(axis=0) & np.isfinite(allowed))
         if not len(chosen):
             continue
-        moved = np.where(face.held, face.centre, coordinates[:, chosen])
-        fits = objective(moved, chosen).s <= allowed[chosen]
-        chosen, moved = chosen[fits], moved[:, fits]
-        coordinates[:, chosen] = moved
+        # Idle coordinates go to the middle: on a face of their own, parameters would be 0/0.
+        for moving in (face.held, face.idle)[: 1 + face.idle.any()]:
+            moved = np.where(moving, face.centre, coordinates[:, chosen])
+            fits = objective(moved, chosen).s <= allowed[chosen]
+            coordinates[:, chosen[fits]] = moved[:, fits]
+            chosen = chosen[fits] if moving is face.held else chosen
         bits[chosen] |= face.bit
         held[:, chosen] |= face.held
         idle[:, chosen] |= face.idle
         if face.limit.coefficient:
-            at = box.place(moved, block.ln_c_ref[chosen])
+            at = box.place(coordinates[:, chosen], block.ln_c_ref[chosen])
             coefficient[chosen] = face.limit.coefficient(at, block.c_unit[chosen])
     return Settled(coordinates, bits, coefficient, held, idle)

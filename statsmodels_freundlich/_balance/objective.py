@@ -17,8 +17,6 @@ from .points import Block
 from .root import ln_root
 from .solver import Trials
 
-# A curve that misses a ce by a factor over e to this power counts as having no root.
-_REACH = 30.0
 # Arrays of this many points stay in the processor's cache.
 _CHUNK = 8_000
 
@@ -62,7 +60,7 @@ class Objective:
     def predict(self, coordinates: Floats, isotherm: Ints) -> Prediction:
         ln_ce, ci, ratio, precision, ci_error, floor = self.block.columns.take(isotherm, axis=2)
         form, at = self.box.form, self.box.place(coordinates)
-        ln_c = ln_root(form, at, ci, ratio, guess=ln_ce, reach=_REACH)
+        ln_c = ln_root(form, at, ci, ratio, guess=ln_ce)
         shape, slope, curvature, partials = form.curve.shape(ln_c, at, self.box.names[1:])
         c, dose = np.exp(ln_c), ratio * at["size"]
         rise = c + dose * slope  # D

@@ -98,7 +98,7 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
         height, at_end, slope = _survey(now)
         step, slack = _step_to_ceiling(now, slope, goals.ceiling, box.upper)
         gap, gain = abs(now.s - goals.ceiling) / goals.rise, (slope * step).sum(axis=0)
-        arrived = (gap < _CLOSE) & (slack < _SETTLED * goals.rise) & (abs(gain) < 1e-3)
+        arrived = (gap < _CLOSE) & (slack < 100 * _SETTLED * goals.rise) & (abs(gain) < 1e-3)
         arrived = (arrived | (abs(gain) < 1e-10)) & (at_end == 0)
         unbounded = (at_end > 0) & ((now.s < goals.ceiling) | (gap < _CLOSE))
         height_inside = _survey(inside).height
@@ -115,10 +115,12 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
             target = _at_promised_height(objective, goals, now, target)
         tried = _corrected(objective, goals, objective(target, goals.isotherm))
         excess = (tried.s - goals.ceiling) / goals.rise
-        onward = (excess <= 0) & (_survey(tried).height >= _survey(inside).height - 1e-9)
-        closer = (excess > 0) & (excess < 0.7 * gap) & (_survey(tried).at_end == 0)
+        climbed = np.where(_survey(tried).at_end > 0, 1, _survey(tried).height - _survey(inside).height)
+        onward = (excess <= 0) & (climbed > -1e-9)
+        closer = (excess > 0) & (excess < 0.7 * gap + _CLOSE / 2) & (_survey(tried).at_end == 0)
         retreat = np.minimum(abs(target - inside.coordinates).max(axis=0), radius) / 2
-        radius = np.where(onward | closer, np.minimum(radius * (1 + onward), LONGEST), retreat)
+        growth = np.where(closer, 0.9, np.where(climbed > 1e-9, 2, 0.5))
+        radius = np.where(onward | closer, np.minimum(radius * growth, LONGEST), retreat)
         inside = tried.where(onward, inside)
         now = tried.where(onward | closer, inside)
     return reach, last
@@ -207,7 +209,11 @@ def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
         return along_level(_surveyed(objective, chosen, tried), which)
 
     def tolerance(s: Floats, which: Ints) -> Floats:
-        return 0.2 * abs(s - goals.ceiling[which]) + _SETTLED / 10 * goals.rise[which]
+        gap, rise = abs(s - goals.ceiling[which]), goals.rise[which]
+        return np.where(gap < _CLOSE * rise, _SETTLED * rise, 0.2 * gap)
 
     best, _ = minimise(evaluate, along_level(start, slice(None)), box.upper, tolerance)
-    return Trials(best.extra, axes)
+    corrected = Trials(best.extra, axes)
+    # Sliding along a face may end in a corner, where the value is 0/0; the face decides.
+    np.copyto(_survey(corrected).at_end, 1, where=_survey(start).at_end > 0)
+    return corrected

@@ -10,25 +10,25 @@ from .._typing import Floats
 # After a step this small, Halley's method has reached rounding error.
 _LAST_STEP = 1e-5
 _MOST_STEPS = 80
+# A root further than this from the guess, in ln c, counts as none.
+_REACH = 130.0
 
 
-def ln_root(
-    form: Form, at: Place, ci: Floats, ratio: Floats, guess: Floats, reach: float
-) -> Floats:
-    """NaN where there is no root within `reach` of the `guess`. The last axis is that of `at`."""
+def ln_root(form: Form, at: Place, ci: Floats, ratio: Floats, guess: Floats) -> Floats:
+    """NaN where there is no root. The last axis is that of `at`."""
     dose = ratio * at["size"]
     if form.root:
         root = np.log(form.root(ci, dose, at))
     else:
-        root = _search(form, at, ci, dose, guess, reach + 1)
-    return np.where(abs(root - guess) < reach, root, np.nan)
+        root = _search(form, at, ci, dose, guess)
+    return np.where(abs(root - guess) < _REACH - 1, root, np.nan)
 
 
-def _search(form: Form, at: Place, ci: Floats, dose: Floats, ln_c: Floats, reach: float) -> Floats:
+def _search(form: Form, at: Place, ci: Floats, dose: Floats, ln_c: Floats) -> Floats:
     """Halley's method, with bisection wherever it leaves the bracket or stops closing in."""
     root = np.empty_like(ln_c)
     columns = np.arange(ln_c.shape[-1])
-    low, high, allowed = ln_c - reach, ln_c + reach, np.full_like(ln_c, 4.0)
+    low, high, allowed = ln_c - _REACH, ln_c + _REACH, np.full_like(ln_c, 4.0)
     for _ in range(_MOST_STEPS):
         shape, slope, curvature, _partials = form.curve.shape(ln_c, at, ())
         c = np.exp(ln_c)
