@@ -1,15 +1,8 @@
 """Freundlich sorption isotherms by weighted least squares, with honest uncertainty."""
 
-from . import equations
-from ._analyses.endpoints import study_means
-from ._example import example_tubes
-from ._fitting.fit_isotherms import fit_isotherms
-from ._output.forest import plot_forest
-from ._reading.read import read_tubes
-from ._simulation.experiment import Experiment
-from ._simulation.monte_carlo import chi2_draws, monte_carlo
-from ._simulation.paper import paper_chi2_experiments, paper_experiments
-from ._simulation.planning import plan_experiment
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from ._version import __version__
 from .exceptions import (
     ExcludedTubesWarning,
@@ -34,9 +27,43 @@ from .exceptions import (
     UnknownKeywordError,
     UnsupportedError,
 )
-from .model import FreundlichWLS
-from .results import FreundlichResults
 
+if TYPE_CHECKING:
+    from . import equations
+    from ._analyses.compare_forms import compare_forms
+    from ._analyses.endpoints import study_means
+    from ._example import example_tubes
+    from ._fitting.fit_isotherms import fit_isotherms
+    from ._output.forest import plot_forest
+    from ._reading.read import read_tubes
+    from ._simulation.experiment import Experiment
+    from ._simulation.monte_carlo import chi2_draws, monte_carlo
+    from ._simulation.paper import paper_chi2_experiments, paper_experiments
+    from ._simulation.planning import plan_experiment
+    from .gls_model import IsothermGLS
+    from .gls_results import IsothermGLSResults
+    from .model import FreundlichWLS
+    from .results import FreundlichResults
+
+# These load on first use, so that the command line answers --help without statsmodels.
+_HOMES = {
+    "study_means": "_analyses.endpoints",
+    "compare_forms": "_analyses.compare_forms",
+    "example_tubes": "_example",
+    "fit_isotherms": "_fitting.fit_isotherms",
+    "plot_forest": "_output.forest",
+    "read_tubes": "_reading.read",
+    "Experiment": "_simulation.experiment",
+    "chi2_draws": "_simulation.monte_carlo",
+    "monte_carlo": "_simulation.monte_carlo",
+    "paper_chi2_experiments": "_simulation.paper",
+    "paper_experiments": "_simulation.paper",
+    "plan_experiment": "_simulation.planning",
+    "IsothermGLS": "gls_model",
+    "IsothermGLSResults": "gls_results",
+    "FreundlichWLS": "model",
+    "FreundlichResults": "results",
+}
 __all__ = [
     "ExcludedTubesWarning",
     "Experiment",
@@ -50,6 +77,8 @@ __all__ = [
     "FreundlichWLS",
     "FreundlichWarning",
     "InputError",
+    "IsothermGLS",
+    "IsothermGLSResults",
     "LackOfFitWarning",
     "LargeGammaWarning",
     "LowSorptionWarning",
@@ -64,6 +93,7 @@ __all__ = [
     "UnsupportedError",
     "__version__",
     "chi2_draws",
+    "compare_forms",
     "equations",
     "example_tubes",
     "fit_isotherms",
@@ -75,3 +105,16 @@ __all__ = [
     "read_tubes",
     "study_means",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+        return globals()[name]
+    if name in ("equations", "model", "results"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -70,6 +70,11 @@ def listing(labels: Any, most: int = 6) -> str:
     return shown if len(labels) <= most else f"{shown} and {len(labels) - most:,} more"
 
 
+def joined(words: Sequence[str]) -> str:
+    """Give 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def suggestion(name: Any, known: Iterable[Any]) -> str:
     """Name the near matches of a misspelt name, or else all the choices."""
     choices = [str(choice) for choice in known]
@@ -88,7 +93,7 @@ def refuse_keywords(unknown: Mapping[str, Any], function: Callable[..., Any]) ->
         raise UnknownKeywordError(f"There is no keyword {name!r}. {suggestion(name, known)}")
 
 
-def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+def check_choice(name: str, value: Any, choices: Sequence[object]) -> None:
     """Raise unless `value` is one of `choices`."""
     if not isinstance(value, str) or value not in choices:
         allowed = ", ".join(map(repr, choices))

@@ -13,4 +13,5 @@ Mask = NDArray[Any]
 # A column name, a number, or one value for each tube.
 PerTube = Any
 CovType = Literal["auto", "a priori", "a posteriori", "scaled"]
+Native = Literal["auto"] | bool
 Seed = int | np.random.SeedSequence | np.random.Generator | None

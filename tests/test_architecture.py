@@ -11,7 +11,7 @@ PACKAGE = Path(statsmodels_freundlich.__file__).parent
 LAYERS = ["_version", "_typing", "exceptions", "_messages", "_progress", "equations", "_forms"]
 LAYERS += ["_tubes", "_uncertainty", "_paper", "_balance", "_findings", "_fitting", "_analyses"]
 LAYERS += ["_statsmodels", "_simulation", "_example", "_reading", "_output", "results", "model"]
-LAYERS += ["_cli", "__main__", "__init__"]
+LAYERS += ["gls_results", "gls_model", "_cli", "__main__", "__init__"]
 
 
 def test_no_import_points_back():

@@ -65,7 +65,7 @@ CHECKS = (
 @np.errstate(all="ignore")
 def check_values(record: FittedIsotherms) -> Floats:
     """A row for each isotherm, and a column for each of `CHECKS`."""
-    tubes, grouping = record.batch.tubes, record.batch.grouping
+    tubes, grouping = record.batch.screened.tubes, record.batch.screened.grouping
     unknown = 1 if tubes.balanced else np.nan
     sets, rows, segments = grouping.sets, grouping.set_rows, grouping.points.isotherms
     # Tubes with ce >= ci count here: a level that sorbed nothing must not pass by dropping out.

@@ -30,5 +30,6 @@ def study_means(table: pd.DataFrame) -> pd.Series:
         raise InputError("Give the table of fit_isotherms, or of results.tidy().")
     means = {"exponent": table["exponent"].mean(), "n_isotherms": table["exponent"].count()}
     if "kfoc" in table:
-        means |= {"kfoc": np.exp(np.log(table["kfoc"]).mean()), "n_kfoc": table["kfoc"].count()}
+        kfoc = table["kfoc"].where(table["kfoc"] > 0)  # the balance fit's limit of no sorption is 0
+        means |= {"kfoc": np.exp(np.log(kfoc).mean()), "n_kfoc": kfoc.count()}
     return pd.Series(means, dtype=float)

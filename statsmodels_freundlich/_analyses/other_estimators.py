@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from statsmodels.robust.robust_linear_model import RLM
 
 from .._findings.finding import LACK_OF_FIT_LEVEL, Failure
 from .._findings.wording import KINDS, describe_failure
+from .._fitting.balance_fit import BalanceEstimates
 from .._fitting.record import FittedIsotherms
 from .._messages import naming_flags
 from .._paper.design_matrix import Design
@@ -26,10 +26,10 @@ from .._uncertainty.distributions import as_alpha, t_quantile
 from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
 from ..equations import LN10, sorbed_amount
 from ..exceptions import NotEstimableError
+from .estimator_tables import NO_SCATTER, Row, estimate_names, estimator_tables
+from .usual_fits import beside_balance_fit
 
-_COLUMNS = [name + end for end in ("", "_se", "_cv") for name in ("kf", "exponent")]
-_COLUMNS += [name + end for name in ("kf", "exponent") for end in ("_lower", "_upper")]
-_NO_SCATTER = "no uncertainty: no scatter to estimate it from"
+_COLUMNS = estimate_names(["kf", "exponent"])
 # A standard error under this, in log units, is rounding.
 _EXACT = 1e-10
 
@@ -52,13 +52,11 @@ class _Problem(NamedTuple):
     tubes: tuple[Floats, Floats]
 
 
-#: Columns by isotherm, and a note.
-_Row = tuple[dict[str, Floats], str]
-
-
 def compare_estimators(record: FittedIsotherms, alpha: float) -> list[pd.DataFrame]:
     """A table for each fitted isotherm."""
     estimates, alpha, tables = record.estimates, as_alpha(alpha), []
+    if isinstance(estimates, BalanceEstimates):
+        return beside_balance_fit(record, estimates, alpha)
     assert isinstance(estimates, LineEstimates)
     weighted = {}
     with np.errstate(all="ignore"):
@@ -77,25 +75,6 @@ def compare_estimators(record: FittedIsotherms, alpha: float) -> list[pd.DataFra
         rows = {name: (fit, len(data[0])) for name, (fit, data) in fits.items()}
         tables += estimator_tables(rows, _COLUMNS, len(problem.isotherms))
     return tables
-
-
-def estimator_tables(
-    estimators: Mapping[str, tuple[Callable[[], _Row], int]], names: list[str], number: int
-) -> list[pd.DataFrame]:
-    """Run each estimator, given with its count of observations, on `number` isotherms."""
-    values, notes = np.full((number, len(estimators), len(names)), np.nan), []
-    for place, (estimate, _) in enumerate(estimators.values()):
-        try:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")  # what they warn of is tested for, and noted
-                columns, note = estimate()
-            values[:, place] = np.column_stack([columns[name] for name in names])
-        except (ValueError, RuntimeError, ArithmeticError) as error:
-            note = f"Not fitted. {error}"
-        notes.append(note)
-    index = pd.Index(list(estimators), name="estimator")
-    rest = {"nobs": [nobs for _, nobs in estimators.values()], "notes": notes}
-    return [pd.DataFrame(dict(zip(names, v.T, strict=True)) | rest, index) for v in values]
 
 
 def _problems(record: FittedIsotherms, estimates: LineEstimates) -> Iterator[_Problem]:
@@ -119,14 +98,14 @@ def _problems(record: FittedIsotherms, estimates: LineEstimates) -> Iterator[_Pr
         yield _Problem(np.array([isotherm]), line, (points.log_sorbed[own], line.exog), on_tubes)
 
 
-def _weighted(estimates: LineEstimates, columns: dict[str, Floats], problem: _Problem) -> _Row:
+def _weighted(estimates: LineEstimates, columns: dict[str, Floats], problem: _Problem) -> Row:
     first = problem.isotherms[0]
     error_scale = estimates.error_scale.take(first)
     a_priori, gammas = error_scale.from_gammas[0], error_scale.gammas
     if a_priori and not gammas.absolute[0]:
         with naming_flags(False):
             raise NotEstimableError(describe_failure(Failure.NO_A_PRIORI))
-    notes = [_NO_SCATTER] if np.isnan(error_scale.scale[0]) else []
+    notes = [NO_SCATTER] if np.isnan(error_scale.scale[0]) else []
     if not gammas.complete[0]:
         notes.append("gamma_i or gamma_e is unknown, so their ratio is assumed")
     elif a_priori and estimates.chi2_pvalue.take(first, mode="clip") < LACK_OF_FIT_LEVEL:
@@ -140,7 +119,7 @@ def _other(
     data: tuple[Floats, Floats],
     c_ref: float,
     alpha: float,
-) -> _Row:
+) -> Row:
     fit, design = method(*data), problem.design
     if not np.isfinite(fit.params).all():
         raise NotEstimableError("The estimates are not finite.")
@@ -157,7 +136,7 @@ def _other(
     if fit.symmetric_kf:
         margin = t * columns["kf_se"]
         columns |= {"kf_lower": columns["kf"] - margin, "kf_upper": columns["kf"] + margin}
-    return columns, "" if usable else _NO_SCATTER
+    return columns, "" if usable else NO_SCATTER
 
 
 def _ols(log_sorbed: Floats, exog: Floats) -> _Fit:

@@ -18,10 +18,14 @@ from .._typing import Floats
 from ..exceptions import ExtrapolationWarning, InputError
 
 
+def as_values(name: str, values: ArrayLike) -> Floats:
+    if isinstance(values, str | dict | pd.DataFrame):
+        raise InputError(f"Give {name} as a number or a list of numbers, in the unit of the fit.")
+    return np.atleast_1d(Columns(None).numbers(name, values))
+
+
 def kd_table(record: FittedIsotherms, ce: ArrayLike, alpha: float) -> pd.DataFrame:
-    if isinstance(ce, str | dict | pd.DataFrame):
-        raise InputError("Give ce as a number or a list of numbers, in the unit of the fit.")
-    values = np.atleast_1d(Columns(None).numbers("ce", ce))
+    values = as_values("ce", ce)
     log_ce = log_concentration("ce", values, record.c_ref)
     known, tables = ~np.isnan(log_ce), []
     for isotherm in record.fitted:

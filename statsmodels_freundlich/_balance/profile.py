@@ -61,7 +61,9 @@ def profile_ends(objective: Objective, best: Trials, isotherm: Ints, rise: Float
     table = np.full((len(isotherm), 2 * len(rise)), -1)
     table[entry, 2 * parameter + side] = np.arange(len(entry))
     others = table[entry].T
-    heights = goals.sign * box.ln_values(last.coordinates, block.ln_c_ref[column])[parameter, others]
+    heights = (
+        goals.sign * box.ln_values(last.coordinates, block.ln_c_ref[column])[parameter, others]
+    )
     promising = (heights > reach + 1e-3) | box.on_face(last.coordinates).any(axis=0)[others]
     promising &= (others >= 0) & (others != np.arange(len(entry))) & (reach < np.inf)
     if promising.any():
@@ -102,7 +104,9 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
         arrived = (arrived | (abs(gain) < 1e-10)) & (at_end == 0)
         unbounded = (at_end > 0) & ((now.s < goals.ceiling) | (gap < _CLOSE))
         height_inside = _survey(inside).height
-        reach[problems] = np.where(unbounded, np.inf, np.where(arrived, height + gain, height_inside))
+        reach[problems] = np.where(
+            unbounded, np.inf, np.where(arrived, height + gain, height_inside)
+        )
         last.rows[:, problems] = now.where(arrived | unbounded, inside).rows
         kept = np.flatnonzero(~arrived & ~unbounded & (radius > 1e-13) & np.isfinite(gain))
         if not len(kept):
@@ -115,7 +119,9 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
             target = _at_promised_height(objective, goals, now, target)
         tried = _corrected(objective, goals, objective(target, goals.isotherm))
         excess = (tried.s - goals.ceiling) / goals.rise
-        climbed = np.where(_survey(tried).at_end > 0, 1, _survey(tried).height - _survey(inside).height)
+        climbed = np.where(
+            _survey(tried).at_end > 0, 1, _survey(tried).height - _survey(inside).height
+        )
         onward = (excess <= 0) & (climbed > -1e-9)
         closer = (excess > 0) & (excess < 0.7 * gap + _CLOSE / 2) & (_survey(tried).at_end == 0)
         retreat = np.minimum(abs(target - inside.coordinates).max(axis=0), radius) / 2
@@ -187,7 +193,10 @@ def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
     """Lower S without changing the parameter, until it is clear how S compares with the ceiling."""
     box, axes = objective.box, len(trials.coordinates)
     start = _surveyed(objective, goals, trials)
-    ln_value, ln_c_ref = goals.sign * _survey(start).height, objective.block.ln_c_ref[goals.isotherm]
+    ln_value, ln_c_ref = (
+        goals.sign * _survey(start).height,
+        objective.block.ln_c_ref[goals.isotherm],
+    )
     own = np.arange(axes)[:, None] == box.own[goals.parameter]
     # At an end of its range, a parameter is pinned by staying on the face.
     at_end = _survey(start).at_end != 0

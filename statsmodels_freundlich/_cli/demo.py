@@ -5,12 +5,6 @@ import argparse
 from .._example import example_tubes
 from ..model import FreundlichWLS
 
-EXAMPLES = "example:\n  freundlich demo"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """There are none."""
-
 
 def run(options: argparse.Namespace) -> None:
     tubes = example_tubes().drop(columns=["soil", "oc"])

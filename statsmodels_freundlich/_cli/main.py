@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import io
 import os
 import sys
@@ -10,13 +11,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._messages import naming_flags
 from .._version import __version__
 from ..exceptions import FreundlichError
-from . import demo, fit, plan, template, validate
 from .console import tell
+from .flags import COMMANDS
 
-_COMMANDS = {"fit": fit, "plan": plan, "template": template, "demo": demo, "validate": validate}
 _EXAMPLES = """\
 examples:
   freundlich demo
@@ -42,16 +41,16 @@ class _Parser(argparse.ArgumentParser):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="freundlich",
-        description="Fit Freundlich sorption isotherms, with honest uncertainty.",
+        description="Fit Freundlich and other sorption isotherms, with honest uncertainty.",
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, module in _COMMANDS.items():
-        about = str(module.__doc__)
-        command = commands.add_parser(name, help=about, description=about, epilog=module.EXAMPLES)
-        module.add_arguments(command)
-        command.set_defaults(run=module.run)
+    for name, (about, add_flags, examples) in COMMANDS.items():
+        epilog = "examples:" + "".join(f"\n  freundlich {name} {e}".rstrip() for e in examples)
+        command = commands.add_parser(name, help=about, description=about, epilog=epilog)
+        add_flags(command)
+        command.set_defaults(command=name)
     return parser
 
 
@@ -61,13 +60,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a label must not crash a plain console
     parser = build_parser()
     options = parser.parse_args(arguments)
-    if "run" not in options:
+    if "command" not in options:
         parser.print_help()
         return 2
+    options.arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
+        from .._messages import naming_flags  # which loads pandas
+
+        command = importlib.import_module(f".{options.command}", __package__)
         with warnings.catch_warnings(), naming_flags():
             warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-            options.run(options)
+            command.run(options)
         sys.stdout.flush()
     except FreundlichError as error:
         tell(f"Error: {error}")

@@ -5,40 +5,22 @@ from __future__ import annotations
 import argparse
 import contextlib
 import os
+import stat
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
-import pandas as pd
-
 from .._messages import listing
-from .._output import canvas, files, plots
+from .._output import canvas, exports, files, plots, sections
 from .._output.fitted_file import FittedFile
-from .._output.overview import (
-    ESTIMATOR_ADVICE,
-    aligned,
-    estimator_overview,
-    isotherm_overview,
-    wrapped,
-)
+from .._output.form_plots import draw_all_forms
+from .._output.overview import Section, aligned, section_text, without_empty, wrapped
 from .._output.plot_data import MOST_DRAWN
-from .._output.rendering import Summary
 from .._output.report import report_html
-from .._output.summary import summary_content
-from .._reading.conversion import AT_RISK
+from .._output.summary import summary_content, with_units
 from ..exceptions import FileError
-from .console import noted_table, print_data, tell
-
-_KINDS = {"out": (".csv", ".json", ".xlsx", ".html"), "plot": (".png", ".pdf", ".svg")}
-
-
-def add_arguments(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add("--format", choices=("summary", "csv", "json"), default="summary", help="what is printed")
-    about = "set other estimators beside the fit; csv and json then hold that table"
-    add("--compare", action="store_true", help=about)
-    for name, about in (("out", "write results"), ("plot", "write the figure")):
-        about += f" as {', '.join(_KINDS[name])}"
-        add(f"--{name}", type=Path, action="append", default=[], metavar="FILE", help=about)
+from .console import print_data, tell
+from .flags import TARGETS
 
 
 def source_name(file: str) -> str:
@@ -48,7 +30,7 @@ def source_name(file: str) -> str:
 
 def check_targets(options: argparse.Namespace) -> None:
     """Refuse a bad target before the work is done."""
-    for name, kinds in _KINDS.items():
+    for name, kinds in TARGETS.items():
         for path in getattr(options, name):
             if _is_input(path, options.file):
                 raise FileError(
@@ -69,6 +51,12 @@ def _is_input(path: Path, file: str) -> bool:
     return False
 
 
+def gives_data(options: argparse.Namespace) -> bool:
+    """Whether CSV or JSON is asked for."""
+    suffixes = {path.suffix.lower() for path in options.out}
+    return options.format != "summary" or not suffixes.isdisjoint((".csv", ".json"))
+
+
 def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
     # Everything is made before anything is written, so that a failure leaves nothing behind.
     contents = {
@@ -78,41 +66,56 @@ def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
     contents |= {path: _figure(fitted_file, path.suffix.lower()[1:]) for path in options.plot}
     files.write_whole(contents)
 
-    heading = aligned(fitted_file.facts())
-    if notes := fitted_file.reading["notes"]:
-        heading += "\n" + wrapped((f"Note: {note}" for note in notes), 6)
+    notes = wrapped((f"Note: {note}" for note in fitted_file.reading_notes), 6)
+    heading = f"{aligned(fitted_file.facts())}\n{notes}".rstrip()
+    cited = options.format == "summary" and len(fitted_file.record) > 1 and not fitted_file.ranking
+    messages = wrapped(
+        f"{'Warning' if message.category else 'Note'}: {f'[{place}] ' * cited}{message.text}"
+        for place, message in enumerate(fitted_file.messages, 1)
+    )
     if options.format == "summary":
-        comparison = _comparison(fitted_file) if options.compare else ""
-        print(
-            *filter(None, [heading, _summary(fitted_file), _marked(fitted_file), comparison]),
-            sep="\n\n",
-        )
+        parts = [heading, *_summary(fitted_file, options.compare), messages * _is_saved_apart()]
+        print(*filter(None, parts), sep="\n\n", end="\n\n" if messages else "\n")
     else:
         means = [f"{name}: {text}" for name, text in fitted_file.means()]
         tell("\n".join(filter(None, [heading, *means, _marked(fitted_file)])))
-        print_data(_table_text(fitted_file, options.format, options.compare))
+        print_data(exports.table_text(fitted_file, options.format, options.compare))
     sys.stdout.flush()
-    if any(note.endswith(AT_RISK) for note in notes):
-        tell(f"Warning: Units were assumed, as the note above says. If wrongly, {AT_RISK}")
-    for kind, text, _ in fitted_file.messages:
-        tell(wrapped([f"{'Warning' if kind else 'Note'}: {text}"]))
-    for path in contents:
-        tell(f"Wrote {path}")
+    for text in filter(None, [messages, *(f"Wrote {path}" for path in contents)]):
+        tell(text)
 
 
-def _summary(fitted_file: FittedFile) -> str:
-    if len(fitted_file.table) == 1:
-        parts = [str(Summary(summary_content(fitted_file.record, fitted_file.alpha)))]
-    else:
-        parts = [
-            noted_table(
-                *isotherm_overview(
-                    fitted_file.table, fitted_file.results.notes(), fitted_file.alpha
-                )
-            )
-        ]
-        parts += [aligned(means)] if (means := fitted_file.means()) else []
-    return "\n\n".join(parts)
+def _is_saved_apart() -> bool:
+    """Whether the summary goes to a file and the warnings to a screen, so that it needs them."""
+    with contextlib.suppress(OSError, ValueError):
+        return sys.stderr.isatty() and stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    return False
+
+
+def _summary(fitted_file: FittedFile, compare: bool) -> Iterator[str]:
+    yield wrapped(sections.advice(fitted_file), 0)
+    if fitted_file.ranking:
+        yield section_text(sections.ranking_overview(fitted_file))
+        yield from (section_text(section) for _, section in sections.forms(fitted_file))
+    elif len(fitted_file.record) > 1:
+        title = "The paper's fit" if fitted_file.second_fit else ""
+        yield section_text(Section(title, table=sections.overview(fitted_file)))
+        yield aligned(means) if (means := fitted_file.means()) else ""
+    elif len(fitted_file.fitted):
+        yield _one_isotherm(fitted_file)
+    yield from map(section_text, sections.second_opinion(fitted_file))
+    yield from map(section_text, sections.field_units(fitted_file))
+    yield _marked(fitted_file)
+    yield from map(section_text, sections.estimators(fitted_file) if compare else ())
+
+
+def _one_isotherm(fitted_file: FittedFile) -> str:
+    from .._output.rendering import Summary  # which loads statsmodels
+
+    record = fitted_file.record
+    content = with_units(summary_content(record, fitted_file.alpha), record, fitted_file.ce_unit)
+    tables = [table for table in map(without_empty, content.tables) if not table.empty]
+    return str(Summary(content._replace(tables=tables, findings=[])))
 
 
 def _marked(fitted_file: FittedFile) -> str:
@@ -124,45 +127,25 @@ def _marked(fitted_file: FittedFile) -> str:
     return wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
 
 
-def _comparison(fitted_file: FittedFile) -> str:
-    table = noted_table(*estimator_overview(fitted_file.comparison, fitted_file.alpha))
-    return wrapped([f"Other estimators. {ESTIMATOR_ADVICE}"], 0) + f"\n\n{table}"
-
-
-def _table_text(fitted_file: FittedFile, kind: str, compare: bool) -> str:
-    table = files.flat(fitted_file.comparison if compare else fitted_file.table)
-    if kind == "csv":
-        return files.csv_text(table)
-    return files.json_text(table.assign(kf_unit="L/kg", ce_unit=fitted_file.ce_unit))
-
-
 def _file_content(fitted_file: FittedFile, suffix: str, compare: bool) -> bytes:
     if suffix == ".html":
         return report_html(fitted_file, compare).encode()
-    if suffix != ".xlsx":
-        # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
-        text = _table_text(fitted_file, suffix[1:], compare)
-        return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-    about = fitted_file.facts() + fitted_file.means()
-    about += [("Note", note) for note in fitted_file.reading["notes"]]
-    about += [("Warning" if kind else "Note", text) for kind, text, _ in fitted_file.messages]
-    tables = {
-        "results": fitted_file.table,
-        "points": fitted_file.record.points(),
-        "excluded": fitted_file.excluded,
-        "checks": fitted_file.checks,
-    }
-    if compare:
-        tables["estimators"] = fitted_file.comparison
-    sheets = {title: files.flat(table) for title, table in tables.items()}
-    return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})
+    if suffix == ".xlsx":
+        return exports.workbook(fitted_file, compare)
+    text = exports.table_text(fitted_file, suffix[1:], compare)
+    # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _figure(fitted_file: FittedFile, kind: str) -> bytes:
     if len(fitted_file.fitted) > MOST_DRAWN:
         tell(f"Warning: The figure shows the first {MOST_DRAWN} isotherms; choose with --where.")
     blank = canvas.detached_figure()
-    figure = plots.draw_fits(
-        fitted_file.drawn, None, blank, "log", fitted_file.alpha, fitted_file.ce_unit
-    )
+    if fitted_file.ranking:
+        figure = draw_all_forms(fitted_file, list(fitted_file.fitted[:MOST_DRAWN]), blank)
+    else:
+        fit = fitted_file.fits[0] if len(fitted_file.fitted) else fitted_file.second_fit
+        assert fit
+        drawn = list(fit.drawn.values())
+        figure = plots.draw_fits(drawn, None, blank, "auto", fit.alpha, fitted_file.ce_unit)
     return files.figure_bytes(figure, kind)

@@ -8,17 +8,12 @@ from typing import Any
 import pandas as pd
 
 from .._output import files
-from .._output.overview import aligned, rounded, with_notes, wrapped
-from .._output.summary import percent
+from .._output.numbers import percent, rounded
+from .._output.overview import Section, aligned, section_text, with_notes, wrapped
 from .._simulation.planning import USUAL_RATIOS, USUAL_TUBES, plan_experiment
 from ..exceptions import InputError
-from .console import fraction, in_unit, noted_table, print_data, quantity
-
-EXAMPLES = """\
-examples:
-  freundlich plan --kf 3 --exponent 0.9 --gamma-i 1% --gamma-e 5% --tubes 15
-  freundlich plan --kf 12 --exponent 0.8 --gamma-i 1% --gamma-e 4% --target-cv 2% \\
-      --ci-range "0.05 mg/L" "5 mg/L" --loq "2 ug/L" --mass-per-volume 1:5 1:10 1:25"""
+from .console import print_data
+from .values import in_unit
 
 _PLAIN = ["kf", "exponent", "gamma_i", "gamma_e", "tubes", "target_cv", "parameter", "top"]
 _PLAIN += ["min_delta", "min_levels", "min_replicates", "min_span"]
@@ -26,39 +21,6 @@ _KEY = (
     "Designs rank by the half-width of their 95 % intervals (+-) when both CVs are estimated from "
     "the experiment, which needs each level's ci to be analysed."
 )
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the guess, and the lab's precision (required)").add_argument
-    add("--kf", type=float, required=True, help="in L/kg")
-    add("--exponent", type=float, required=True, metavar="N", help="which others write 1/n")
-    add("--gamma-i", type=fraction, required=True, metavar="CV", help="of ci, such as 1%%")
-    add("--gamma-e", type=fraction, required=True, metavar="CV", help="of ce, such as 5%%")
-
-    add = parser.add_argument_group("the lab's limits").add_argument
-    pair: dict[str, Any] = {"nargs": 2, "metavar": ("LOW", "HIGH")}
-    add(
-        "--ci-range",
-        type=quantity,
-        default=[(0.1, None), (10, None)],
-        help="default: 0.1 10",
-        **pair,
-    )
-    about = 'each ratio that can be used, such as 0.2, 1:5 or "200 g/L"; default: 1:100 to 1:1'
-    add("--mass-per-volume", type=quantity, action="extend", nargs="+", metavar="R", help=about)
-    add("--loq", type=quantity, default="0", metavar="C", help="limit of quantification for ce")
-    add("--tubes", type=int, help=f"the most to use; {USUAL_TUBES} if there is no target")
-    add("--target-cv", type=fraction, metavar="CV", help="find the fewest tubes that reach this")
-    add("--min-delta", type=fraction, metavar="D", help="least fraction sorbed; default: 30%%")
-    add("--min-levels", type=int, metavar="L", help="default: 5")
-    add("--min-replicates", type=int, metavar="U", help="default: 2")
-    add("--min-span", type=float, metavar="F", help="highest ci over lowest; default: 100")
-
-    add = parser.add_argument_group("ranking and output").add_argument
-    add("--c-ref", type=quantity, metavar="C", help="default: 1 in the unit of ci")
-    add("--parameter", choices=("both", "kf", "exponent"), help="whose precision counts")
-    add("--top", type=int, help="how many designs; default: 10")
-    add("--format", choices=("summary", "csv", "json"), default="summary", help="what is printed")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -128,4 +90,6 @@ def _table(designs: pd.DataFrame) -> str:
         "lowest ce": each("ce_min", lambda ce: rounded(ce, 3)),
     }
     table, notes = with_notes(pd.DataFrame(shown), designs["notes"].str.split("; "))
-    return noted_table(table.assign(ci=each("levels", _listed)), notes, ("notes", "ci"))
+    return section_text(
+        Section("", (), table.assign(ci=each("levels", _listed)), notes), ("notes", "ci")
+    )

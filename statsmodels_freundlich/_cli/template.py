@@ -9,13 +9,6 @@ from .._output.template import template_bytes
 from ..exceptions import FileError
 from .console import tell
 
-EXAMPLES = "example:\n  freundlich template atrazine.xlsx"
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", nargs="?", type=Path, help="default: tubes.xlsx")
-    parser.add_argument("--out", metavar="FILE", type=Path, help="the same as FILE")
-
 
 def run(options: argparse.Namespace) -> None:
     path = options.file or options.out or Path("tubes.xlsx")

@@ -6,18 +6,7 @@ from .._output.overview import plain_table, wrapped
 from .._simulation.monte_carlo import monte_carlo
 from .._simulation.paper import paper_experiments
 from .._simulation.validation import TOLERANCE, compare_with_paper, typical_ratios
-
-EXAMPLES = "examples:\n  freundlich validate\n  freundlich validate --isotherms 1000 --seed 3"
-_PAPERS_DRAWS = 10_000
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--isotherms", type=int, default=_PAPERS_DRAWS, help="for each system; default: %(default)s"
-    )
-    add("--seed", type=int, default=0)
-    add("--n-jobs", type=int, help="cores to use; -1 for all; default: 1")
+from .flags import PAPERS_DRAWS
 
 
 def run(options: argparse.Namespace) -> None:
@@ -34,7 +23,7 @@ def run(options: argparse.Namespace) -> None:
         f"agrees if it is within {TOLERANCE:.0%} of the published value (for a ratio, of its "
         "distance from 1)."
     ]
-    if draws < _PAPERS_DRAWS:
+    if draws < PAPERS_DRAWS:
         closing.append("With fewer isotherms than the paper's, extremes are further out by chance.")
     print(
         f"Boesten's study, simulated again: {draws:,} isotherms a system, seed {options.seed}.",

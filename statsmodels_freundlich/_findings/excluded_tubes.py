@@ -6,10 +6,10 @@ import numpy as np
 
 from .._messages import count, label_text, listing, option, warn
 from .._tubes.inputs import Inputs
-from .._tubes.screening import NOT_SORBED, REASONS, USED, impossible_values
+from .._tubes.screening import NOT_SORBED, REASONS, RELEASED, USED, impossible_values
 from .._typing import Ints
 from ..exceptions import ExcludedTubesWarning, InputError
-from .wording import balance_fit
+from .wording import balance_fit, native_option
 
 
 def describe_impossible(inputs: Inputs, row: int) -> str:
@@ -37,6 +37,8 @@ def describe_excluded(inputs: Inputs, status: Ints) -> str:
     text += "; ".join(parts) + "."
     if NOT_SORBED in status:
         text += f" Dropping tubes with ce >= ci biases KF upwards; {balance_fit()} keeps them."
+    if RELEASED in status:
+        text += f" With {native_option(True)}, the balance fit keeps those with X < 0."
     return text
 
 

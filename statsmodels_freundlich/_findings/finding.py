@@ -21,6 +21,10 @@ COMPUTED_CI = 0.003
 EXCESS_VARIANCE = 9.0
 # In kg/L. A typical M/V past this is more likely grams over litres than a slurry.
 DENSEST_LIKELY = 1.5
+# The balance fit "misses" a ce past this factor.
+MISSED_FACTOR = 3.0
+# A ce this many times its ci, and more than the γ explain, points to native solute.
+CLEAR_RISE = 1.3
 
 
 class Failure(IntEnum):
@@ -34,6 +38,10 @@ class Failure(IntEnum):
     BAD_WEIGHTS = auto()
     NO_LABEL = auto()
     BAD_VALUE = auto()
+    TOO_FEW_FOR_FORM = auto()
+    NO_CURVE = auto()
+    UNDETERMINED = auto()
+    RELEASING_LEVEL = auto()
 
 
 class Finding(NamedTuple):
@@ -46,6 +54,8 @@ class Finding(NamedTuple):
     about: str = ""
     #: The positions in the table of the tubes in question, where it is about some.
     rows: Ints | None = None
+    #: The simpler form at a limit, with {} for the value.
+    equation: str = ""
 
     def among(self, kept: Mask) -> Finding:
         """The finding for those of its isotherms that are `kept`."""

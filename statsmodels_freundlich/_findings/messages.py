@@ -13,7 +13,9 @@ from .._tubes.screening import REASONS
 from .._typing import Floats, Ints
 from ..exceptions import FailedFitWarning
 from .finding import Finding
-from .wording import KINDS, Gravity, describe_failure
+from .wording import KINDS, Gravity, brief, describe_failure
+
+_MOST_REASONS = 5
 
 
 class Message(NamedTuple):
@@ -21,10 +23,16 @@ class Message(NamedTuple):
     category: type[Warning] | None
     text: str
     gravity: Gravity = Gravity.SLIGHT
+    #: Those that it is about.
+    isotherms: Ints = np.zeros(0, np.intp)
+
+
+def gravest_first(messages: Iterable[Message]) -> list[Message]:
+    return sorted(messages, key=lambda message: message.gravity)
 
 
 def give_warnings(messages: Iterable[Message]) -> None:
-    for message in messages:
+    for message in gravest_first(messages):
         if message.category is not None:
             warn(message.text, message.category)
 
@@ -41,21 +49,30 @@ def describe_findings(
     if failed := [finding.isotherms for finding in findings if finding.kind == "failed"]:
         isotherms = np.sort(np.concatenate(failed))
         codes, notes = notes_by_isotherm(findings, len(labels))
-        text = f"{among(labels, isotherms, isotherms[0])} {notes[codes[isotherms[0]]][0]}"
-        messages.append(Message(FailedFitWarning, text, Gravity.WRONG))
+        examples: dict[str, int] = {}
+        for isotherm in isotherms[np.sort(np.unique(codes[isotherms], return_index=True)[1])]:
+            examples.setdefault(notes[codes[isotherm]][0].partition(" (excluded")[0], isotherm)
+        first, *others = list(examples.values())[:_MOST_REASONS]
+        text = f"{among(labels, isotherms, first)} {notes[codes[first]][0]}"
+        text += "".join(f" In {label_text(labels[i])}: {notes[codes[i]][0]}" for i in others)
+        messages.append(Message(FailedFitWarning, text, Gravity.WRONG, isotherms))
     for finding in _in_order(findings):
         kind = KINDS[finding.kind]
         quoted = kind.worst(finding.values)
         isotherm = finding.isotherms[quoted]
-        row = {name: values[isotherm] for name, values in columns.items()}
-        row |= {"value": finding.values[quoted], "about": finding.about}
+        row: dict[str, Any] = {name: values[isotherm] for name, values in columns.items()}
+        row |= {
+            "value": finding.values[quoted],
+            "about": finding.about,
+            "equation": finding.equation,
+        }
         if finding.rows is not None:
             noun = "row" if len(finding.rows) == 1 else "rows"
             row["rows"] = f"{noun} {listing(tubes[np.sort(finding.rows)])}"
         text = kind.detail(row)
         if len(labels) > 1 and kind.scope not in (("table", "fit") if joint else ("table",)):
             text = f"{among(labels, finding.isotherms, isotherm)} {text}"
-        messages.append(Message(kind.category, text, kind.gravity))
+        messages.append(Message(kind.category, text, kind.gravity, finding.isotherms))
     return messages
 
 
@@ -79,7 +96,7 @@ def notes_by_isotherm(findings: list[Finding], number: int) -> tuple[Ints, list[
             distinct.append(notes._replace(**{field: (*getattr(notes, field), text)}))
 
     for finding in _in_order(findings):
-        extend(finding.isotherms, "briefs", KINDS[finding.kind].brief.format(about=finding.about))
+        extend(finding.isotherms, "briefs", brief(finding))
     for finding in findings:
         if finding.kind == "excluded":
             extend(finding.isotherms, "reasons", finding.about)

@@ -12,7 +12,7 @@ from .. import exceptions
 from .._messages import either, option
 from .._typing import Floats
 from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, COVARIANCES, SCALED, ErrorScale
-from .finding import Failure
+from .finding import Failure, Finding
 
 #: An isotherm's row of the table of results, with the finding's ``value`` and ``about``.
 Row = Mapping[str, Any]
@@ -30,7 +30,7 @@ class Gravity(IntEnum):
 class Kind(NamedTuple):
     #: None for a note that needs no warning.
     category: type[Warning] | None
-    #: For the `notes` column, beside which the values stand.
+    #: For the `notes` column, beside which the values stand. See `brief`.
     brief: str
     detail: Callable[[Row], str]
     gravity: Gravity = Gravity.UNCERTAIN
@@ -64,6 +64,18 @@ def _lack_of_fit(row: Row) -> str:
     )
 
 
+def native_option(native: bool) -> str:
+    return either(f"native={native}", f"--native {'yes' if native else 'no'}")
+
+
+def _limit(row: Row) -> str:
+    simpler = row["equation"].format(f"{row['value']:.6g}")
+    return (
+        f"The best fit is at a limit, {row['about']}{simpler and ', ' + simpler}. A parameter at "
+        "a limit has no standard error: quote the finite end of its interval, or use another form."
+    )
+
+
 KINDS = {
     "dense": Kind(
         exceptions.SuspectDataWarning,
@@ -81,6 +93,16 @@ KINDS = {
             f"The blanks release solute: their concentration rises by {row['value']:.3g}, where "
             f"the lowest ce fitted is {row['ce_min']:.3g}. This fit takes the sorbent to be clean, "
             f"so KF and N are biased. Use {balance_fit()}, which allows for native solute."
+        ),
+        Gravity.WRONG,
+    ),
+    "rise": Kind(
+        exceptions.NativeSoluteWarning,
+        "ce well over ci: native solute?",
+        lambda row: (
+            f"At one point ce is {row['value']:.3g} times ci, which a clean sorbent cannot "
+            f"explain. If the sorbent holds solute of its own, give {native_option(True)}. If not, "
+            "check that tube."
         ),
         Gravity.WRONG,
     ),
@@ -181,6 +203,43 @@ KINDS = {
             f"c_ref = {row['best_c_ref']:.3g}."
         ),
     ),
+    "limit": Kind(None, "at a limit, {about}", _limit, Gravity.BIASED, worst=lambda values: 0),
+    "missed": Kind(
+        None,
+        "a ce is missed by over a factor of 3",
+        lambda row: (
+            f"The curve misses a ce by a factor of {row['value']:.3g}. Check that point, or try "
+            "another form."
+        ),
+        Gravity.BIASED,
+    ),
+    "unbounded": Kind(
+        None,
+        "the data do not bound {about}",
+        lambda row: (
+            f"The data do not bound {row['about']}. Quote its interval, and not its standard error."
+        ),
+    ),
+    "native": Kind(
+        None,
+        "native solute, since the blanks release it (an analytical background is not release: "
+        "subtract it, and give {no_native})",
+        lambda row: (
+            f"The blanks' concentration rises by {row['value']:.3g}, so the fit allows for native "
+            "solute. EPC0 is the ce at which the sorbent neither takes up nor releases. An "
+            f"analytical background is not release: subtract it, and give {native_option(False)}."
+        ),
+        Gravity.SLIGHT,
+    ),
+    "release_set_aside": Kind(
+        None,
+        "blanks release solute, which {no_native} sets aside",
+        lambda row: (
+            f"The blanks' concentration rises by {row['value']:.3g}, which {native_option(False)} "
+            "sets aside. If that is release, and not an analytical background, the fit is biased."
+        ),
+        Gravity.BIASED,
+    ),
     "computed_ci": Kind(
         None,
         "ci looks computed from nominal",
@@ -207,7 +266,7 @@ KINDS = {
         None,
         "points fit too well to be measurements",
         lambda row: (
-            "The points lie closer to the line than errors of 0.1 % would put them. If they "
+            "The points lie closer to the fit than errors of 0.1 % would put them. If they "
             "were rounded or read off a fitted curve, the a posteriori CVs are too small."
         ),
         scope="fit",
@@ -221,6 +280,13 @@ KINDS = {
     ),
 }
 
+#: The kinds that are about one form's curve, where others are about the tubes.
+OF_THE_CURVE = ("limit", "missed", "unbounded")
+
+
+def brief(finding: Finding) -> str:
+    return KINDS[finding.kind].brief.format(about=finding.about, no_native=native_option(False))
+
 
 def describe_failure(failure: int) -> str:
     return {
@@ -228,8 +294,8 @@ def describe_failure(failure: int) -> str:
         "swapped, or in different units?",
         Failure.TOO_FEW_POINTS: "There are fewer than two usable points. A line needs two "
         "concentrations or doses.",
-        Failure.EQUAL_CE: "All ce are equal, so N is undetermined. Use a range of concentrations "
-        "or doses.",
+        Failure.EQUAL_CE: "All ce are equal, so the slope (N) is undetermined. Use a range of "
+        "concentrations or doses.",
         Failure.ONE_SET: "All usable tubes are replicates of one level and dose, so N is "
         "undetermined. Add levels, or check the level labels.",
         Failure.NO_A_PRIORI: "The a priori covariance needs the size of the measurement errors, "
@@ -239,6 +305,14 @@ def describe_failure(failure: int) -> str:
         "and gamma_e, and check the size of the numbers.",
         Failure.NO_LABEL: "These tubes have no isotherm label. Label them, or remove them.",
         Failure.BAD_VALUE: "A tube has an impossible value.",
+        Failure.TOO_FEW_FOR_FORM: "There are fewer different points than this form has "
+        "parameters. Add concentrations or doses, or choose a simpler form.",
+        Failure.NO_CURVE: "No curve of this form was found that predicts every ce. Check the "
+        "numbers and their units, or choose another form.",
+        Failure.UNDETERMINED: "Many curves of this form fit equally well. Widen the range of "
+        "concentrations, or choose a simpler form.",
+        Failure.RELEASING_LEVEL: "Replicates of ce and X alone are averaged in the logarithms, and "
+        f"a level has X < 0. Leave out {option('level')}, or give mass and volume.",
     }[Failure(failure)]
 
 

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .._findings.messages import give_warnings
-from .._messages import label_text, refuse_keywords
+from .._forms import Form
+from .._messages import check_choice, label_text, option, refuse_keywords
+from .._progress import with_progress
 from .._tubes.columns import Columns, as_frame
 from .._tubes.inputs import Inputs, read_inputs
 from .._tubes.labels import Isotherms, group_keys
-from .._typing import CovType, Ints, PerTube
+from .._typing import CovType, Ints, Native, PerTube
 from ..exceptions import InputError
+from .balance_fit import fit_form
+from .balance_points import BalanceBatch, check_native, read_form
 from .paper_fit import fit_paper
+from .record import FittedIsotherms
 from .result_table import ResultTable
-from .tube_table import TubeTable
+from .tube_table import Batch, TubeTable
 
 
 def fit_isotherms(
     data: pd.DataFrame,
     by: Any = None,
     *,
+    method: Literal["wls", "gls"] | None = None,
+    form: str = "freundlich",
+    native: Native = "auto",
     ci: PerTube = None,
     ce: PerTube = None,
     mass: PerTube = None,
@@ -41,12 +50,14 @@ def fit_isotherms(
     pool: bool | str | list[str] = False,
     cov_type: CovType = "auto",
     alpha: float = 0.05,
+    progress: bool | None = None,
     **unknown: Any,
 ) -> pd.DataFrame:
     """Fit each isotherm of a long table by itself.
 
-    Without pooling, each row equals that isotherm's own `FreundlichWLS` fit. An isotherm that
-    cannot be fitted costs only its own row. Warnings come once for each kind, with a count.
+    Without pooling, each row equals that isotherm's own `FreundlichWLS` or `IsothermGLS` fit. An
+    isotherm that cannot be fitted costs only its own row. Warnings come once for each kind, with a
+    count.
 
     Parameters
     ----------
@@ -55,6 +66,11 @@ def fit_isotherms(
     by : str or list of str, optional
         The columns that name the isotherms; by default the table is one isotherm. Tubes with a
         missing label are not fitted, and are counted in a row under that label.
+    method : {"wls", "gls"}, optional
+        The paper's fit, or the balance fit. The default is the paper's, unless `form` or `native`
+        needs the other.
+    form, native
+        As for `IsothermGLS`.
     ci, ce : str or array_like, default "ci" and "ce"
         Here and in the options below, a string names a column.
     mass, volume, mass_per_volume, sorbed, nominal, level, solution
@@ -65,9 +81,11 @@ def fit_isotherms(
         True pools the estimates of γi and γe over the table; a column name pools within its
         values, such as a day or an instrument. A shared ci measurement counts once.
     cov_type : {"auto", "a priori", "a posteriori", "scaled"}, default "auto"
-        As for `FreundlichWLS.fit`.
+        As for `FreundlichWLS.fit` or `IsothermGLS.fit`.
     alpha : float, default 0.05
         One minus the confidence level of the intervals.
+    progress : bool, optional
+        Whether to show a progress bar. By default a long balance fit does, if tqdm is installed.
 
     Returns
     -------
@@ -75,7 +93,10 @@ def fit_isotherms(
         Indexed by `by`, with these columns.
 
         ``kf``, ``exponent``
-            KF and N, each also with ``_se``, ``_cv``, ``_lower`` and ``_upper``.
+            KF and N, or the parameters of another form, each also with ``_se``, ``_cv``,
+            ``_lower`` and ``_upper``.
+        ``epc0``, ``x0``, ``x0_se``, ``form``, ``native``, ``rsquared``
+            Of the balance fit, as on `IsothermGLSResults`; ``epc0`` has the same four beside it.
         ``cov_type``, ``chi2``, ``df_resid``, ``chi2_pvalue``, ``gamma_i``, ``gamma_e``
             As on `FreundlichResults` and its model.
         ``n_points``, ``n_tubes``, ``n_excluded``
@@ -119,11 +140,43 @@ def fit_isotherms(
         invalid=invalid,
         extracted=extracted,
     )
+    shape = read_form(form)
     table = open_table(columns, inputs, by, pool)
-    records = (fit_paper(batch, cov_type) for batch in table.batches())
+    if choose_method(method, form, native) == "gls":
+        records = balance_records(table, shape, native, cov_type, progress)
+    else:
+        records = (fit_paper(batch, cov_type) for batch in _batches(table, bool(progress), "WLS"))
     results = ResultTable(table, records, alpha)
     give_warnings(results.messages())
     return results.frame()
+
+
+def choose_method(method: str | None, form: str, native: Native) -> str:
+    check_native(native)
+    needs_balance = str(form).lower() != "freundlich" or (native != "auto" and native)
+    if method is None:
+        return "gls" if needs_balance else "wls"
+    check_choice("method", method, ("wls", "gls"))
+    if method == "wls" and needs_balance:
+        raise InputError(
+            f"The paper's fit, {option('method', 'wls')}, is of Freundlich without native solute. "
+            f"Give {option('method', 'gls')}, or leave out {option('form')} and {option('native')}."
+        )
+    return method
+
+
+def balance_records(
+    table: TubeTable, form: Form, native: Native, cov_type: str, progress: bool | None
+) -> Iterator[FittedIsotherms]:
+    for batch in _batches(table, progress, form.title):
+        yield fit_form(BalanceBatch(batch, native), form, cov_type)
+
+
+def _batches(table: TubeTable, progress: bool | None, title: str) -> Iterator[Batch]:
+    number = len(table.cuts()) - 1
+    return with_progress(
+        table.batches(), number, progress if number > 1 else bool(progress), title, "batch"
+    )
 
 
 def open_table(columns: Columns, inputs: Inputs, by: Any, pool: Any) -> TubeTable:

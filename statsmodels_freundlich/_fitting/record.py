@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._findings.finding import Finding, found
+from .._forms import Form, Parameter
 from .._messages import label_text
 from .._tubes.screening import USED
 from .._tubes.segments import ROUNDING
@@ -22,11 +23,17 @@ from .tube_table import Batch
 class Estimates(Protocol):
     """What an estimator gives. Arrays are by isotherm; those of a joint fit have one entry."""
 
+    form: Form
+    #: Whether each isotherm has native solute.
+    native: Mask
     error_scale: ErrorScale
     chi2_pvalue: Floats
 
     def columns(self, alpha: float) -> dict[str, Floats]:
-        """Each parameter, with its ``_se``, ``_cv``, ``_lower`` and ``_upper``."""
+        """Each parameter with its ``_se``, ``_cv``, ``_lower`` and ``_upper``, and the like."""
+
+    def interval_findings(self, alpha: float) -> Iterable[Finding]:
+        """What there is to say of the intervals, beside the record's findings."""
 
     def c_ref_columns(self) -> dict[str, Floats]:
         """``best_c_ref`` and ``correlation``, where KF is a parameter."""
@@ -45,6 +52,9 @@ class Estimates(Protocol):
 
     def standardised_residuals(self) -> Floats:
         """By point."""
+
+    def error_bars(self) -> Floats:
+        """The ce and the X, of the two ends, of each point's standard deviation."""
 
     def curve(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
         """The fitted X and the limits of its interval, in three rows."""
@@ -82,6 +92,11 @@ class FittedIsotherms:
         return len(self.failure)
 
     @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """Those that any of the isotherms has."""
+        return self.estimates.form.reported(bool(self.estimates.native.any()))
+
+    @property
     def labels(self) -> pd.Index:
         return self.batch.table.isotherms.index[self.batch.span]
 
@@ -89,6 +104,11 @@ class FittedIsotherms:
         """Empty for the one isotherm of a table without labels."""
         named = self.batch.table.isotherms.labels is not None
         return label_text(self.labels[isotherm]) if named else ""
+
+    @property
+    def misfit(self) -> Floats:
+        """S, on the working γ."""
+        return np.where(self.failure, np.nan, self.error_scale.working_chi2)
 
     @property
     def fitted(self) -> Ints:
@@ -117,7 +137,10 @@ class FittedIsotherms:
         failed, segments = self.failure > 0, points.isotherms
 
         def unless_failed(columns: dict[str, Floats]) -> dict[str, Floats]:
-            return {name: np.where(failed, np.nan, values) for name, values in columns.items()}
+            return {
+                name: np.where(failed, np.nan, values) if values.dtype.kind in "fi" else values
+                for name, values in columns.items()
+            }
 
         columns = unless_failed(self.estimates.columns(alpha))
         columns["cov_type"] = np.where(failed, -1, error_scale.codes)
@@ -143,8 +166,9 @@ class FittedIsotherms:
         }
         if self.batch.tubes.organic_carbon is not None:
             columns["organic_carbon"] = carbon = self.carbon()[0]
-            for end in ("", "_lower", "_upper"):
-                columns[f"kfoc{end}"] = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
+            for end in ("", "_lower", "_upper") if "kf" in columns else ():
+                kfoc = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
+                columns[f"kfoc{end}"] = np.where(np.isinf(kfoc), np.nan, kfoc)
         return columns
 
     def points(self) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,11 @@ from .._findings.messages import (
     Message,
     describe_findings,
     give_warnings,
+    gravest_first,
     notes_by_isotherm,
     notes_column,
 )
-from .._findings.wording import Gravity
+from .._findings.wording import KINDS, Gravity
 from .._tubes.screening import NOT_SORBED
 from .._typing import Floats
 from .._uncertainty.scale_and_df import COVARIANCES
@@ -32,6 +33,8 @@ class ResultTable:
         self.table, self.labels = table, table.isotherms.index
         self.status = table.tubes.status.copy()
         self.columns: dict[str, Floats] = {}
+        #: S on the working γ, which ranks forms even where ``chi2`` is unknown.
+        self.misfit = np.empty(len(self.labels))
         findings: list[Finding] = []
         for record in records:
             batch = record.batch
@@ -40,8 +43,11 @@ class ResultTable:
                 if name not in self.columns:
                     self.columns[name] = np.empty(len(self.labels), values.dtype)
                 self.columns[name][batch.span] = values
+            self.misfit[batch.span] = record.misfit
+            on_intervals = record.estimates.interval_findings(alpha)
+            own = [*record.findings, *(f.among(record.failure == 0) for f in on_intervals)]
             findings += (
-                f._replace(isotherms=f.isotherms + batch.span.start) for f in record.findings
+                f._replace(isotherms=f.isotherms + batch.span.start) for f in own if len(f.values)
             )
         self.findings = merged(findings)
         refuse_excluded(table.inputs, self.status)
@@ -60,9 +66,10 @@ class ResultTable:
         }
         return pd.DataFrame(columns, index=self.labels, copy=False)
 
-    def notes(self) -> list[tuple[str, ...]]:
-        """Each isotherm's notes, one by one."""
-        codes, distinct = notes_by_isotherm(self.findings, len(self.labels))
+    def notes(self, kinds: Collection[str] | None = None) -> list[tuple[str, ...]]:
+        """Each isotherm's notes, one by one; by default of all kinds."""
+        chosen = [finding for finding in self.findings if kinds is None or finding.kind in kinds]
+        codes, distinct = notes_by_isotherm(chosen, len(self.labels))
         return [distinct[code] for code in codes]
 
     def excluded_message(self) -> list[Message]:
@@ -70,7 +77,9 @@ class ResultTable:
             return []
         gravity = Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT
         text = describe_excluded(self.table.inputs, self.status)
-        return [Message(ExcludedTubesWarning, text, gravity)]
+        return [
+            Message(ExcludedTubesWarning, text, gravity, np.flatnonzero(self.columns["n_excluded"]))
+        ]
 
     def finding_messages(self) -> list[Message]:
         return describe_findings(
@@ -78,10 +87,10 @@ class ResultTable:
         )
 
     def messages(self) -> list[Message]:
-        return self.excluded_message() + self.finding_messages()
+        return gravest_first(self.finding_messages() + self.excluded_message())
 
 
 def warn_of_findings(record: FittedIsotherms) -> None:
     """For a model, which has told of its excluded tubes already."""
-    if any(finding.kind != "excluded" for finding in record.findings):
+    if any(finding.kind in KINDS and KINDS[finding.kind].category for finding in record.findings):
         give_warnings(ResultTable.of(record).finding_messages())

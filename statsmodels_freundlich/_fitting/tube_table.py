@@ -36,6 +36,12 @@ class Batch:
     tubes: Tubes
     isotherm: Ints
     grouping: Grouping
+    #: The batch as screening left it, if an estimator has taken excluded tubes back in.
+    before: Batch | None = None
+
+    @property
+    def screened(self) -> Batch:
+        return self.before or self
 
     def __len__(self) -> int:
         return self.span.stop - self.span.start
@@ -132,6 +138,9 @@ class TubeTable:
 
     def gammas(self, batch: Batch) -> Gammas:
         """The γ of each isotherm of the batch: as given, its own, or those of its pool."""
+        batch = batch.screened
+        if not self.tubes.balanced:
+            return Gammas(*[Estimate(*np.zeros((2, len(batch))))] * 2)
         if self.pools is None:
             sets, solutions = batch.grouping.sets, batch.grouping.solutions
             return own_gammas(sets, solutions, self.inputs.gamma_i, self.inputs.gamma_e)

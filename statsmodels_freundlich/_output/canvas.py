@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._messages import require
+from .units import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +28,14 @@ def detached_figure() -> Figure:
     figure = matplotlib("figure").Figure(layout="constrained")
     figure.set_label("resizable")
     return figure
+
+
+def tile(width: float, height: float) -> Figure:
+    """A small figure for a page of many. Fixed margins halve the time to draw it."""
+    margins = {"left": 0.78 / width, "right": 1 - 0.1 / width}
+    margins |= {"bottom": 0.5 / height, "top": 1 - 0.46 / height}
+    figure = matplotlib("figure")
+    return figure.Figure((width, height), subplotpars=figure.SubplotParams(**margins, hspace=0.08))
 
 
 def sized_figure(fig: Figure | None, width: float, height: float) -> Figure:
@@ -74,7 +85,7 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
             loc="upper left",
             bbox_to_anchor=(1.02, 1),
             ncols=-(-len(labels) // 25),
-            fontsize=8,
+            prop={"family": fonts(*labels), "size": 8},
             labelspacing=0.25,
             borderaxespad=0,
             frameon=False,
@@ -83,24 +94,44 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
 
 def log_axis(ax: Axes, which: str) -> None:
     """Make an axis logarithmic, after drawing, with plain numbers that do not crowd."""
-    ticker, axis = matplotlib("ticker"), getattr(ax, f"{which}axis")
+    from .ticks import PlainLogFormatter, SpacedLogLocator  # which loads Matplotlib
+
+    axis = getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}scale")("log")
-    low, high = sorted(getattr(ax, f"get_{which}lim")())
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    if high < 8 * low:
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-    elif high < 60 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    else:
-        axis.set_major_locator(ticker.LogLocator(numticks=6))
-        if high >= 1e5 or low <= 1e-4:
-            axis.set_major_formatter(ticker.LogFormatterMathtext())
-    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_locator(SpacedLogLocator())
+    axis.set_major_formatter(PlainLogFormatter())
+    axis.set_minor_locator(matplotlib("ticker").NullLocator())
 
 
 def axis_titles(ce_unit: str | None) -> tuple[str, str]:
     """For ce and for X."""
-    if ce_unit is None:
-        return "ce", "X"
-    amount, _, volume = ce_unit.partition("/")
-    return f"ce ({ce_unit})", f"X ({amount}/kg)" if volume == "L" else f"X ({ce_unit} × L/kg)"
+    return ("ce", "X") if ce_unit is None else (f"ce ({ce_unit})", f"X ({unit_of('X', ce_unit)})")
+
+
+def fonts(*labels: str) -> list[str]:
+    """The font in use, and after it installed ones for the characters that it lacks."""
+    families = list(matplotlib("font_manager").FontProperties().get_family())
+    unusual = {character for label in labels for character in label if not character.isascii()}
+    return families + list(dict.fromkeys(filter(None, map(_font_with, sorted(unusual)))))
+
+
+@functools.cache
+def _font_with(character: str) -> str | None:
+    """None if the default font has it, or no font has."""
+    manager = matplotlib("font_manager")
+    if manager.get_font(manager.findfont(manager.FontProperties())).get_char_index(ord(character)):
+        return None
+    for path in _system_fonts():
+        with contextlib.suppress(OSError, RuntimeError):  # not every font file can be used
+            if (font := manager.get_font(path)).get_char_index(ord(character)):
+                # Matplotlib's list of fonts is a cache, and may be older than this one.
+                if all(known.fname != path for known in manager.fontManager.ttflist):
+                    manager.fontManager.addfont(path)
+                return font.family_name
+    return None
+
+
+@functools.cache
+def _system_fonts() -> list[str]:
+    paths = matplotlib("font_manager").findSystemFonts()
+    return sorted(paths, key=lambda path: ("Regular" not in path, "Sans" not in path, path))

@@ -75,9 +75,12 @@ def csv_text(table: pd.DataFrame) -> str:
     return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
 
 
-def _records(table: pd.DataFrame) -> list[list[Any]]:
-    finite = table.replace([np.inf, -np.inf], np.nan)
-    return finite.astype(object).where(finite.notna(), None).to_numpy().tolist()
+def _records(table: pd.DataFrame, infinite: Any = None) -> list[list[Any]]:
+    """Neither JSON nor a workbook has a number for infinity."""
+    cells = table.astype(object).where(table.notna(), None).to_numpy(copy=True)
+    cells[table.isin([np.inf]).to_numpy()] = infinite
+    cells[table.isin([-np.inf]).to_numpy()] = infinite and f"-{infinite}"
+    return cells.tolist()
 
 
 def json_text(table: pd.DataFrame) -> str:
@@ -109,7 +112,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
             return cell
 
         sheet.append([text(str(name), bold) for name in table.columns])
-        for row in _records(table):
+        for row in _records(table, "inf"):
             sheet.append([text(cell) if isinstance(cell, str) else cell for cell in row])
     buffer = io.BytesIO()
     book.save(buffer)

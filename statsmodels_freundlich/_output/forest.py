@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._forms import FORMS
 from .._messages import check_choice, label_text
-from .._typing import Floats
 from ..exceptions import InputError
 from . import canvas
+from .parameters import Shown, in_our_units
 from .plot_data import MOST_DRAWN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_TITLES = {"kf": "KF (L/kg)", "kfoc": "KFoc (L/kg)", "exponent": "N (1/n)"}
+_KFOC = FORMS["freundlich"].parameters[0]._replace(name="kfoc", symbol="KFoc")
 # How far past the outermost estimate an interval may stretch the axis: in decades, or in N.
-_REACH = {"kf": 1.5, "kfoc": 1.5, "exponent": 0.6}
+_REACH_DECADES, _REACH_EXPONENT = 1.5, 0.6
 
 
 def plot_forest(
@@ -37,8 +38,9 @@ def plot_forest(
     ----------
     table : DataFrame
         From `fit_isotherms` or `FreundlichResults.tidy`, with up to 100 rows, drawn in its order.
-    parameter : {"kf", "kfoc", "exponent"}, optional
-        By default a panel for each that the table has, or KF alone in `ax`.
+    parameter : str, optional
+        Such as "kf", "kfoc", "exponent", "qmax" or "epc0". By default a panel for each that the
+        table has, or the first alone in `ax`.
     ax : matplotlib.axes.Axes, optional
         To draw one parameter in.
     fig : matplotlib.figure.Figure, optional
@@ -48,54 +50,79 @@ def plot_forest(
     -------
     matplotlib.figure.Figure
     """
-    if not isinstance(table, pd.DataFrame) or "kf_lower" not in table:
+    if not isinstance(table, pd.DataFrame) or not (parameters := forest_parameters(table, None)):
         raise InputError("Give the table of fit_isotherms, or of results.tidy().")
     if not 0 < len(table) <= MOST_DRAWN:
         raise InputError(
             f"The table has {len(table):,} rows; a plot holds 1 to {MOST_DRAWN}. Select some."
         )
-    names = [name for name in _TITLES if name in table and (name != "kfoc" or table[name].count())]
     if parameter is not None or ax is not None:
-        check_choice("parameter", parameter or "kf", names)
-        names = [parameter or "kf"]
+        by_name = {each.name: each for each in parameters}
+        check_choice("parameter", parameter or parameters[0].name, list(by_name))
+        parameters = [by_name[parameter or parameters[0].name]]
+    return draw_forest(parameters, table.index, ax, fig)
+
+
+def forest_parameters(table: pd.DataFrame, ce_unit: str | None) -> list[Shown]:
+    """Those that the table has, amounts first; KFoc and EPC0 only if some isotherm has one."""
+    known = {
+        p.name: p
+        for form in FORMS.values()
+        for p in (*form.parameters, _KFOC, *form.reported(True))
+    }
+    present = [p for p in known.values() if f"{p.name}_lower" in table]
+    present = [p for p in present if p.name not in ("kfoc", "epc0") or table[p.name].count()]
+    present.sort(
+        key=lambda p: (p.name == "epc0", not p.dimension, "X" not in p.dimension, p is _KFOC)
+    )
+    return in_our_units(table, present, ce_unit)
+
+
+def draw_forest(
+    parameters: list[Shown], index: pd.Index, ax: Axes | None, fig: Figure | None
+) -> Figure:
     if ax is None:
-        fig = canvas.sized_figure(fig, 1.5 + 3.3 * len(names), 1.1 + 0.24 * len(table))
-        axes = fig.subplots(1, len(names), sharey=True, squeeze=False)[0]
+        fig = canvas.sized_figure(fig, 1.5 + 3.3 * len(parameters), 1.1 + 0.24 * len(index))
+        axes = fig.subplots(1, len(parameters), sharey=True, squeeze=False)[0]
     else:
         axes = [ax]
-    for name, panel in zip(names, axes, strict=True):
-        _draw(panel, name, *(table[name + end].to_numpy(float) for end in ("", "_lower", "_upper")))
-    labels = [canvas.as_text(label_text(label)) for label in table.index]
-    if len(table) == 1 and labels == ["0"]:  # the one isotherm has no name
+    for parameter, panel in zip(parameters, axes, strict=True):
+        _draw(panel, parameter)
+    labels = [canvas.as_text(label_text(label)) for label in index]
+    if labels == ["0"]:  # the one isotherm has no name
         labels = [""]
-    axes[0].set_yticks(range(len(table)), labels, fontsize=9)
-    axes[0].set_ylim(len(table) - 0.4, -0.6)
+    axes[0].set_yticks(range(len(index)), labels, fontsize=9, fontfamily=canvas.fonts(*labels))
+    axes[0].set_ylim(len(index) - 0.4, -0.6)
     return canvas.figure_of(axes[0])
 
 
-def _draw(ax: Axes, name: str, estimate: Floats, lower: Floats, upper: Floats) -> None:
-    rows, logarithmic, fitted = np.arange(len(estimate)), name != "exponent", ~np.isnan(estimate)
-    ax.set_xlabel(_TITLES[name])
+def _draw(ax: Axes, parameter: Shown) -> None:
+    (estimate, lower, upper), logarithmic = parameter.values, bool(parameter.unit)
+    rows = np.arange(len(estimate))
+    ax.set_xlabel(parameter.heading)
     ax.grid(color="#e6e6e6", lw=0.6)
     ax.set_axisbelow(True)
-    for row in rows[~fitted]:
+    for row in rows[np.isnan(estimate)]:
         edge = ax.get_yaxis_transform()
         ax.text(
             0.02, row, "no estimate", transform=edge, va="center", fontsize=8, color=canvas.FAINT
         )
-    if not fitted.any():
+    placed = np.isfinite(parameter.values) & ((parameter.values > 0) | (not logarithmic))
+    # A limit has no place on the axis, but the finite end of its interval has.
+    anchors = parameter.values[placed & (~placed[0] | (np.arange(3) == 0)[:, None])]
+    if not len(anchors):
         return
-    least, most = estimate[fitted].min(), estimate[fitted].max()
-    reach = _REACH[name] * (1 if len(rows) > 1 else 20)  # alone, it squeezes no other
+    reach = (_REACH_DECADES if logarithmic else _REACH_EXPONENT) * (1 if len(rows) > 1 else 20)
+    least, most = anchors.min(), anchors.max()
     left, right = (
         (least / 10**reach, most * 10**reach) if logarithmic else (least - reach, most + reach)
     )
-    ax.hlines(rows, lower.clip(left), upper.clip(None, right), color=canvas.INK, lw=1.2)
+    ax.hlines(rows, lower.clip(left, right), upper.clip(left, right), color=canvas.INK, lw=1.2)
     for cut, end, marker in ((lower < left, left, "<"), (upper > right, right, ">")):
         ax.plot(np.full(cut.sum(), end), rows[cut], marker, color=canvas.INK, ms=4)
-    bare = np.isnan(lower)
-    ax.plot(estimate[~bare], rows[~bare], "o", color=canvas.INK, ms=4.5)
-    ax.plot(estimate[bare], rows[bare], "o", color=canvas.INK, mfc="white", ms=4.5)
+    for chosen, face in ((~np.isnan(lower), canvas.INK), (np.isnan(lower), "white")):
+        chosen &= placed[0]
+        ax.plot(estimate[chosen], rows[chosen], "o", color=canvas.INK, mfc=face, ms=4.5)
     if logarithmic:
         canvas.log_axis(ax, "x")
     else:

@@ -1,35 +1,133 @@
-"""The report's account of the method, worded for the covariances that it used."""
+"""The report's account of the method, worded for the fit that was made."""
 
 from __future__ import annotations
 
-from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
-from .fitted_file import FittedFile
+from collections.abc import Iterator
 
-_FIT = (
-    "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce, averaged "
-    "over replicates, by weighted least squares, with X the amount that left the solution. The "
-    "weights follow from the fraction sorbed (δ) and from the coefficients of variation (CV) of "
-    "the measured initial and equilibrium concentrations (γi and γe), after J.J.T.I. Boesten, "
-    "“Estimating the coefficients of variation of Freundlich parameters with weighted least "
-    "squares analysis”. Points dosed from one solution were treated as correlated."
+import numpy as np
+
+from .._analyses.ranking import PLAUSIBLE
+from .._messages import count, joined
+from .._tubes.screening import REASONS
+from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, SCALED
+from .._version import __version__
+from .fitted_file import Fit, FittedFile
+
+_BOESTEN = (
+    "J.J.T.I. Boesten, “Estimating the coefficients of variation of Freundlich parameters with "
+    "weighted least squares analysis”"
 )
-_EXCLUDED = "Blanks, controls, and tubes with a missing value, ce ≤ 0 or ce ≥ ci were excluded."
+_GAMMAS = (
+    "the coefficients of variation (CV) of the measured initial and equilibrium concentrations "
+    "(γi and γe)"
+)
+_SHARED = "Points dosed from one solution were treated as correlated."
 
 
-def methods_paragraph(fitted_file: FittedFile) -> str:
-    settings, kinds = fitted_file.settings, set(fitted_file.table["cov_type"].dropna())
+def methods_paragraphs(fitted_file: FittedFile) -> Iterator[str]:
+    """One for the result, and one for the second opinion if there is one."""
+    fits = fitted_file.fits
+    sentences = (
+        _balance_fit(fitted_file, fits) if fitted_file.settings.forms else _paper(fitted_file)
+    )
+    yield " ".join(
+        [*sentences, *_errors(fitted_file, fits), *_ranking(fitted_file), _tubes(fits[0])]
+    )
+    if second := fitted_file.second_fit:
+        sentences = _balance_fit(fitted_file, [second])
+        yield " ".join(
+            ["The balance fit:", *sentences, *_errors(fitted_file, [second]), _tubes(second)]
+        )
+
+
+def _paper(fitted_file: FittedFile) -> Iterator[str]:
+    line = "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce"
+    if fitted_file.record.batch.tubes.balanced:
+        yield (
+            f"{line}, averaged over replicates, by weighted least squares, with X the amount that "
+            "left the solution. The weights follow from the fraction sorbed (δ) and from "
+            f"{_GAMMAS}, after {_BOESTEN}. {_SHARED}"
+        )
+    else:
+        yield f"{line} by least squares, with equal weight for each row. {_alone(fitted_file)}"
+
+
+def _alone(fitted_file: FittedFile) -> str:
+    if fitted_file.results.table.inputs.extracted:
+        return "X was measured directly."
+    return "The ratio of sorbent to solution was not known, so the intervals are approximate."
+
+
+def _balance_fit(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
+    forms = joined([f"{fit.form.title} ({fit.form.equation})" for fit in fits])
+    yield (
+        f"The {forms} {'isotherm was' if len(fits) == 1 else 'isotherms were'} fitted by "
+        f"generalised least squares on ln ce, with statsmodels-freundlich {__version__}."
+    )
+    if fitted_file.record.batch.tubes.balanced:
+        yield (
+            "Replicates were averaged, and each ce was predicted from the initial concentration "
+            "and the ratio of sorbent to solution, by the mass balance. The weights follow from "
+            f"{_GAMMAS}. {_SHARED}"
+        )
+    else:
+        yield (
+            "Each pair of ce and X was treated as a mass balance in which half of the solute was "
+            f"sorbed, which gives both a relative error. {_alone(fitted_file)}"
+        )
+    native = fits[0].record.estimates.native
+    if native.any():
+        where = "" if native.all() else f" in {count(int(native.sum()), 'isotherm')}"
+        yield (
+            f"Native solute was allowed for{where}: the uptake is X(ce) − X(EPC0), where EPC0 is "
+            "the concentration of no net sorption."
+        )
+    yield f"Intervals are {100 * (1 - fitted_file.alpha):g} % profile intervals."
+    if any(finding.kind == "limit" for fit in fits for finding in fit.record.findings):
+        yield "A parameter whose best value lay at the end of its range is given as that limit."
+
+
+def _errors(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
+    settings = fitted_file.settings
+    kinds = {kind for fit in fits for kind in fit.table["cov_type"].dropna()}
     given = settings.gamma_i is not None and settings.gamma_e is not None
     reference = "the normal distribution" if given else "t on Satterthwaite's degrees of freedom"
-    sentences = [_FIT]
     if A_PRIORI in kinds:
-        sentences.append(f"A priori errors follow from γi and γe, with intervals from {reference}.")
+        yield f"A priori errors follow from γi and γe, with intervals from {reference}."
+    if SCALED in kinds:
+        yield (
+            "Scaled errors follow from γi and γe, widened by the Birge ratio where χ² exceeded its "
+            "degrees of freedom, with intervals from t on Satterthwaite's degrees of freedom."
+        )
     if A_POSTERIORI in kinds:
-        sentences.append(
-            "A posteriori errors follow from the scatter of the points about the line, with "
+        yield (
+            "A posteriori errors follow from the scatter of the points about the fit, with "
             "intervals from t on the residual degrees of freedom."
         )
-    if fitted_file.known_gammas.iloc[fitted_file.fitted].isna().any(axis=None):
-        sentences.append("Where γi or γe was unknown, γe = 2γi was assumed.")
-    if settings.pool and not given:
-        sentences.append("Estimates of the CVs were pooled over isotherms.")
-    return " ".join([*sentences, _EXCLUDED])
+    if fitted_file.record.batch.tubes.balanced:
+        if fitted_file.known_gammas.iloc[fits[0].record.fitted].isna().any(axis=None):
+            yield "Where γi or γe was unknown, γe = 2γi was assumed."
+        if settings.pool and not given:
+            yield "Estimates of the CVs were pooled over isotherms."
+
+
+def _ranking(fitted_file: FittedFile) -> Iterator[str]:
+    if fitted_file.ranking:
+        known = fitted_file.record.error_scale.gammas.absolute
+        criteria = ["χ²/G + 2p, with G the least χ² per degree of freedom but at least 1"] * bool(
+            known.any()
+        )
+        criteria += ["the small-sample form, AICc"] * (not known.all())
+        yield (
+            "The forms were fitted to the same points, and ranked by Akaike's information "
+            f"criterion ({'; or, with no CV known, '.join(criteria)}); one within {PLAUSIBLE:g} "
+            "of the least was taken as plausible. R² is that of X at the measured ce, unweighted."
+        )
+
+
+def _tubes(fit: Fit) -> str:
+    counts = np.bincount(fit.results.status)
+    reasons = [f"{counts[code]:,} {REASONS[code]}" for code in np.flatnonzero(counts) if code]
+    if not reasons:
+        return "No tube was excluded."
+    return f"Of {count(counts.sum(), 'tube')}, these were excluded: {'; '.join(reasons)}."

@@ -3,75 +3,75 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Collection, Iterable
-from typing import Any
+import unicodedata
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from .._messages import label_text
-from .summary import percent
+from .numbers import percent
+from .parameters import Shown
 
-ESTIMATOR_ADVICE = (
-    "A narrower interval is not a better one. The fits to the tubes take them to be independent "
-    "and equally precise, which they are not, so their intervals miss the truth too often."
-)
+FLUSH_LEFT = ("notes", "verdict", "parameter", "unit")
 
 
-def rounded(value: float, digits: int = 4) -> str:
-    """To so many significant digits, without an exponent at any usual size."""
-    if np.isnan(value):
-        return "-"
-    if value == 0 or not 1e-4 <= abs(value) < 1e9:
-        return f"{value:.{min(digits, 2)}g}"
-    value = float(f"{value:.{digits}g}")
-    return f"{value:.{max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0)}f}"
+class Section(NamedTuple):
+    """A part of the output that the terminal and the report both show."""
+
+    title: str
+    text: Sequence[str] = ()
+    #: Of text; the name of its index heads the labels.
+    table: pd.DataFrame | None = None
+    #: Those that the table cites by letter.
+    notes: Sequence[str] = ()
 
 
-def _decimals(value: float) -> str:
-    return "-" if np.isnan(value) else f"{value:.3f}"
+def estimates(
+    parameters: Iterable[Shown], labels: pd.Index, alpha: float, cvs: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Estimates and intervals as text, with CVs if there is a table that has them."""
+    shown = {}
+    for each in parameters:
+        symbol = each.symbol.partition(" ")[0]
+        shown[each.heading] = each.estimates()
+        if cvs is not None:
+            shown[f"CV({symbol})"] = cvs[f"{each.name}_cv"].map(percent).tolist()
+        shown[f"{100 * (1 - alpha):g} % for {symbol}"] = each.intervals()
+    return pd.DataFrame(shown, [label_text(label) for label in labels])
 
 
-def estimates(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """KF and N with CVs and intervals, as text; the rows are labelled with text too."""
-    shown, level = {}, f"{100 * (1 - alpha):g} %"
-    for name, symbol, form in (("kf", "KF", rounded), ("exponent", "N", _decimals)):
-        lower, upper = table[f"{name}_lower"].map(form), table[f"{name}_upper"].map(form)
-        shown["KF" if name == "kf" else "N (1/n)"] = table[name].map(form)
-        shown[f"CV({symbol})"] = table[f"{name}_cv"].map(percent)
-        shown[f"{level} for {symbol}"] = (lower + " to " + upper).replace("- to -", "-")
-    return pd.DataFrame(shown).set_axis([label_text(label) for label in table.index])
-
-
-def isotherm_overview(
-    table: pd.DataFrame, notes: Iterable[Iterable[str]], alpha: float
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row of text for each isotherm, whose notes are numbers in the list that comes with it."""
-    shown = estimates(table, alpha)
-    if "kfoc" in table:
-        shown["KFoc"] = table["kfoc"].map(rounded).to_numpy()
-    shown["errors"] = table["cov_type"].where(table["kf_cv"].notna()).fillna("-").to_numpy()
-    shown["points"] = table["n_points"].to_numpy()
-    shown["excluded"] = table["n_excluded"].to_numpy()
-    return with_notes(shown, notes)
-
-
-def estimator_overview(table: pd.DataFrame, alpha: float) -> tuple[pd.DataFrame, list[str]]:
-    """The same for a table of `compare_estimators`."""
-    return with_notes(estimates(table, alpha), table["notes"].str.split("; "))
+def without_empty(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that say nothing in any row."""
+    return table.loc[:, ~(table.isna() | table.isin(["", "-"])).all().to_numpy()]
 
 
 def with_notes(
     shown: pd.DataFrame, notes: Iterable[Iterable[str]]
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Add a column that cites each row's notes by number; also return the notes."""
-    numbers: dict[str, int] = {}
+    """Add a column that cites each row's notes by `letter`; also return the notes."""
+    places: dict[str, int] = {}
 
     def cite(own: Iterable[str]) -> str:
-        cited = (numbers.setdefault(note, len(numbers) + 1) for note in own if note)
-        return ",".join(map(str, sorted(cited)))
+        cited = (places.setdefault(note, len(places)) for note in own if note)
+        return ",".join(map(letter, sorted(cited)))
 
-    return shown.assign(notes=[cite(own) for own in notes]), list(numbers)
+    return shown.assign(notes=[cite(own) for own in notes]), list(places)
+
+
+def letter(place: int) -> str:
+    """From a to z, and on from aa. Numbers are for the warnings."""
+    return (letter(place // 26 - 1) if place >= 26 else "") + chr(ord("a") + place % 26)
+
+
+def section_text(section: Section, left: Collection[str] = FLUSH_LEFT) -> str:
+    parts = [
+        section.title and f"{section.title}\n{'-' * len(section.title)}",
+        wrapped(section.text, 0),
+    ]
+    table = "" if section.table is None else plain_table(section.table, left)
+    notes = wrapped(f"[{letter(place)}] {note}" for place, note in enumerate(section.notes))
+    return "\n\n".join(filter(None, ["\n".join(filter(None, parts)), table, notes]))
 
 
 def wrapped(lines: Iterable[str], indent: int = 4, width: int = 99) -> str:
@@ -84,8 +84,9 @@ def aligned(facts: list[tuple[str, str]]) -> str:
     return wrapped((f"{name + ':':<{width}}{text}" for name, text in facts), width)
 
 
-def plain_table(table: pd.DataFrame, left: Collection[str] = ("notes",)) -> str:
+def plain_table(table: pd.DataFrame, left: Collection[str] = FLUSH_LEFT) -> str:
     """Columns of text side by side, the index and those in `left` flush left."""
+    table = without_empty(table)
     columns = [_padded("", table.index, str.ljust)]
     columns += [
         _padded(n, cells, str.ljust if n in left else str.rjust) for n, cells in table.items()
@@ -95,5 +96,11 @@ def plain_table(table: pd.DataFrame, left: Collection[str] = ("notes",)) -> str:
 
 def _padded(heading: str, cells: Any, pad: Callable[[str, int], str]) -> list[str]:
     texts = [heading, *map(str, cells.tolist())]
-    width = max(map(len, texts))
-    return [pad(text, width) for text in texts]
+    extra = [0 if text.isascii() else sum(map(_is_wide, text)) for text in texts]
+    width = max(len(text) + more for text, more in zip(texts, extra, strict=True))
+    return [pad(text, width - more) for text, more in zip(texts, extra, strict=True)]
+
+
+def _is_wide(character: str) -> bool:
+    """Whether it fills two cells of a terminal, as Chinese does."""
+    return unicodedata.east_asian_width(character) in "WF"

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .._fitting.record import FittedIsotherms
 from .._messages import listing
@@ -14,6 +13,7 @@ from .._tubes.screening import USED
 from .._typing import Floats
 from ..equations import sorbed_amount
 from ..exceptions import InputError
+from .numbers import decimals, rounded
 
 # More isotherms than this cannot be told apart in one figure.
 MOST_DRAWN = 100
@@ -24,14 +24,23 @@ class PlotData(NamedTuple):
 
     isotherm: int
     label: str
-    #: Its row of the table of results.
-    results: dict[str, Any]
+    #: The estimates, in a line of text.
+    caption: str
+    #: NaN without native solute.
+    epc0: float
     tubes: Floats
     excluded: Floats
-    #: Those of the record, with ``sd`` (of log X) and ``residual``.
-    points: pd.DataFrame
+    #: Those of the record, with ``residual``.
+    points: dict[str, Floats]
+    #: The pairs at the two ends of each point's standard deviation.
+    bars: Floats
     #: ce, the fitted X, and the limits of its interval.
     curve: Floats
+
+    @property
+    def needs_linear_x(self) -> bool:
+        """Whether a logarithmic X would hide a tube that was used, or all of the curve."""
+        return bool((self.tubes[1] <= 0).any() or not (self.curve[1] > 0).any())
 
 
 def choose(record: FittedIsotherms, chosen: Any) -> list[int]:
@@ -50,37 +59,32 @@ def choose(record: FittedIsotherms, chosen: Any) -> list[int]:
 
 @np.errstate(all="ignore")
 def plot_data(record: FittedIsotherms, alpha: float, isotherms: Iterable[int]) -> list[PlotData]:
-    tubes, segments, estimates = (
-        record.batch.tubes,
-        record.batch.grouping.points.isotherms,
-        record.estimates,
-    )
-    every_point = record.points().assign(
-        sd=estimates.point_columns()["sigma"] * segments.spread(np.sqrt(record.error_scale.scale)),
-        residual=estimates.standardised_residuals(),
-    )
+    tubes, estimates, columns = record.batch.tubes, record.estimates, record.columns(alpha)
+    points = {name: values.to_numpy() for name, values in record.points().items()}
+    points["residual"], bars = estimates.standardised_residuals(), estimates.error_bars()
     pairs = np.array([tubes.ce, sorbed_amount(tubes.ci, tubes.ce, tubes.mass_per_volume)])
-    finite, used, columns = (
-        np.isfinite(pairs).all(axis=0),
-        tubes.status == USED,
-        record.columns(alpha),
-    )
+    finite, used = np.isfinite(pairs).all(axis=0), tubes.status == USED
     drawn = []
     for isotherm in isotherms:
-        points, own = (
-            every_point.iloc[segments.span(isotherm)],
-            (record.batch.isotherm == isotherm) & finite,
-        )
-        ce = np.geomspace(points.ce.min(), points.ce.max(), 60)
+        span = record.batch.grouping.points.isotherms.span(isotherm)
+        own = (record.batch.isotherm == isotherm) & finite
+        ce = np.geomspace(points["ce"][span].min(), points["ce"][span].max(), 60)
+        caption = [
+            f"{each.symbol} = {(rounded if each.dimension else decimals)(value)}"
+            for each in record.parameters
+            if not np.isnan(value := columns[each.name][isotherm])
+        ]
         drawn.append(
             PlotData(
-                isotherm,
-                record.label(isotherm),
-                {name: values[isotherm] for name, values in columns.items()},
-                pairs[:, own & used],
-                pairs[:, own & ~used],
-                points,
-                np.vstack([ce, estimates.curve(isotherm, ce, alpha)]),
+                isotherm=isotherm,
+                label=record.label(isotherm),
+                caption=", ".join(caption),
+                epc0=columns["epc0"][isotherm] if "epc0" in columns else np.nan,
+                tubes=pairs[:, own & used],
+                excluded=pairs[:, own & ~used],
+                points={name: values[span] for name, values in points.items()},
+                bars=bars[..., span],
+                curve=np.vstack([ce, estimates.curve(isotherm, ce, alpha)]),
             )
         )
     return drawn

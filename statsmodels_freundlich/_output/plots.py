@@ -14,7 +14,6 @@ from .._messages import check_choice
 from .._paper.estimates import LineEstimates
 from . import canvas
 from .canvas import ALARM, FAINT
-from .overview import rounded
 from .plot_data import PlotData
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def draw_fits(
     ce_unit: str | None = None,
 ) -> Figure:
     """A panel for each isotherm, or all of them in `ax`."""
-    check_choice("scale", scale, ("log", "linear"))
+    check_choice("scale", scale, ("auto", "log", "linear"))
     x_title, y_title = canvas.axis_titles(ce_unit)
     if ax is not None or len(isotherms) == 1:
         ax = canvas.one_axes(ax, fig, 6, 4.4)
@@ -59,41 +58,81 @@ def draw_fits(
     return fig
 
 
-def draw_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
-    shown = np.concatenate([[*drawn.tubes[1], *drawn.curve[1]] for drawn in isotherms])
-    highest = shown.max()
+def draw_panel(
+    isotherms: Sequence[PlotData], ax: Axes, scale: str, beside: PlotData | None = None
+) -> None:
+    """`beside` is another fit of a single isotherm, whose curve is dashed."""
+    linear = _linear_x(isotherms, scale)
     for place, drawn in enumerate(isotherms):
         look = canvas.style(place, len(isotherms))
-        ce, fitted, lower, upper = drawn.curve
-        points, colour = drawn.points, look["color"]
+        (ce, fitted, lower, upper), colour = drawn.curve, look["color"]
         ax.fill_between(ce, lower, upper, color=colour, alpha=0.15, lw=0)
         ax.plot(ce, fitted, color=colour, lw=1.2)
-        bars = [points.X * (1 - 10**-points.sd), points.X * (10**points.sd - 1)]
-        ax.errorbar(points.ce, points.X, np.array(bars), ls="", ms=5, capsize=2, lw=1, **look)
-        ax.plot(*drawn.tubes, ".", color="black" if len(isotherms) == 1 else colour, ms=3, zorder=4)
-        ce, sorbed = drawn.excluded
-        drawable = (ce > 0) & (sorbed > 0) if scale == "log" else sorbed > -_DEPTH * highest
-        ax.plot(ce[drawable], sorbed[drawable], "x", color=ALARM, ms=5)
+        broken = np.pad(drawn.bars, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan)
+        ax.plot(*broken.swapaxes(1, 2).reshape(2, -1), color=colour, lw=1)
+        ax.plot(drawn.points["ce"], drawn.points["X"], ls="", ms=5, **look)
+        draw_tubes(drawn, ax, "black" if len(isotherms) == 1 else colour, linear)
+        if linear and ce[0] / _REACH < drawn.epc0 < ce[-1] * _REACH:
+            ax.plot(drawn.epc0, 0, "|", color=colour, ms=14, mew=1.5)
+    if beside is not None:
+        ax.plot(*beside.curve[:2], color=FAINT, lw=1, ls="--")
+    frame_panel(isotherms, ax, scale)
+    if len(isotherms) == 1:
+        set_title(ax, isotherms[0].label, isotherms[0].caption)
+
+
+def _linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
+    return scale == "linear" or (scale == "auto" and any(d.needs_linear_x for d in isotherms))
+
+
+def draw_tubes(drawn: PlotData, ax: Axes, colour: str, linear: bool, size: int = 3) -> None:
+    """Those that the axes cannot hold sit on the lower edge."""
+    for (ce, sorbed), marker, ink in ((drawn.tubes, ".", colour), (drawn.excluded, "x", ALARM)):
+        drawable = sorbed >= _floor([drawn]) if linear else (ce > 0) & (sorbed > 0)
+        if drawable.any():
+            ms = size if marker == "." else 5
+            ax.plot(ce[drawable], sorbed[drawable], marker, color=ink, ms=ms, zorder=4)
         # A blank's ce may lie decades off, and must not squeeze the isotherm into a corner.
         below, left = ce[(ce > 0) & ~drawable], drawn.tubes[0].min() / _REACH
-        for at, marker in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
-            edge = ax.get_xaxis_transform()
-            ax.plot(at, np.full(len(at), 0.03), marker, color=ALARM, ms=5, transform=edge)
-    if scale == "log":
+        for at, arrow in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
+            if len(at):
+                edge = ax.get_xaxis_transform()
+                ax.plot(at, np.full(len(at), 0.03), arrow, color=ink, ms=5, transform=edge)
+
+
+def _floor(isotherms: Sequence[PlotData]) -> float:
+    """The least X that a linear axis shows."""
+    used = np.concatenate([drawn.tubes[1] for drawn in isotherms])
+    excluded = min(drawn.excluded[1].min(initial=0) for drawn in isotherms)
+    return min(used.min(), max(excluded, -_DEPTH * used.max()), 0)
+
+
+def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
+    """Set the scales and the limits, once all is drawn."""
+    used = np.concatenate([drawn.tubes for drawn in isotherms], axis=1)
+    if _linear_x(isotherms, scale):
+        floor, highest = _floor(isotherms), max(used[1].max(), 0)
+        span = highest - floor or 1
+        top = min(max(ax.get_ylim()[1], highest + 0.04 * span), highest + 0.5 * span)
+        ax.set_ylim(floor - 0.06 * span, top)
+        ax.axhline(0, color=FAINT, lw=0.6, zorder=0)
+        ax.yaxis.set_major_formatter("{x:g}")  # a common factor would overprint the title
+    else:
+        positive = used[1][used[1] > 0] if (used[1] > 0).any() else np.ones(1)
         ax.set_yscale("log")
         low, high = ax.get_ylim()
-        ax.set_ylim(max(low, shown.min() / _REACH), min(high, highest * _REACH))
-        canvas.log_axis(ax, "x")
+        ax.set_ylim(max(low, positive.min() / _REACH), min(high, positive.max() * _REACH))
         canvas.log_axis(ax, "y")
-    else:
-        lowest = min(0, *(drawn.excluded[1].min(initial=0) for drawn in isotherms))
-        top = min(ax.get_ylim()[1], 1.5 * highest)
-        ax.set_ylim(max(lowest, -_DEPTH * highest) - 0.04 * top, top)
-        ax.yaxis.set_major_formatter("{x:g}")  # a common factor would overprint the title
-    if len(isotherms) == 1:
-        (drawn,) = isotherms
-        estimates = f"KF = {rounded(drawn.results['kf'])}, N = {drawn.results['exponent']:.3f}"
-        ax.set_title(f"{canvas.as_text(drawn.label)}\n{estimates}".strip(), fontsize=10)
+    if scale != "linear":
+        canvas.log_axis(ax, "x")
+        low, high = ax.get_xlim()
+        ax.set_xlim(max(low, used[0].min() / _REACH**2), min(high, used[0].max() * _REACH**2))
+
+
+def set_title(ax: Axes, label: str, caption: str) -> None:
+    text = f"{canvas.as_text(label)}\n{caption}".strip()
+    size = 10 if len(caption) < 32 else 8.5
+    ax.set_title(text, fontsize=size, fontfamily=canvas.fonts(label), y=1)
 
 
 def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[Any], list[str]]:
@@ -101,17 +140,20 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
     key = {
         "tube": line([], [], ls="", marker=".", color="black", ms=3),
         "point ± σ": line([], [], ls="", marker="o", color=canvas.INK, ms=5),
-        f"line, {100 * (1 - alpha):g} % band": (
+        f"fit, {100 * (1 - alpha):g} % band": (
             patch(color=canvas.INK, alpha=0.15, lw=0),
             line([], [], color=canvas.INK),
         ),
     }
-    ce, sorbed = np.concatenate([drawn.excluded for drawn in isotherms], axis=1)
-    if (len(ce) and scale == "linear") or ((ce > 0) & (sorbed > 0)).any():
-        key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
-    depth = 0 if scale == "log" else _DEPTH * min(drawn.curve[1].max() for drawn in isotherms)
-    if ((ce > 0) & (sorbed <= -depth)).any():
-        key["excluded, X ≤ 0"] = line([], [], ls="", marker="v", color=ALARM, ms=5)
+    for drawn in isotherms:
+        (ce, sorbed), linear = drawn.excluded, _linear_x([drawn], scale)
+        drawable = sorbed >= _floor([drawn]) if linear else (ce > 0) & (sorbed > 0)
+        if drawable.any():
+            key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
+        if ((ce > 0) & ~drawable).any():
+            key["excluded, X ≤ 0"] = line([], [], ls="", marker="v", color=ALARM, ms=5)
+        if linear and 0 < drawn.epc0 < np.inf:
+            key["EPC0"] = line([], [], ls="", marker="|", color=canvas.INK, ms=10, mew=1.5)
     return list(key.values()), list(key)
 
 
@@ -122,22 +164,30 @@ def draw_diagnostics(
     fig = canvas.sized_figure(
         fig, 10 + canvas.legend_width(labels), 3.3 if len(isotherms) < 13 else 4.4
     )
-    residuals, deltas, weights = axes = fig.subplots(1, 3)
+    # A table of ce and X alone has no δ.
+    dosed = any((drawn.points["ci"] > 0).any() for drawn in isotherms)
+    residuals, *deltas, weights = axes = fig.subplots(1, 2 + dosed)
+    ce_title = canvas.axis_titles(ce_unit)[0]
     for place, drawn in enumerate(isotherms):
-        points, look = drawn.points.sort_values("ce"), canvas.style(place, len(isotherms))
-        residuals.plot(points.ce, points.residual, ls="", ms=4, **look)
-        by_level = points.sort_values("ci")
-        deltas.plot(by_level.ci, 100 * by_level.delta, lw=0.7, ms=4, **look)
-        weights.plot(points.ce, 100 * points.weight_share, lw=0.7, ms=4, **look)
+        points, look = drawn.points, canvas.style(place, len(isotherms))
+        by_ce, by_ci = points["ce"].argsort(), points["ci"].argsort()
+        residuals.plot(points["ce"], points["residual"], ls="", ms=4, **look)
+        weights.plot(points["ce"][by_ce], 100 * points["weight_share"][by_ce], lw=0.7, ms=4, **look)
+        by_ci = by_ci[np.isfinite(points["delta"][by_ci])]
+        for ax in deltas:
+            ax.plot(points["ci"][by_ci], 100 * points["delta"][by_ci], lw=0.7, ms=4, **look)
     for height, dashes in ((0, "-"), (-2, ":"), (2, ":")):
         residuals.axhline(height, color=FAINT, lw=0.8, ls=dashes)
-    deltas.axhline(100 * LEAST_DELTA, color=ALARM, lw=1, ls="--")
-    deltas.text(
-        0.02, 100 * LEAST_DELTA + 1, "30 %", color=ALARM, transform=deltas.get_yaxis_transform()
-    )
-    ce_title = canvas.axis_titles(ce_unit)[0]
+    for ax in deltas:
+        ax.axhline(100 * LEAST_DELTA, color=ALARM, lw=1, ls="--")
+        ax.text(
+            0.02, 100 * LEAST_DELTA + 1, "30 %", color=ALARM, transform=ax.get_yaxis_transform()
+        )
+        bottom = np.clip(ax.get_ylim()[0], -100, 0)
+        ax.set(
+            title="Sorbed, by level", xlabel=f"ci{ce_title[2:]}", ylabel="δ (%)", ylim=(bottom, 104)
+        )
     residuals.set(title="Residuals", xlabel=ce_title, ylabel="standardised residual")
-    deltas.set(title="Sorbed, by level", xlabel=f"ci{ce_title[2:]}", ylabel="δ (%)", ylim=(0, 104))
     weights.set(title="Weights", xlabel=ce_title, ylabel="share of the isotherm's weight (%)")
     weights.set_ylim(bottom=0)
     residuals.sharex(weights)

@@ -15,8 +15,9 @@ from statsmodels.iolib.table import SimpleTable
 
 from ..exceptions import InputError
 from .files import defused
+from .numbers import number
 from .overview import wrapped
-from .summary import Content, number
+from .summary import Content
 
 WIDTH = 78
 # SimpleTable escapes # $ % & > _ | in its cells, and nothing else, and nothing elsewhere.
@@ -100,7 +101,7 @@ class Summary(summary.Summary):
     def __init__(self, content: Content) -> None:
         super().__init__()
         self.tables = _simple_tables([content.facts, *map(_as_text, content.tables)], content.title)
-        self.extra_txt = wrapped(_numbered(content.notes), width=WIDTH)
+        self.extra_txt = wrapped(_numbered(content.notes + content.findings), width=WIDTH)
 
     def as_text(self) -> str:
         return "\n".join(table.as_text() for table in self.tables) + f"\n\n{self.extra_txt}"
@@ -145,7 +146,7 @@ class Summary2(summary2.Summary):
         self.add_df(content.facts, header=False)
         for table in content.tables:
             self.add_df(table)
-        for note in _numbered(content.notes):
+        for note in _numbered(content.notes + content.findings):
             self.add_text(note)
 
     def as_text(self) -> str:

@@ -2,65 +2,70 @@
 
 from __future__ import annotations
 
-import base64
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from html import escape
 from importlib import resources
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .._analyses.adequacy import CHECKS
-from .._messages import count, label_text
-from . import canvas, plots
-from .files import figure_bytes
+from .._findings.wording import Gravity
+from .._messages import count
+from . import canvas, plots, sections
+from . import html_parts as html
 from .fitted_file import FittedFile
-from .forest import plot_forest
-from .methods import methods_paragraph
-from .overview import ESTIMATOR_ADVICE, estimator_overview, isotherm_overview, rounded
+from .forest import draw_forest, forest_parameters
+from .form_plots import HEIGHTS, draw_forms
+from .methods import methods_paragraphs
+from .numbers import number, percent, rounded
 from .plot_data import MOST_DRAWN
-from .summary import number, percent
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-# A longer table of tubes or checks is cut; the workbook has them whole.
-_MOST_LISTED = 2_000
 _MARKS = {"fail": " ✗", "marginal": " ~"}
 
 
 def report_html(fitted_file: FittedFile, compare: bool) -> str:
-    title = escape(f"Freundlich isotherms: {fitted_file.source}")
+    name = "Sorption" if fitted_file.ranking else fitted_file.fits[0].form.title.capitalize()
+    title = escape(f"{name} isotherms: {fitted_file.source}")
     style = resources.files(__package__).joinpath("report.css").read_text("utf-8")
+    results = _forms(fitted_file) if fitted_file.ranking else _one_form(fitted_file)
     parts = [
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title>',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<style>{style}</style></head><body><h1>{title}</h1>",
-        *_results(fitted_file),
-        *_figures(fitted_file),
-        *(_estimators(fitted_file) if compare else ()),
+        *_opening(fitted_file),
+        *results,
+        *map(html.section, sections.estimators(fitted_file) if compare else ()),
         *_checks(fitted_file),
         *_excluded(fitted_file),
         "<h2>Input and settings</h2>",
-        _facts(fitted_file.facts()),
-        _list("ul", fitted_file.reading["notes"]),
-        f"<h2>Methods</h2><p>{escape(methods_paragraph(fitted_file))}</p></body></html>\n",
+        html.facts(fitted_file.facts()),
+        html.listed("ul", fitted_file.reading_notes),
+        "<h2>Methods</h2>",
+        *(f"<p>{escape(text)}</p>" for text in methods_paragraphs(fitted_file)),
+        "</body></html>\n",
     ]
     return "\n".join(parts)
 
 
-def _results(fitted_file: FittedFile) -> Iterator[str]:
-    table, facts = fitted_file.table, dict(fitted_file.facts())
-    yield _quiet(
-        f"{len(fitted_file.fitted):,} of {count(len(table), 'isotherm')} fitted. KF is "
-        f"{facts['KF']}."
-    )
-    yield _list(
-        "ul", [note for note in fitted_file.reading["notes"] if "assumed" in note], "warnings"
-    )
-    yield "<h2>Results</h2>"
-    shown, notes = isotherm_overview(table, fitted_file.results.notes(), fitted_file.alpha)
+def _opening(fitted_file: FittedFile) -> Iterator[str]:
+    kf = dict(fitted_file.facts()).get("KF")
+    fitted = f"{len(fitted_file.fitted):,} of {count(len(fitted_file.record), 'isotherm')} fitted."
+    yield html.paragraph(f"{fitted} KF is {kf}." if kf else fitted)
+    if advice := sections.advice(fitted_file):
+        link = ' <a href="#balance">Go to the balance fit.</a>' if fitted_file.second_fit else ""
+        yield f'<p class="advice">{escape(" ".join(advice))}{link}</p>'
+    if fitted_file.messages:
+        yield '<h2>Warnings and notes, the gravest first</h2><ol class="warnings">'
+        for message in fitted_file.messages:
+            grave = message.category and message.gravity == Gravity.WRONG
+            style = "grave" if grave else "warning" if message.category else "quiet"
+            yield f'<li class="{style}">{escape(message.text)}</li>'
+        yield "</ol>"
+
+
+def _one_form(fitted_file: FittedFile) -> Iterator[str]:
+    table, shown = fitted_file.table, sections.overview(fitted_file)
     for symbol, name in (("γi", "gamma_i"), ("γe", "gamma_e")):
         shown[symbol] = [
             percent(gamma) + (" *" if np.isnan(own) and gamma > 0 else "")
@@ -68,140 +73,129 @@ def _results(fitted_file: FittedFile) -> Iterator[str]:
         ]
     shown["p(χ²)"] = [number(pvalue, 2) for pvalue in table["chi2_pvalue"]]
     shown["notes"] = shown.pop("notes")
-    yield _table(shown if fitted_file.by else shown.set_axis([""]), " / ".join(fitted_file.by))
+    yield "<h2>Results of the paper's fit</h2>" if fitted_file.second_fit else "<h2>Results</h2>"
+    yield html.table(shown, most=np.inf)
     if any(text.endswith("*") for text in (*shown["γi"], *shown["γe"])):
-        yield _quiet("* Not measured: assumed from the other, as γe = 2γi.")
-    yield _list("ol", notes, "quiet")
-    yield _facts(fitted_file.means())
-    if fitted_file.messages:
-        yield "<h2>Warnings</h2>" + _list("ul", (m.text for m in fitted_file.messages), "warnings")
+        yield html.paragraph("* Not measured: assumed from the other, as γe = 2γi.")
+    yield html.facts(fitted_file.means())
+    for section in sections.second_opinion(fitted_file):
+        yield f'<div id="balance">{html.section(section)}</div>'
+    yield from map(html.section, sections.field_units(fitted_file))
+    yield from _estimate_figures(fitted_file)
+    yield from _fit_figures(fitted_file)
+    if drawn := list(fitted_file.fits[0].drawn.values()):
+        figure = plots.draw_diagnostics(drawn, canvas.detached_figure(), fitted_file.ce_unit)
+        picture = html.image(figure, "Residuals and weights")
+        yield f'<h2>Diagnostics</h2><div class="wide">{picture}</div>'
 
 
-def _figures(fitted_file: FittedFile) -> Iterator[str]:
-    isotherms, unit, alpha, blank = (
-        fitted_file.drawn,
-        fitted_file.ce_unit,
-        fitted_file.alpha,
-        canvas.detached_figure,
+def _estimate_figures(fitted_file: FittedFile) -> Iterator[str]:
+    opinion, second = fitted_file.second_opinion, fitted_file.second_fit
+    if len(fitted_file.record) == 1:
+        return
+    table, whose = fitted_file.table, ""
+    if opinion and second and len(opinion.isotherms) == len(table):
+        table, whose = second.table, " of the balance fit"
+    elif second:
+        whose = " of the paper's fit"
+    yield f"<h2>Estimates{whose}</h2>"
+    if len(table) > MOST_DRAWN:
+        yield html.paragraph(
+            f"The figures show the first {MOST_DRAWN} isotherms; choose with --where."
+        )
+    table = table[:MOST_DRAWN]
+    parameters = forest_parameters(table, fitted_file.ce_unit)
+    figure = draw_forest(parameters, table.index, None, canvas.detached_figure())
+    yield f'<div class="wide">{html.image(figure, "Estimates by isotherm")}</div>'
+    yield html.paragraph(
+        "An open marker has no interval; an arrowhead marks one that runs off the axis."
     )
-    if len(isotherms) == 1:
-        fit = _image(
-            plots.draw_fits(isotherms, None, blank(), "log", alpha, unit), "The fitted isotherm"
-        )
-        region = _image(
-            plots.draw_regions(fitted_file.record, list(fitted_file.fitted), None, blank(), alpha),
-            "Confidence region",
-        )
-        yield f'<h2>Fit</h2><div class="pair">{fit}{region}</div>'
-    else:
-        yield "<h2>Estimates</h2>"
-        if len(fitted_file.table) > MOST_DRAWN:
-            yield _quiet(f"The figures show the first {MOST_DRAWN} isotherms; choose with --where.")
-        yield _image(
-            plot_forest(fitted_file.table[:MOST_DRAWN], fig=blank()), "KF and N by isotherm"
-        )
-        yield _quiet(
-            "An open marker has no interval; an arrowhead marks one that runs off the axis."
-        )
-        yield "<h2>Fits</h2>" + _quiet(
-            "Black dots are tubes, blue ones are points with their σ, and the shade is the line's "
-            "confidence band. Excluded tubes are red; triangles have X ≤ 0."
-        )
-        yield '<div class="panels">'
-        for drawn in isotherms:
-            ax = canvas.one_axes(None, blank(), 3.3, 2.9)
-            plots.draw_panel([drawn], ax, "log")
-            ax.set(**dict(zip(("xlabel", "ylabel"), canvas.axis_titles(unit), strict=True)))
-            yield _image(canvas.figure_of(ax), f"Fit of {drawn.label}")
-        yield "</div>"
-    yield "<h2>Diagnostics</h2>"
-    yield _image(plots.draw_diagnostics(isotherms, blank(), unit), "Residuals, δ and weights")
 
 
-def _estimators(fitted_file: FittedFile) -> Iterator[str]:
-    shown, notes = estimator_overview(fitted_file.comparison[:_MOST_LISTED], fitted_file.alpha)
-    yield "<h2>Other estimators</h2>" + _quiet(ESTIMATOR_ADVICE)
-    yield _table(shown) + _cut(len(fitted_file.comparison))
-    yield _list("ol", notes, "quiet")
+def _fit_figures(fitted_file: FittedFile) -> Iterator[str]:
+    fit, opinion, second = fitted_file.fits[0], fitted_file.second_opinion, fitted_file.second_fit
+    doubted = (
+        {}
+        if not (opinion and second)
+        else {
+            isotherm: second.drawn[isotherm]
+            for isotherm in opinion.isotherms
+            if isotherm in second.drawn
+        }
+    )
+    chosen = sorted((fit.drawn | doubted).items())[:MOST_DRAWN]
+    key = (
+        "Black dots are tubes, blue ones are points with their σ, and the shade is the confidence "
+        "band. Excluded tubes are red; triangles lie below the axis."
+    )
+    if doubted:
+        key += " Where the balance fit is to be quoted it is drawn, and the paper's line is dashed."
+    if any(drawn.epc0 > 0 for _, drawn in chosen):
+        key += " A stroke on the line of no uptake marks EPC0."
+    single = len(fitted_file.record) == 1
+    yield f'<h2>Fits</h2>{html.paragraph(key)}<div class="{"pair" if single else "panels"}">'
+    ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)
+    for isotherm, drawn in chosen:
+        figure = canvas.tile(6, 4.4) if single else canvas.tile(3.3, 2.9)
+        ax = figure.add_subplot(xlabel=ce_title, ylabel=x_title)
+        plots.draw_panel(
+            [drawn], ax, "auto", fit.drawn.get(isotherm) if isotherm in doubted else None
+        )
+        yield html.image(figure, f"Fit of {drawn.label or 'the isotherm'}")
+    if single and not doubted and not fitted_file.settings.forms:
+        region = plots.draw_regions(fit.record, [0], None, canvas.detached_figure(), fit.alpha)
+        yield html.image(region, "Confidence region")
+    yield "</div>"
+
+
+def _forms(fitted_file: FittedFile) -> Iterator[str]:
+    yield html.section(sections.ranking_overview(fitted_file))
+    yield html.paragraph(
+        "In the figures, dots are tubes and the best form is the solid curve. The residuals below "
+        "compare the ce that each form predicts with the measured one."
+    )
+    for isotherm, section in sections.forms(fitted_file):
+        figure = canvas.tile(4.6, 4.2)
+        draw_forms(fitted_file, isotherm, *figure.subplots(2, sharex=True, height_ratios=HEIGHTS))
+        picture = html.image(figure, f"Forms fitted to {section.title or 'the isotherm'}")
+        text = html.section(section, "h3", "verdict")
+        yield f'<div class="forms"><div>{text}</div>{picture}</div>'
 
 
 def _checks(fitted_file: FittedFile) -> Iterator[str]:
-    values = fitted_file.check_values[:_MOST_LISTED]
-    shown, verdicts = {}, []
-    for check, column in zip(CHECKS, values.T, strict=True):
-        verdicts.append(check.verdicts(column))
+    shown, verdicts = {}, {}
+    for check, column in zip(CHECKS, fitted_file.check_values.T, strict=True):
+        verdicts[check.name] = check.verdicts(column)
         counts = check.name in ("concentrations", "replicates")
-        texts = [f"{v:.0f}" if counts and v == v else rounded(v, 2) for v in column]
         shown[check.name] = [
-            t + _MARKS.get(v, "") for t, v in zip(texts, verdicts[-1], strict=True)
+            (f"{value:.0f}" if counts and value == value else rounded(value, 2))
+            + _MARKS.get(verdict, "")
+            for value, verdict in zip(column, verdicts[check.name], strict=True)
         ]
-    labels = [fitted_file.record.label(isotherm) for isotherm in range(len(values))]
-    yield "<h2>Adequacy checks</h2>" + _quiet(
+    labels = [fitted_file.record.label(isotherm) for isotherm in range(len(fitted_file.record))]
+    table = pd.DataFrame(shown, pd.Index(labels, name=" / ".join(fitted_file.by)))
+    yield "<h2>Adequacy checks</h2>" + html.paragraph(
         "✗ fails, ~ is marginal, - cannot be told from these data. Values are those of the worst "
         "level, with its tubes of ce ≥ ci counted. δ is the fraction sorbed: it is judged by the "
         "paper's limit, and again by the guideline's."
     )
-    yield _table(pd.DataFrame(shown, labels), " / ".join(fitted_file.by), np.column_stack(verdicts))
-    yield _cut(len(fitted_file.table))
-    yield _list("ul", (f"{c.name}: {c.limit} ({c.source})" for c in CHECKS), "quiet")
+    yield html.table(table, pd.DataFrame(verdicts))
+    told = {name for name, each in verdicts.items() if (each != "unknown").any()}
+    yield html.listed(
+        "ul", (f"{c.name}: {c.limit} ({c.source})" for c in CHECKS if c.name in told), "quiet"
+    )
+    if untold := [check.name for check in CHECKS if check.name not in told]:
+        yield html.paragraph(f"These data do not tell: {', '.join(untold)}.")
 
 
 def _excluded(fitted_file: FittedFile) -> Iterator[str]:
-    excluded = fitted_file.excluded
-    yield "<h2>Excluded tubes</h2>"
-    if not len(excluded):
+    whose = " from the paper's fit" if fitted_file.second_fit else ""
+    yield f"<h2>Excluded tubes{whose}</h2>"
+    if not len(fitted_file.excluded):
         yield "<p>None.</p>"
         return
-    shown = excluded[:_MOST_LISTED].astype(object)
+    shown = fitted_file.excluded.astype(object).rename_axis("file row")
     shown = shown.map(lambda v: "-" if pd.isna(v) else f"{v:.5g}" if isinstance(v, float) else v)
     unit = f" ({fitted_file.ce_unit})" if fitted_file.ce_unit else ""
     titles = {name: name + unit for name in ("ci", "ce", "nominal")}
-    yield _table(
-        shown.rename(columns=titles | {"mass": "mass (kg)", "volume": "volume (L)"}), "file row"
-    )
-    yield _cut(len(excluded))
-
-
-def _cut(rows: int) -> str:
-    cut = rows > _MOST_LISTED
-    return (
-        _quiet(f"The first {_MOST_LISTED:,} of {rows:,}; an .xlsx output has all.") if cut else ""
-    )
-
-
-def _quiet(text: str) -> str:
-    return f'<p class="quiet">{escape(text)}</p>'
-
-
-def _list(tag: str, items: Iterable[str], style: str = "") -> str:
-    body = "".join(f"<li>{escape(item)}</li>" for item in items)
-    return body and f'<{tag} class="{style}">{body}</{tag}>'
-
-
-def _facts(facts: list[tuple[str, str]]) -> str:
-    rows = "".join(
-        f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in facts
-    )
-    return rows and f'<table class="prose"><tbody>{rows}</tbody></table>'
-
-
-def _table(table: pd.DataFrame, corner: str = "", styles: np.ndarray | None = None) -> str:
-    head = "".join(f"<th>{escape(str(name))}</th>" for name in [corner, *table.columns])
-    rows = []
-    for place, (label, *cells) in enumerate(table.itertuples()):
-        tags = (
-            ["<td>"] * len(cells)
-            if styles is None
-            else [f'<td class="{s}">' for s in styles[place]]
-        )
-        body = "".join(
-            f"{tag}{escape(str(cell))}</td>" for tag, cell in zip(tags, cells, strict=True)
-        )
-        rows.append(f"<tr><th>{escape(label_text(label))}</th>{body}</tr>\n")
-    content = f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
-    return f'<div class="scroll"><table>{content}</table></div>'
-
-
-def _image(figure: Figure, description: str) -> str:
-    encoded = base64.b64encode(figure_bytes(figure, "svg")).decode()
-    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{encoded}">'
+    yield html.table(shown.rename(columns=titles | {"mass": "mass (kg)", "volume": "volume (L)"}))

@@ -17,8 +17,13 @@ from .._uncertainty.distributions import t_tail
 from .._uncertainty.gammas import Estimate
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import InputError
+from .numbers import decimals, number, percent
+from .parameters import long_symbol
+from .units import unit_of
 
-_SYMBOLS = {"kf": "KF", "exponent": "N (1/n)"}
+_EQUATION = (
+    "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L."
+)
 
 
 class Content(NamedTuple):
@@ -28,16 +33,8 @@ class Content(NamedTuple):
     #: Numbers, and text where they have a unit.
     tables: list[pd.DataFrame]
     notes: list[str]
-
-
-def percent(fraction: float) -> str:
-    if np.isnan(fraction):
-        return "-"
-    return f"{100 * fraction:#.3g} %" if fraction < 0.9995 else f"{100 * fraction:.3g} %"
-
-
-def number(value: float, digits: int = 5) -> str:
-    return "-" if np.isnan(value) else f"{value:#.{digits}g}".rstrip(".")
+    #: What was warned of, or noted, about this fit.
+    findings: list[str]
 
 
 def summary_content(
@@ -51,24 +48,44 @@ def summary_content(
 ) -> Content:
     """Of one fit: a model, or a table of one isotherm."""
     results, estimates = ResultTable.of(record, alpha), record.estimates
-    assert isinstance(estimates, LineEstimates)
     shown = _estimates(record, results, alpha)
-    tables = [] if slim else [_coefficients(estimates, xname, alpha)]
-    tables += [shown, _both_cvs(record, shown.index), _gamma_table(record)]
-    response = "log_X" if estimates.design is None else estimates.design.response
+    tables = [shown, _both_cvs(record, shown.index), _gamma_table(record)]
+    if isinstance(estimates, LineEstimates):
+        tables[:0] = [] if slim else [_coefficients(estimates, xname, alpha)]
+        response = "log_X" if estimates.design is None else estimates.design.response
+        facts = _facts(record, results, "FreundlichWLS", yname or response)
+        method, notes = "Weighted Least Squares", [_EQUATION]
+    else:
+        facts = _facts(record, results, "IsothermGLS", "ln ce")
+        method, notes = "Balance Fit", _balance_notes(record, results)
+    name = estimates.form.title
     return Content(
-        title or "Freundlich Isotherm: Weighted Least Squares",
-        _facts(record, results, yname or response),
+        title or f"{name[0].upper()}{name[1:]} Isotherm: {method}",
+        facts,
         tables,
-        _notes(record, results),
+        notes + _notes(record, results),
+        [message.text for message in results.messages()],
     )
 
 
-def _facts(record: FittedIsotherms, results: ResultTable, response: str) -> pd.DataFrame:
+def with_units(content: Content, record: FittedIsotherms, ce_unit: str | None) -> Content:
+    """The summary of one isotherm, with a unit beside each estimate."""
+    units = [unit_of(each.dimension, ce_unit) for each in record.parameters]
+    tables = [
+        table.assign(unit=units) if "estimate" in table else table for table in content.tables
+    ]
+    return content._replace(
+        tables=tables, notes=[n for n in content.notes if n != _units_note(record)]
+    )
+
+
+def _facts(
+    record: FittedIsotherms, results: ResultTable, model: str, response: str
+) -> pd.DataFrame:
     error_scale, excluded = record.error_scale, np.count_nonzero(results.status)
     left = {
         "Dep. Variable:": response,
-        "Model:": "FreundlichWLS",
+        "Model:": model,
         "No. Points:": str(results.columns["n_points"].sum()),
         "Tubes used:": str(len(results.status) - excluded),
         "Tubes excluded:": str(excluded),
@@ -80,6 +97,10 @@ def _facts(record: FittedIsotherms, results: ResultTable, response: str) -> pd.D
         "Lack of fit, chi2:": number(error_scale.chi2[0], 4),
         "Prob (chi2):": number(record.estimates.chi2_pvalue[0], 3),
     }
+    if "rsquared" in results.columns:
+        left["Native solute:"] = "yes" if record.estimates.native[0] else "no"
+        right["R-squared of X:"] = decimals(results.columns["rsquared"][0], 4)
+        right["c_ref:"] = right["c_ref:"] if "kf" in results.columns else "-"
     rows = zip(left.values(), (f"  {name}" for name in right), right.values(), strict=True)
     return pd.DataFrame(rows, list(left))
 
@@ -108,12 +129,12 @@ def _coefficients(
 def _estimates(record: FittedIsotherms, results: ResultTable, alpha: float) -> pd.DataFrame:
     rows, names, df = [], [], record.estimates.degrees_of_freedom()
     for isotherm in range(len(record)):
-        for name, symbol in _SYMBOLS.items():
+        for name, symbol in ((each.name, long_symbol(each.symbol)) for each in record.parameters):
             estimate, se, cv, lower, upper = (
                 results.columns[name + end][isotherm]
                 for end in ("", "_se", "_cv", "_lower", "_upper")
             )
-            own_df = "-" if np.isnan(se) else f"{df[name][isotherm]:.1f}".removesuffix(".0")
+            own_df = "-" if np.isnan(lower) else f"{df[name][isotherm]:.1f}".removesuffix(".0")
             rows.append([estimate, se, percent(cv), own_df, lower, upper])
             names.append(symbol if len(record) == 1 else f"{record.label(isotherm)}: {symbol}")
     return pd.DataFrame(rows, names, ["estimate", "std err", "CV", "df", *_limits(alpha)])
@@ -126,7 +147,8 @@ def _both_cvs(record: FittedIsotherms, names: pd.Index) -> pd.DataFrame:
         "CV a posteriori": error_scale.posterior_scale,
     }
     for heading, scale in scales.items():
-        cvs = np.column_stack(list(record.estimates.cvs(scale).values()))
+        by_name = record.estimates.cvs(scale)
+        cvs = np.column_stack([by_name[each.name] for each in record.parameters])
         table[heading] = [percent(cv) for cv in cvs.ravel()]
     return pd.DataFrame(table, names)
 
@@ -163,14 +185,31 @@ def _kfoc_note(table: pd.DataFrame) -> str:
     )
 
 
+def _units_note(record: FittedIsotherms) -> str:
+    units = [f"{p.symbol}: {unit_of(p.dimension, None)}" for p in record.parameters if p.dimension]
+    return f"Units, if M/V is in kg/L. {'; '.join(units)}."
+
+
+def _balance_notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
+    equation = record.estimates.form.equation.replace("·", " ")
+    notes = [
+        f"{equation}, with c for ce. The intervals are profile intervals.",
+        _units_note(record),
+    ]
+    x0, x0_se = results.columns["x0"][0], results.columns["x0_se"][0]
+    if x0 > 0:
+        notes.append(
+            f"The sorbent starts with X0 = X(EPC0) = {number(x0)} (std err {number(x0_se, 3)}), in "
+            "the amount unit of ce per kg, and takes up X - X0."
+        )
+    return notes
+
+
 def _notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
     kinds, balanced = {finding.kind for finding in record.findings}, record.batch.tubes.balanced
-    notes = [
-        "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L.",
-        covariance_note(record.error_scale, advise=balanced and "excess_scatter" not in kinds),
-    ]
+    notes = [covariance_note(record.error_scale, advise=balanced and "excess_scatter" not in kinds)]
     if "kfoc" in results.columns:
         notes.append(_kfoc_note(results.frame()))
     if record.estimates.shares_solutions():
         notes.append("Some points share a ci measurement; the errors and chi2 allow for that.")
-    return notes + [message.text for message in results.messages()]
+    return notes

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._forms import FORMS
 from .._tubes.grouping import Points
 from .._tubes.segments import Segments
 from .._typing import Floats
@@ -82,6 +83,7 @@ class LineEstimates:
     fit: DesignFit | None = None
 
     def __post_init__(self) -> None:
+        self.form, self.native = FORMS["freundlich"], np.zeros(len(self.points.isotherms), bool)
         joint = len(self.error_scale.df_resid) < len(self.points.isotherms)
         #: Cuts the points into regressions.
         self.fits = Segments(np.array([len(self.points.delta)])) if joint else self.points.isotherms
@@ -99,6 +101,9 @@ class LineEstimates:
         of_kf, of_n = (t_quantile(df, alpha) for df in self.degrees_of_freedom().values())
         lines, sds = self.lines, self.sds(self.error_scale.scale)
         return estimate_columns(lines.intercept, lines.exponent, sds, (of_kf, of_n), self.c_ref)
+
+    def interval_findings(self, alpha: float) -> tuple[()]:
+        return ()
 
     def c_ref_columns(self) -> dict[str, Floats]:
         of_a, of_n, both = (variance.total for variance in self.lines[2:])
@@ -146,6 +151,11 @@ class LineEstimates:
         return residuals * np.sqrt(
             weights / scale / np.where(leverage < 1 - 1e-10, 1 - leverage, np.nan)
         )
+
+    def error_bars(self) -> Floats:
+        columns = self.point_columns()
+        sd = columns["sigma"] * self.points.isotherms.spread(np.sqrt(self.error_scale.scale))
+        return np.array([[columns["ce"]] * 2, columns["X"] * 10 ** np.array([-sd, sd])])
 
     def log_sorbed(self, isotherm: int, log_ce: Floats, typical: bool) -> tuple[Floats, Parts]:
         """Log X of one isotherm, and its a priori variance.

@@ -11,7 +11,7 @@ from .formula import Formula
 from .formula_design import FormulaDesign
 from .point_regression import PointRegression
 
-# Format 2 added ce and X alone, with `Inputs.extracted`, whose default serves format 1.
+# Format 2 added `IsothermGLS`, and `Inputs.extracted`, whose default serves format 1.
 FORMAT = 2
 
 
@@ -28,12 +28,16 @@ def store_regression(regression: PointRegression) -> dict[str, Any]:
     }
 
 
-def restore_regression(state: dict[str, Any]) -> PointRegression:
+def check_format(state: dict[str, Any]) -> None:
     if state["format"] > FORMAT:
         raise UnsupportedError(
             f"These results were saved in format {state['format']}, and this release reads up to "
             f"format {FORMAT}. Upgrade statsmodels-freundlich."
         )
+
+
+def restore_regression(state: dict[str, Any]) -> PointRegression:
+    check_format(state)
     batch = model_batch(Inputs(**state["inputs"]), state["keys"], state["incomplete"])
     formula = state["formula"] and Formula.restore(state["formula"])
     return PointRegression(batch, state["table"], formula, state["design"])

@@ -101,7 +101,8 @@ class Columns:
         if self.data is None:
             raise InputError(
                 f"{name}={key!r} is text, but there is no DataFrame to take that column from. "
-                f"Pass the values themselves, or use FreundlichWLS.from_formula."
+                "Pass the values themselves, or use FreundlichWLS.from_formula or "
+                "IsothermGLS(data=...)."
             )
         if key in self.data.columns:
             values = self.data[key]

@@ -44,8 +44,9 @@ class ErrorScale:
         self.gammas, self.df_resid, self.use_t = gammas, df_resid, use_t
         self.cov_type, self.preferred = cov_type, preferred
         spare = df_resid > 0
-        #: On the scale of the working γ, so not for show; see `chi2`.
-        self.working_chi2: Floats = chi2 * spare
+        #: On the scale of the working γ, so not for show; see `chi2`. Without a spare point it is
+        #: rounding error, unless a parameter's range keeps the curve from the points.
+        self.working_chi2: Floats = chi2 * (spare | (chi2 > 1e-6))
         self.posterior_scale: Floats = chi2 / np.where(spare, df_resid, np.nan)  # Eqs. 15 and 16
         #: The errors start from the γ: they are a priori, or scaled.
         self.from_gammas: Mask = (

@@ -129,7 +129,7 @@ def test_every_real_isotherm_gives_a_fit_or_a_clear_error(measured, name):
 
 def test_shared_ci_without_error_in_ce_has_no_chi2(doses):
     with pytest.warns(sf.NoUncertaintyWarning, match="positive gamma_e"):
-        results = fit_of(doses[1:], mass_per_volume="dose", gamma_i=0.01, gamma_e=0)
+        results = fit_of(doses[:4], mass_per_volume="dose", gamma_i=0.01, gamma_e=0)
     assert np.isnan(results.chi2)
     assert results.kf_cv > 0
 

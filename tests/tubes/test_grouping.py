@@ -11,7 +11,7 @@ from statsmodels_freundlich import ExcludedTubesWarning, Experiment, FreundlichW
 
 def test_each_excluded_tube_is_listed_with_its_reason_and_one_warning(worked):
     odd = pd.DataFrame(
-        [[0, 0, 0.1, 1], [1, 1.01, 1.0, 0], [1, 1.01, np.nan, 1], [1, 1.01, -0.1, 1]],
+        [[0, 0, 0.0005, 1], [1, 1.01, 1.0, 0], [1, 1.01, np.nan, 1], [1, 1.01, -0.1, 1]],
         columns=["nominal", "ci", "ce", "mass"],
         index=list("wxyz"),
     )

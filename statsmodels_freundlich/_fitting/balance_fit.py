@@ -1,0 +1,187 @@
+"""The balance fit of a batch, as a record."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._balance.estimate import Failure as NoEstimate
+from .._balance.fit import BalanceFit, fit_balance, limit_notes
+from .._findings import finding as limits
+from .._findings.finding import Failure, Finding, found
+from .._forms import Form
+from .._tubes.segments import Segments
+from .._typing import Floats
+from .._uncertainty.covariance import Parts
+from .._uncertainty.distributions import as_alpha
+from ..equations import sorbed_amount
+from . import diagnosis
+from .balance_points import BalanceBatch
+from .record import FittedIsotherms
+
+_FAILURES = {
+    NoEstimate.TOO_FEW_POINTS: Failure.TOO_FEW_FOR_FORM,
+    NoEstimate.NO_FINITE_S: Failure.NO_CURVE,
+    NoEstimate.NOT_CONVERGED: Failure.NO_CURVE,
+    NoEstimate.UNDETERMINED: Failure.UNDETERMINED,
+}
+
+
+@np.errstate(all="ignore")
+def fit_form(
+    prepared: BalanceBatch, form: Form, cov_type: str, use_t: bool = True
+) -> FittedIsotherms:
+    batch, gammas, c_ref = prepared.batch, prepared.gammas, prepared.batch.table.inputs.c_ref
+    fit = fit_balance(prepared.points, form, prepared.native, gammas, c_ref, cov_type, use_t)
+    failure = prepared.failures(form)
+    for code, reason in _FAILURES.items():
+        failure[(failure == 0) & (fit.failure == code)] = reason
+    failure[(failure == 0) & fit.error_scale.from_gammas & ~gammas.absolute] = Failure.NO_A_PRIORI
+    estimates = BalanceEstimates(prepared, fit)
+    return FittedIsotherms(batch, estimates, failure, _findings(prepared, fit))
+
+
+class BalanceEstimates:
+    """The balance fit's `Estimates`."""
+
+    def __init__(self, prepared: BalanceBatch, fit: BalanceFit) -> None:
+        self.prepared, self.fit = prepared, fit
+        self.form, self.native = fit.form, fit.native
+        self.error_scale, self.chi2_pvalue = fit.error_scale, fit.chi2_pvalue
+        self._names = fit.form.names(True)
+        self._intervals: dict[float, tuple[Floats, Floats]] = {}
+
+    def intervals(self, alpha: float) -> tuple[Floats, Floats]:
+        """Kept, since they cost more than the fit."""
+        alpha = as_alpha(alpha)
+        if alpha not in self._intervals:
+            self._intervals[alpha] = self.fit.intervals(alpha)
+        return self._intervals[alpha]
+
+    def columns(self, alpha: float) -> dict[str, Floats]:
+        fit, (lower, upper) = self.fit, self.intervals(alpha)
+        columns = self._named(fit.params) | self._named(fit.se, "_se")
+        columns |= self._named(fit.se / fit.params, "_cv")
+        for name, low, high in zip(self._names, lower.T, upper.T, strict=True):
+            columns |= {f"{name}_lower": low, f"{name}_upper": high}
+        return columns | {
+            "x0": fit.x0,
+            "x0_se": fit.x0_se,
+            "form": np.full(len(fit.x0), self.form.name, object),
+            "native": self.native,
+            "rsquared": self.rsquared(),
+        }
+
+    def interval_findings(self, alpha: float) -> Iterator[Finding]:
+        (lower, upper), estimates = self.intervals(alpha), self.fit.params
+        for place, parameter in enumerate(self.form.reported(True)):
+            estimate = estimates[:, place]
+            for side, end, edge in (("below", lower, 0), ("above", upper, parameter.cap)):
+                unbounded = (end[:, place] == edge) & (estimate != edge)
+                yield from found("unbounded", unbounded, about=f"{parameter.name} from {side}")
+
+    def tubes(self) -> tuple[Floats, Floats, Segments]:
+        """The ce and X of the tubes used, and how they fall into isotherms."""
+        batch, points = self.prepared.batch, self.prepared.points
+        tubes, rows = batch.tubes, batch.grouping.rows
+        sorbed = sorbed_amount(tubes.ci[rows], tubes.ce[rows], tubes.ratios(rows))
+        return tubes.ce[rows], sorbed, Segments(points.isotherms.sum(points.replicates))
+
+    @np.errstate(all="ignore")
+    def rsquared(self) -> Floats:
+        ce, sorbed, segments = self.tubes()
+        missed = sorbed - self.fit.uptake(segments.codes(), ce)[0]
+        spread = sorbed - segments.spread(segments.mean(sorbed))
+        total = segments.dot(spread, spread)
+        return 1 - segments.dot(missed, missed) / np.where(total > 0, total, np.nan)
+
+    def c_ref_columns(self) -> dict[str, Floats]:
+        if "kf" not in self._names:
+            return {}
+        (of_kf, both), (_, of_n) = self.fit.covariance.total[:, :2, :2].transpose(1, 2, 0)
+        c_ref = self.prepared.batch.table.inputs.c_ref
+        return {
+            "best_c_ref": c_ref * np.exp(-both / self.fit.params[:, 0] / of_n),
+            "correlation": both / np.sqrt(of_kf * of_n),
+        }
+
+    @np.errstate(all="ignore")
+    def cvs(self, scale: Floats) -> dict[str, Floats]:
+        variances = np.einsum("nii->ni", self.fit.covariance.total)
+        return self._named(np.sqrt(variances * scale[:, None]) / self.fit.params)
+
+    def degrees_of_freedom(self) -> dict[str, Floats]:
+        return self._named(self.fit.df)
+
+    def shares_solutions(self) -> bool:
+        points = self.prepared.points
+        dosed = points.solution[points.ci > 0]
+        return len(np.unique(dosed)) < len(dosed)
+
+    def point_columns(self) -> dict[str, Floats]:
+        fitted = {"ce_fitted": np.exp(self.fit.fitted_ln_ce), "sigma": self.fit.sigma}
+        return self.prepared.point_columns() | fitted
+
+    def standardised_residuals(self) -> Floats:
+        """Of ln ce, turned so that a point above the curve is positive."""
+        return (self.fit.fitted_ln_ce - self.prepared.points.ln_ce) / self._point_sd()
+
+    def error_bars(self) -> Floats:
+        """An error in ce moves a point along its mass balance, so the bars are slanted."""
+        points = self.prepared.points
+        ce = np.exp(points.ln_ce + np.array([[-1], [1]]) * self._point_sd())
+        return np.array([ce, sorbed_amount(points.ci, ce, points.mass_per_volume)])
+
+    def curve(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
+        return self._band(isotherm, *self.fit.uptake(np.array(isotherm), ce), alpha)
+
+    def kd(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
+        net, variance = self.fit.uptake(np.array(isotherm), ce)
+        kd, lower, upper = self._band(isotherm, net, variance, alpha) / ce
+        cv = np.sqrt(self.error_scale.take(isotherm).scale * variance.total) / abs(net)
+        return np.array([kd, cv, lower, upper])
+
+    def _band(self, isotherm: int, net: Floats, variance: Parts, alpha: float) -> Floats:
+        margin = np.array([[0], [-1], [1]]) * self.error_scale.take(isotherm).margin(
+            variance, alpha
+        )
+        margin[0] = 0
+        if self.native[isotherm] or self.form.crosses_zero:
+            return net + margin
+        return np.where(net > 0, net * np.exp(margin / net), net + margin)
+
+    def _point_sd(self) -> Floats:
+        spread = self.prepared.points.isotherms.spread
+        return self.fit.sigma * spread(np.sqrt(self.error_scale.scale))
+
+    def _named(self, columns: Floats, suffix: str = "") -> dict[str, Floats]:
+        return {name + suffix: each for name, each in zip(self._names, columns.T, strict=True)}
+
+
+def _findings(prepared: BalanceBatch, fit: BalanceFit) -> Iterator[Finding]:
+    points, segments, release = prepared.points, prepared.points.isotherms, prepared.release
+    for native in np.unique(fit.native[fit.limit > 0]):
+        for bit, limit in limit_notes(fit.form, native).items():
+            reached = (fit.limit & bit > 0) & (fit.native == native)
+            about = f"{limit.condition}: {limit.becomes}"
+            for finding in found("limit", reached, fit.limit_coefficient, about):
+                yield finding._replace(equation=limit.equation)
+    missed = np.exp(segments.max(abs(points.ln_ce - fit.fitted_ln_ce)))
+    yield from found("missed", missed > limits.MISSED_FACTOR, missed)
+    if "kf" in fit.form.names(False):
+        has_errors = fit.se[:, 0] > 0
+        findings = (finding.among(has_errors) for finding in diagnosis.of_c_ref(prepared.batch))
+        yield from (finding for finding in findings if len(finding.isotherms))
+    if prepared.asked == "auto":
+        yield from found("native", release.counts, release.rise)
+        rise = points.ln_ce - np.log(points.ci)
+        gammas = prepared.gammas
+        noise = np.nan_to_num(np.hypot(gammas.gamma_i, gammas.gamma_e))
+        most = segments.max(rise)
+        unexplained = most > np.maximum(np.log(limits.CLEAR_RISE), 4 * noise)
+        yield from found(
+            "rise", unexplained & ~fit.native & (not fit.form.crosses_zero), np.exp(most)
+        )
+    elif not prepared.asked:
+        yield from found("release_set_aside", release.counts, release.rise)

@@ -1,0 +1,89 @@
+"""A fitted file as data: CSV, JSON and the workbook."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from .._forms import FORMS
+from . import files, sections
+from .fitted_file import Fit, FittedFile
+from .units import unit_of
+
+
+def table_text(fitted_file: FittedFile, kind: str, compare: bool) -> str:
+    table = _comparison(fitted_file) if compare else files.flat(fitted_file.table)
+    if kind == "csv":
+        return files.csv_text(
+            _with_units(table, fitted_file) if fitted_file.settings.forms else table
+        )
+    return files.json_text(_with_units(table, fitted_file))
+
+
+def workbook(fitted_file: FittedFile, compare: bool) -> bytes:
+    results = files.flat(fitted_file.table)
+    sheets = {
+        "results": _with_units(results, fitted_file) if fitted_file.settings.forms else results
+    }
+    advice = sections.advice(fitted_file)
+    if (opinion := fitted_file.second_opinion) and (second := fitted_file.second_fit):
+        sheets["balance fit"] = _with_units(
+            files.flat(second.table.iloc[opinion.isotherms]), fitted_file
+        )
+    if advice:
+        sheets["advice"] = pd.DataFrame({"advice": advice})
+    if fitted_file.ranking:
+        sheets["verdicts"] = files.flat(sections.verdicts(fitted_file))
+    if any(fitted_file.field_parameters.values()):
+        sheets["per gram"] = _per_gram(fitted_file)
+    sheets |= {
+        "points": _by_form({fit: fit.record.points() for fit in fitted_file.fits}),
+        "excluded": files.flat(fitted_file.excluded),
+        "checks": files.flat(fitted_file.checks),
+    }
+    if compare and len(fitted_file.fitted):
+        sheets["estimators"] = _comparison(fitted_file)
+    about = fitted_file.facts() + fitted_file.means()
+    about += [("Warning" if each.category else "Note", each.text) for each in fitted_file.messages]
+    about += [("Note", note) for note in fitted_file.reading_notes]
+    return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})
+
+
+def _with_units(table: pd.DataFrame, fitted_file: FittedFile) -> pd.DataFrame:
+    units = {
+        f"{each.name}_unit": unit_of(each.dimension, fitted_file.ce_unit)
+        for form in FORMS.values()
+        for each in form.reported(True)
+        if each.dimension and each.name in table
+    }
+    if "x0" in table:
+        units["x0_unit"] = unit_of("X", fitted_file.ce_unit)
+    return table.assign(**units, ce_unit=fitted_file.ce_unit)
+
+
+def _by_form(tables: dict[Fit, pd.DataFrame]) -> pd.DataFrame:
+    """One flat table; of several forms, with a column that names them."""
+    if len(tables) > 1:
+        for fit, table in tables.items():
+            tables[fit] = table.assign(form=fit.form.name)[["form", *table.columns]]
+    return files.flat(pd.concat(tables.values()))
+
+
+def _comparison(fitted_file: FittedFile) -> pd.DataFrame:
+    return _by_form({fit: fit.comparison for fit in fitted_file.fits if len(fit.record.fitted)})
+
+
+def _per_gram(fitted_file: FittedFile) -> pd.DataFrame:
+    def rows(fit: Fit) -> pd.DataFrame:
+        tables = [
+            pd.DataFrame(
+                {"parameter": each.name, "unit": each.unit}
+                | dict(zip(("estimate", "lower", "upper"), each.values, strict=True)),
+                fit.table.index,
+            )
+            for each in fitted_file.field_parameters[fit]
+        ]
+        return pd.concat(tables)
+
+    return _by_form(
+        {fit: rows(fit) for fit, shown in fitted_file.field_parameters.items() if shown}
+    )

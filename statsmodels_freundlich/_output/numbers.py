@@ -1,0 +1,31 @@
+"""Numbers, rounded for people to read."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def percent(fraction: float) -> str:
+    if np.isnan(fraction):
+        return "-"
+    return f"{100 * fraction:#.3g} %" if fraction < 0.9995 else f"{100 * fraction:.3g} %"
+
+
+def number(value: float, digits: int = 5) -> str:
+    if value == 0:
+        return "0"
+    return "-" if np.isnan(value) else f"{value:#.{digits}g}".rstrip(".")
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """To so many significant digits, without an exponent at any usual size."""
+    if np.isnan(value):
+        return "-"
+    if value == 0 or not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{min(digits, 3)}g}"
+    value = float(f"{value:.{digits}g}")
+    return f"{value:.{max(digits - 1 - int(np.floor(np.log10(abs(value)))), 0)}f}"
+
+
+def decimals(value: float, places: int = 3) -> str:
+    return "-" if np.isnan(value) else f"{value:.{places}f}"
