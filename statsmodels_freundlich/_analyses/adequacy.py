@@ -67,13 +67,16 @@ def check_values(record: FittedIsotherms) -> Floats:
     """A row for each isotherm, and a column for each of `CHECKS`."""
     tubes, grouping = record.batch.screened.tubes, record.batch.screened.grouping
     unknown = 1 if tubes.balanced else np.nan
-    sets, rows, segments = grouping.sets, grouping.set_rows, grouping.points.isotherms
+    sets, rows = grouping.sets, grouping.set_rows
     # Tubes with ce >= ci count here: a level that sorbed nothing must not pass by dropping out.
     delta = unknown * sets.isotherms.min(
         sets.tubes.mean(fractional_decrease(tubes.ci[rows], sets.ce))
     )
     intended = tubes.ci if tubes.nominal is None else tubes.nominal
-    ci = unknown * grouping.point_tubes.mean(intended[grouping.rows])
+    # The levels are those that were fitted, without the blanks.
+    fitted = record.batch.grouping
+    segments, dosed = fitted.points.isotherms, ~np.isnan(fitted.points.delta)
+    ci = np.where(dosed, unknown * fitted.point_tubes.mean(intended[fitted.rows]), np.nan)
     gammas = record.error_scale.gammas
     columns = [
         delta,
@@ -81,8 +84,8 @@ def check_values(record: FittedIsotherms) -> Floats:
         _measured(gammas.for_ce),
         delta,
         delta / (1 - delta),  # Kd·R = X·R/ce, by Eqs. 2 and 3
-        segments.sum(grouping.opens_level.astype(float)),
-        np.log10(segments.max(ci) / segments.min(ci)).round(2),
+        segments.sum((fitted.opens_level & dosed) * 1.0),
+        np.log10(-segments.least(-ci) / segments.least(ci)).round(2),
         sets.isotherms.min(sets.tubes.counts.astype(float)),
         record.carbon()[0],
         blank_release(tubes, record.batch.isotherm, grouping).share,

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from .._findings.finding import merged
+from .._findings.finding import LACK_OF_FIT_LEVEL, merged
 from .._findings.messages import Message
 from .._findings.wording import OF_THE_CURVE
 from .._fitting.result_table import ResultTable
@@ -100,11 +100,19 @@ class Ranking:
         if len(ranked) < 2:
             return "None is called best: there are too few points to rank two forms."
         best, *close = (self.forms[place].title for place in ranked if delta[place] <= PLAUSIBLE)
-        best = best[0].upper() + best[1:]
-        if not close:
-            among = "" if len(ranked) == len(delta) else " that could be ranked"
-            return f"{best}; no other form{among} is plausible."
-        text = f"{best}; {joined(close)} cannot be told from it."
-        if self.results[0].columns["native"][isotherm]:
-            text += " With native solute, so few levels often cannot tell forms apart."
-        return text
+        among = "" if len(ranked) == len(delta) else " that could be ranked"
+        rest = (
+            f"{joined(close)} cannot be told from it"
+            if close
+            else f"no other form{among} is plausible"
+        )
+        sentences = [f"{best[0].upper()}{best[1:]}; {rest}."]
+        results = self.results[ranked[0]]
+        for finding in results.findings:
+            if finding.kind == "limit" and isotherm in finding.isotherms:
+                sentences.append(f"It is at a limit, {finding.about}.")
+        if results.columns["chi2_pvalue"][isotherm] < LACK_OF_FIT_LEVEL:
+            sentences.append("Even it misses the points by more than the CVs explain.")
+        if close and results.columns["native"][isotherm]:
+            sentences.append("With native solute, a few levels often cannot tell forms apart.")
+        return " ".join(sentences)

@@ -103,8 +103,9 @@ def _summary(fitted_file: FittedFile, compare: bool) -> Iterator[str]:
         yield aligned(means) if (means := fitted_file.means()) else ""
     elif len(fitted_file.fitted):
         yield _one_isotherm(fitted_file)
+    if not fitted_file.ranking:
+        yield from map(section_text, sections.per_gram(fitted_file, fitted_file.fits[0]))
     yield from map(section_text, sections.second_opinion(fitted_file))
-    yield from map(section_text, sections.field_units(fitted_file))
     yield _marked(fitted_file)
     yield from map(section_text, sections.estimators(fitted_file) if compare else ())
 

@@ -92,7 +92,8 @@ KINDS = {
         lambda row: (
             f"The blanks release solute: their concentration rises by {row['value']:.3g}, where "
             f"the lowest ce fitted is {row['ce_min']:.3g}. This fit takes the sorbent to be clean, "
-            f"so KF and N are biased. Use {balance_fit()}, which allows for native solute."
+            f"so KF and N are biased. Use {balance_fit()}, which allows for native solute "
+            "and gives EPC0."
         ),
         Gravity.WRONG,
     ),

@@ -77,9 +77,9 @@ class BalanceEstimates:
         (lower, upper), estimates = self.intervals(alpha), self.fit.params
         for place, parameter in enumerate(self.form.reported(True)):
             estimate = estimates[:, place]
-            for side, end, edge in (("below", lower, 0), ("above", upper, parameter.cap)):
-                unbounded = (end[:, place] == edge) & (estimate != edge)
-                yield from found("unbounded", unbounded, about=f"{parameter.name} from {side}")
+            below = (lower[:, place] == 0) & (estimate > 0)
+            above = (upper[:, place] == parameter.cap) & (estimate < parameter.cap)
+            yield from found("unbounded", below | above, about=parameter.name)
 
     def tubes(self) -> tuple[Floats, Floats, Segments]:
         """The ce and X of the tubes used, and how they fall into isotherms."""

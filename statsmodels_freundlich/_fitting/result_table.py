@@ -92,5 +92,6 @@ class ResultTable:
 
 def warn_of_findings(record: FittedIsotherms) -> None:
     """For a model, which has told of its excluded tubes already."""
-    if any(finding.kind in KINDS and KINDS[finding.kind].category for finding in record.findings):
+    kinds = {finding.kind for finding in record.findings}
+    if "failed" in kinds or any(KINDS[kind].category for kind in kinds & KINDS.keys()):
         give_warnings(ResultTable.of(record).finding_messages())

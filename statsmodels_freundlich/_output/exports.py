@@ -33,7 +33,7 @@ def workbook(fitted_file: FittedFile, compare: bool) -> bytes:
         sheets["advice"] = pd.DataFrame({"advice": advice})
     if fitted_file.ranking:
         sheets["verdicts"] = files.flat(sections.verdicts(fitted_file))
-    if any(fitted_file.field_parameters.values()):
+    if fitted_file.field_units:
         sheets["per gram"] = _per_gram(fitted_file)
     sheets |= {
         "points": _by_form({fit: fit.record.points() for fit in fitted_file.fits}),
@@ -73,17 +73,12 @@ def _comparison(fitted_file: FittedFile) -> pd.DataFrame:
 
 
 def _per_gram(fitted_file: FittedFile) -> pd.DataFrame:
-    def rows(fit: Fit) -> pd.DataFrame:
-        tables = [
-            pd.DataFrame(
-                {"parameter": each.name, "unit": each.unit}
-                | dict(zip(("estimate", "lower", "upper"), each.values, strict=True)),
-                fit.table.index,
-            )
-            for each in fitted_file.field_parameters[fit]
-        ]
-        return pd.concat(tables)
-
-    return _by_form(
-        {fit: rows(fit) for fit, shown in fitted_file.field_parameters.items() if shown}
-    )
+    """A row for each fit, parameter and isotherm."""
+    tables = []
+    for fit in filter(None, [*fitted_file.fits, fitted_file.second_fit]):
+        about = {"method": "gls" if "form" in fit.table else "wls", "form": fit.form.name}
+        for each in fitted_file.field_parameters(fit):
+            values = dict(zip(("estimate", "lower", "upper"), each.values, strict=True))
+            columns = about | {"parameter": each.name} | values | {"unit": each.unit}
+            tables.append(pd.DataFrame(columns, fit.table.index))
+    return files.flat(pd.concat(tables))

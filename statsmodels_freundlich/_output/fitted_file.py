@@ -93,6 +93,7 @@ class FittedFile:
         several = len(self.fits) > 1
         self.ranking = Ranking({fit.form: fit.results for fit in self.fits}) if several else None
         self.table = self.ranking.frame() if self.ranking else self.fits[0].table
+        self._field_parameters: dict[Fit, list[Shown]] = {}
         doubts = self.reading.get("warnings", [])
         self.reading_notes = [note for note in self.reading["notes"] if note not in doubts]
         #: The gravest first.
@@ -132,22 +133,24 @@ class FittedFile:
         return Fit(opinion.record, self.alpha, self.ce_unit)
 
     @cached_property
-    def field_parameters(self) -> dict[Fit, list[Shown]]:
-        """Empty unless the file looks to be from a field that writes mg/g."""
+    def field_units(self) -> FieldUnits | None:
+        """None unless the file looks to be from a field that writes mg/g."""
         tubes = self.record.batch.tubes
         dosed = tubes.mass_per_volume[tubes.mass_per_volume > 0]
         light = tubes.balanced and len(dosed) > 0 and np.median(dosed) <= _LIGHT_DOSE
         per_gram = (self.reading.get("sorbed_unit") or "").endswith("/g")
-        units = FieldUnits.of(self.ce_unit) if self.ce_unit and (light or per_gram) else None
-        if units is None:
-            return {}
-        return {fit: self._in_field_units(fit, units) for fit in self.fits}
+        return FieldUnits.of(self.ce_unit) if self.ce_unit and (light or per_gram) else None
+
+    def field_parameters(self, fit: Fit) -> list[Shown]:
+        if self.field_units and fit not in self._field_parameters:
+            self._field_parameters[fit] = self._in_field_units(fit, self.field_units)
+        return self._field_parameters.get(fit, [])
 
     def _in_field_units(self, fit: Fit, units: FieldUnits) -> list[Shown]:
         def at_c_ref(c_ref: float) -> pd.DataFrame:
             if np.isclose(c_ref, self.settings.c_ref, rtol=1e-12, atol=0):
                 return fit.table
-            forms = (fit.form,) if self.settings.forms else ()
+            forms = (fit.form,) if "form" in fit.table else ()
             (record,) = self._records(replace(self.settings, c_ref=c_ref, forms=forms))
             return pd.DataFrame(record.columns(self.alpha))
 

@@ -78,9 +78,15 @@ def _one_form(fitted_file: FittedFile) -> Iterator[str]:
     if any(text.endswith("*") for text in (*shown["γi"], *shown["γe"])):
         yield html.paragraph("* Not measured: assumed from the other, as γe = 2γi.")
     yield html.facts(fitted_file.means())
-    for section in sections.second_opinion(fitted_file):
-        yield f'<div id="balance">{html.section(section)}</div>'
-    yield from map(html.section, sections.field_units(fitted_file))
+    yield from (
+        html.section(each, "h3") for each in sections.per_gram(fitted_file, fitted_file.fits[0])
+    )
+    for place, section in enumerate(sections.second_opinion(fitted_file)):
+        yield (
+            html.section(section, "h3")
+            if place
+            else f'<div id="balance">{html.section(section)}</div>'
+        )
     yield from _estimate_figures(fitted_file)
     yield from _fit_figures(fitted_file)
     if drawn := list(fitted_file.fits[0].drawn.values()):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._analyses.ranking import PLAUSIBLE
 from .._findings.wording import OF_THE_CURVE
+from .._typing import Ints
 from .fitted_file import Fit, FittedFile
 from .numbers import decimals, number, rounded
 from .overview import Section, estimates, with_notes
@@ -19,6 +20,7 @@ _ESTIMATOR_ADVICE = (
     "A narrower interval is not a better one. The fits to the tubes take them to be independent "
     "and equally precise, which they are not, so their intervals miss the truth too often."
 )
+_UNBOUNDED = "the data do not bound a parameter: its interval runs to the end of its range"
 _RANKING = (
     f"Forms are ranked by AIC, and one within {PLAUSIBLE:g} of the least is plausible. R2 is that "
     "of X, unweighted, and ranks nothing."
@@ -65,6 +67,13 @@ def _estimates(fit: Fit, fitted_file: FittedFile, cvs: bool) -> pd.DataFrame:
     return shown
 
 
+def _curve_notes(fit: Fit, *kinds: str) -> list[tuple[str, ...]]:
+    """The intervals show which parameter is unbounded, so one note serves for all."""
+    own = fit.results.notes({*OF_THE_CURVE, *kinds} - {"unbounded"})
+    unbounded = fit.results.notes({"unbounded"})
+    return [notes + (_UNBOUNDED,) * bool(some) for notes, some in zip(own, unbounded, strict=True)]
+
+
 def _labelled(shown: pd.DataFrame, fitted_file: FittedFile) -> pd.DataFrame:
     return shown.rename_axis(" / ".join(fitted_file.by)) if fitted_file.by else shown.set_axis([""])
 
@@ -72,7 +81,7 @@ def _labelled(shown: pd.DataFrame, fitted_file: FittedFile) -> pd.DataFrame:
 def second_opinion(fitted_file: FittedFile) -> Iterator[Section]:
     opinion, fit = fitted_file.second_opinion, fitted_file.second_fit
     if opinion and fit:
-        notes = fit.results.notes((*OF_THE_CURVE, "native", "rise"))
+        notes = _curve_notes(fit, "native", "rise")
         shown = _estimates(fit, fitted_file, cvs=False).iloc[opinion.isotherms]
         table, cited = with_notes(shown, [notes[isotherm] for isotherm in opinion.isotherms])
         text = []
@@ -82,16 +91,15 @@ def second_opinion(fitted_file: FittedFile) -> Iterator[Section]:
                 "EPC0 still holds."
             )
         yield Section("The balance fit (--method gls)", text, table, cited)
+        yield from per_gram(fitted_file, fit, opinion.isotherms)
 
 
-def field_units(fitted_file: FittedFile) -> Iterator[Section]:
-    """Of a single form; several have theirs in the table of `forms`."""
-    fit = fitted_file.fits[0]
-    if not fitted_file.ranking and (parameters := fitted_file.field_parameters.get(fit)):
+def per_gram(fitted_file: FittedFile, fit: Fit, isotherms: Ints | None = None) -> Iterator[Section]:
+    """Follows the table of a single form; several forms have these rows in `forms`."""
+    rows = fit.record.fitted if isotherms is None else isotherms
+    if len(rows) and (parameters := fitted_file.field_parameters(fit)):
         shown = _labelled(estimates(parameters, fit.table.index, fit.alpha), fitted_file)
-        whose = "The same" if fitted_file.settings.forms else "The paper's fit"
-        if len(fit.record.fitted):
-            yield Section(f"{whose}, per gram of sorbent", table=shown.iloc[fit.record.fitted])
+        yield Section("The same, per gram of sorbent", table=shown.iloc[rows])
 
 
 def verdicts(fitted_file: FittedFile) -> pd.DataFrame:
@@ -115,11 +123,11 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
     ranking, fits = fitted_file.ranking, fitted_file.fits
     assert ranking
     level = f"{100 * (1 - fitted_file.alpha):g} % interval"
-    notes = [fit.results.notes((*OF_THE_CURVE, "failed")) for fit in fits]
+    notes = [_curve_notes(fit, "failed") for fit in fits]
     texts = [
         [
             (each.symbol, each.estimates(), each.intervals(), each.unit)
-            for each in (*fit.parameters, *fitted_file.field_parameters.get(fit, ()))
+            for each in (*fit.parameters, *fitted_file.field_parameters(fit))
         ]
         for fit in fits
     ]

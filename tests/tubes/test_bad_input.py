@@ -92,7 +92,7 @@ def test_two_points_give_estimates_and_what_uncertainty_they_can(worked):
 @pytest.mark.parametrize(
     ("category", "change", "options", "text"),
     [
-        (sf.LowSorptionWarning, {12: 8.0, 13: 8.1, 14: 8.2}, {}, "18.8 %"),
+        (sf.LowSorptionWarning, {12: 8.0, 13: 8.1, 14: 8.2}, {"gamma_e": 0.09}, "18.8 %"),
         (sf.LargeGammaWarning, {}, {"gamma_e": 0.2}, "gamma_e is 20 %"),
         (sf.LackOfFitWarning, {}, {"gamma_i": 0.001, "gamma_e": 0.002}, "too small"),
         (sf.ExtrapolationWarning, {}, {"c_ref": 100}, "Its CV is least at c_ref = 0.1"),
@@ -129,7 +129,7 @@ def test_every_real_isotherm_gives_a_fit_or_a_clear_error(measured, name):
 
 def test_shared_ci_without_error_in_ce_has_no_chi2(doses):
     with pytest.warns(sf.NoUncertaintyWarning, match="positive gamma_e"):
-        results = fit_of(doses[:4], mass_per_volume="dose", gamma_i=0.01, gamma_e=0)
+        results = fit_of(doses[1:4], mass_per_volume="dose", gamma_i=0.01, gamma_e=0)
     assert np.isnan(results.chi2)
     assert results.kf_cv > 0
 
