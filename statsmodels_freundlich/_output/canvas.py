@@ -6,9 +6,10 @@ import contextlib
 import functools
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._messages import require
+from .overview import is_wide
 from .units import unit_of
 
 if TYPE_CHECKING:
@@ -17,6 +18,16 @@ if TYPE_CHECKING:
 
 INK, ALARM, FAINT = "#1f5f8b", "#c0392b", "#777777"
 _MARKERS = "os^Dv<>PXh"
+
+
+class Margins(NamedTuple):
+    """In inches, but `between` in widths of a panel."""
+
+    left: float = 0.8
+    right: float = 0.15
+    bottom: float = 0.5
+    top: float = 0.46
+    between: float = 0.08
 
 
 def matplotlib(module: str) -> Any:
@@ -30,21 +41,38 @@ def detached_figure() -> Figure:
     return figure
 
 
-def tile(width: float, height: float) -> Figure:
-    """A small figure for a page of many. Fixed margins halve the time to draw it."""
-    margins = {"left": 0.78 / width, "right": 1 - 0.1 / width}
-    margins |= {"bottom": 0.5 / height, "top": 1 - 0.46 / height}
-    figure = matplotlib("figure")
-    return figure.Figure((width, height), subplotpars=figure.SubplotParams(**margins, hspace=0.08))
+def sized_figure(
+    fig: Figure | None, width: float, height: float, margins: Margins | None = None
+) -> Figure:
+    """The user's figure as it is, or else one of this size in inches.
 
-
-def sized_figure(fig: Figure | None, width: float, height: float) -> Figure:
-    """The user's figure as it is, or else one of this size in inches."""
+    A `detached_figure` takes the `margins`: to have them worked out would triple its time.
+    """
     if fig is None:
         return matplotlib("pyplot").figure(figsize=(width, height), layout="constrained")
     if fig.get_label() == "resizable":
         fig.set_size_inches(width, height)
+        if margins is not None:
+            fig.set_layout_engine(None)
+            fig.subplots_adjust(
+                left=margins.left / width,
+                right=1 - margins.right / width,
+                bottom=margins.bottom / height,
+                top=1 - margins.top / height,
+                wspace=margins.between,
+                hspace=margins.between,
+            )
     return fig
+
+
+def wipe(ax: Axes) -> None:
+    """Empty the axes for another isotherm, but keep their ticks, which are slow to make."""
+    for artist in (*ax.lines, *ax.collections):
+        artist.remove()
+    ax.set_xscale("linear")
+    ax.set_yscale("linear")
+    ax.relim()
+    ax.autoscale()
 
 
 def one_axes(ax: Axes | None, fig: Figure | None, width: float, height: float) -> Axes:
@@ -69,10 +97,15 @@ def as_text(label: str, width: int = 32) -> str:
     return label.replace("$", r"\$")
 
 
+def text_width(labels: Sequence[str], size: float) -> float:
+    """About the inches of the longest label, in a font of this size."""
+    ems = max(sum(1 if is_wide(c) else 0.64 for c in as_text(label)) for label in labels)
+    return ems * size / 72
+
+
 def legend_width(labels: Sequence[str]) -> float:
     """The inches that `side_legend` needs."""
-    longest = max(len(as_text(label)) for label in labels)
-    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + 0.065 * longest)
+    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + text_width(labels, 8))
 
 
 def side_legend(ax: Axes, labels: Sequence[str]) -> None:

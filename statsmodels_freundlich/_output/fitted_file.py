@@ -10,7 +10,6 @@ import pandas as pd
 
 from .._analyses.adequacy import CHECKS, check_table, check_values
 from .._analyses.endpoints import study_means
-from .._analyses.other_estimators import compare_estimators
 from .._analyses.ranking import Ranking
 from .._analyses.second_opinion import SecondOpinion
 from .._findings.messages import Message
@@ -72,6 +71,8 @@ class Fit:
     @cached_property
     def comparison(self) -> pd.DataFrame:
         """`compare_estimators` for each fitted isotherm."""
+        from .._analyses.other_estimators import compare_estimators  # which loads statsmodels
+
         named = self.record.batch.table.isotherms.labels is not None
         tables = compare_estimators(self.record, self.alpha)
         return by_isotherm(tables, self.table.index[self.record.fitted] if named else None)

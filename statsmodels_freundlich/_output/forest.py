@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _KFOC = FORMS["freundlich"].parameters[0]._replace(name="kfoc", symbol="KFoc")
 # How far past the outermost estimate an interval may stretch the axis: in decades, or in N.
 _REACH_DECADES, _REACH_EXPONENT = 1.5, 0.6
+_GRID = "#e6e6e6"
 
 
 def plot_forest(
@@ -81,18 +82,21 @@ def forest_parameters(table: pd.DataFrame, ce_unit: str | None) -> list[Shown]:
 def draw_forest(
     parameters: list[Shown], index: pd.Index, ax: Axes | None, fig: Figure | None
 ) -> Figure:
+    labels = [label_text(label) for label in index]
+    if labels == ["0"]:  # the one isotherm has no name
+        labels = [""]
     if ax is None:
-        fig = canvas.sized_figure(fig, 1.5 + 3.3 * len(parameters), 1.1 + 0.24 * len(index))
-        axes = fig.subplots(1, len(parameters), sharey=True, squeeze=False)[0]
+        margins = canvas.Margins(left=0.25 + canvas.text_width(labels, 9), top=0.1)
+        width = margins.left + 0.3 + 3.3 * len(parameters)
+        fig = canvas.sized_figure(fig, width, 1.1 + 0.24 * len(index), margins)
+        axes = fig.subplots(1, len(parameters), squeeze=False)[0]
     else:
         axes = [ax]
     for parameter, panel in zip(parameters, axes, strict=True):
         _draw(panel, parameter)
-    labels = [canvas.as_text(label_text(label)) for label in index]
-    if labels == ["0"]:  # the one isotherm has no name
-        labels = [""]
-    axes[0].set_yticks(range(len(index)), labels, fontsize=9, fontfamily=canvas.fonts(*labels))
-    axes[0].set_ylim(len(index) - 0.4, -0.6)
+        panel.set(yticks=[], ylim=(len(index) - 0.4, -0.6))
+    shown = [canvas.as_text(label) for label in labels]
+    axes[0].set_yticks(range(len(index)), shown, fontsize=9, fontfamily=canvas.fonts(*labels))
     return canvas.figure_of(axes[0])
 
 
@@ -100,7 +104,8 @@ def _draw(ax: Axes, parameter: Shown) -> None:
     (estimate, lower, upper), logarithmic = parameter.values, bool(parameter.unit)
     rows = np.arange(len(estimate))
     ax.set_xlabel(parameter.heading)
-    ax.grid(color="#e6e6e6", lw=0.6)
+    ax.grid(axis="x", color=_GRID, lw=0.6)
+    ax.hlines(rows, 0, 1, _GRID, lw=0.6, zorder=0, transform=ax.get_yaxis_transform())
     ax.set_axisbelow(True)
     for row in rows[np.isnan(estimate)]:
         edge = ax.get_yaxis_transform()

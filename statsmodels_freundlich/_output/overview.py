@@ -96,11 +96,11 @@ def plain_table(table: pd.DataFrame, left: Collection[str] = FLUSH_LEFT) -> str:
 
 def _padded(heading: str, cells: Any, pad: Callable[[str, int], str]) -> list[str]:
     texts = [heading, *map(str, cells.tolist())]
-    extra = [0 if text.isascii() else sum(map(_is_wide, text)) for text in texts]
+    extra = [0 if text.isascii() else sum(map(is_wide, text)) for text in texts]
     width = max(len(text) + more for text, more in zip(texts, extra, strict=True))
     return [pad(text, width - more) for text, more in zip(texts, extra, strict=True)]
 
 
-def _is_wide(character: str) -> bool:
+def is_wide(character: str) -> bool:
     """Whether it fills two cells of a terminal, as Chinese does."""
     return unicodedata.east_asian_width(character) in "WF"

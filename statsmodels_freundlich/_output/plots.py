@@ -161,9 +161,9 @@ def draw_diagnostics(
     isotherms: Sequence[PlotData], fig: Figure | None, ce_unit: str | None = None
 ) -> Figure:
     labels = [drawn.label for drawn in isotherms]
-    fig = canvas.sized_figure(
-        fig, 10 + canvas.legend_width(labels), 3.3 if len(isotherms) < 13 else 4.4
-    )
+    legend = canvas.legend_width(labels)
+    margins = canvas.Margins(right=0.15 + legend, top=0.35, between=0.3)
+    fig = canvas.sized_figure(fig, 10 + legend, 3.3 if len(isotherms) < 13 else 4.8, margins)
     # A table of ce and X alone has no δ.
     dosed = any((drawn.points["ci"] > 0).any() for drawn in isotherms)
     residuals, *deltas, weights = axes = fig.subplots(1, 2 + dosed)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from html import escape
 from importlib import resources
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ from .form_plots import HEIGHTS, draw_forms
 from .methods import methods_paragraphs
 from .numbers import number, percent, rounded
 from .plot_data import MOST_DRAWN
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MARKS = {"fail": " ✗", "marginal": " ~"}
 
@@ -141,9 +145,10 @@ def _fit_figures(fitted_file: FittedFile) -> Iterator[str]:
     single = len(fitted_file.record) == 1
     yield f'<h2>Fits</h2>{html.paragraph(key)}<div class="{"pair" if single else "panels"}">'
     ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)
+    figure = _tile(6, 4.4) if single else _tile(3.3, 2.9)
+    ax = figure.add_subplot(xlabel=ce_title, ylabel=x_title)
     for isotherm, drawn in chosen:
-        figure = canvas.tile(6, 4.4) if single else canvas.tile(3.3, 2.9)
-        ax = figure.add_subplot(xlabel=ce_title, ylabel=x_title)
+        canvas.wipe(ax)
         plots.draw_panel(
             [drawn], ax, "auto", fit.drawn.get(isotherm) if isotherm in doubted else None
         )
@@ -160,12 +165,19 @@ def _forms(fitted_file: FittedFile) -> Iterator[str]:
         "In the figures, dots are tubes and the best form is the solid curve. The residuals below "
         "compare the ce that each form predicts with the measured one."
     )
+    figure = _tile(4.6, 4.2)
+    curves, residuals = figure.subplots(2, sharex=True, height_ratios=HEIGHTS)
     for isotherm, section in sections.forms(fitted_file):
-        figure = canvas.tile(4.6, 4.2)
-        draw_forms(fitted_file, isotherm, *figure.subplots(2, sharex=True, height_ratios=HEIGHTS))
+        canvas.wipe(curves)
+        canvas.wipe(residuals)
+        draw_forms(fitted_file, isotherm, curves, residuals)
         picture = html.image(figure, f"Forms fitted to {section.title or 'the isotherm'}")
         text = html.section(section, "h3", "verdict")
         yield f'<div class="forms"><div>{text}</div>{picture}</div>'
+
+
+def _tile(width: float, height: float) -> Figure:
+    return canvas.sized_figure(canvas.detached_figure(), width, height, canvas.Margins())
 
 
 def _checks(fitted_file: FittedFile) -> Iterator[str]:
