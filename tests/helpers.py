@@ -1,7 +1,10 @@
 """Short ways to fit, and reference calculations with dense matrices that share no code with us."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from statsmodels_freundlich import FreundlichWLS
 
@@ -35,3 +38,25 @@ def dense_influence(model):
 def assert_same_fit(left, right, rtol=1e-9):
     left, right = (fit.tidy().reset_index(drop=True) for fit in (left, right))
     pd.testing.assert_frame_equal(left, right, rtol=rtol, atol=1e-13)
+
+
+CASES = Path(__file__).parent / "cases"
+# Simulated tubes, with results worked out independently in test_balance_fit.
+LEVELS = [5, 10, 25, 50, 100, 200]
+SATURATING = {"ci": LEVELS, "ce": [0.93, 1.85, 6.3, 17.4, 59.8, 150], "mass_per_volume": 1}
+STRAIGHT = {"ci": LEVELS, "ce": [2.61, 4.93, 12.9, 24.1, 51.0, 96.5], "mass_per_volume": 1}
+RELEASING = {
+    "ci": [0, 20, 50, 150, 400, 1000],
+    "ce": [19.6, 25.9, 38.5, 80.4, 219, 590],
+    "mass_per_volume": 0.0013,
+}
+
+
+def simulate(uptake, levels, ratio, seed, replicates=3, gamma_i=0.01, gamma_e=0.05):
+    """Tubes of the isotherm `uptake`, by a root finder that the package does not use."""
+    rng = np.random.default_rng(seed)
+    true = [brentq(lambda c, ci=ci: c + ratio * uptake(c) - ci, 1e-12, 1e9) for ci in levels]
+    ci = np.multiply(levels, 1 + gamma_i * rng.standard_normal(len(levels)))
+    ce = np.repeat(true, replicates) * (1 + gamma_e * rng.standard_normal(len(levels) * replicates))
+    nominal = np.repeat(levels, replicates)
+    return pd.DataFrame({"nominal": nominal, "ci": ci.repeat(replicates), "ce": ce, "ratio": ratio})

@@ -23,8 +23,8 @@ _MARKERS = "os^Dv<>PXh"
 class Margins(NamedTuple):
     """In inches, but `between` in widths of a panel."""
 
-    left: float = 0.8
-    right: float = 0.15
+    left: float = 0.95
+    right: float = 0.25
     bottom: float = 0.5
     top: float = 0.46
     between: float = 0.08
@@ -127,13 +127,20 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
 
 def log_axis(ax: Axes, which: str) -> None:
     """Make an axis logarithmic, after drawing, with plain numbers that do not crowd."""
-    from .ticks import PlainLogFormatter, SpacedLogLocator  # which loads Matplotlib
+    from .ticks import PlainFormatter, SpacedLogLocator  # which loads Matplotlib
 
     axis = getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}scale")("log")
     axis.set_major_locator(SpacedLogLocator())
-    axis.set_major_formatter(PlainLogFormatter())
+    axis.set_major_formatter(PlainFormatter())
     axis.set_minor_locator(matplotlib("ticker").NullLocator())
+
+
+def linear_axis(ax: Axes) -> None:
+    """Label the y axis in full, since a common factor would overprint the title."""
+    from .ticks import PlainFormatter
+
+    ax.yaxis.set_major_formatter(PlainFormatter())
 
 
 def axis_titles(ce_unit: str | None) -> tuple[str, str]:

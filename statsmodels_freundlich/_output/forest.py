@@ -105,7 +105,6 @@ def _draw(ax: Axes, parameter: Shown) -> None:
     rows = np.arange(len(estimate))
     ax.set_xlabel(parameter.heading)
     ax.grid(axis="x", color=_GRID, lw=0.6)
-    ax.hlines(rows, 0, 1, _GRID, lw=0.6, zorder=0, transform=ax.get_yaxis_transform())
     ax.set_axisbelow(True)
     for row in rows[np.isnan(estimate)]:
         edge = ax.get_yaxis_transform()
@@ -123,6 +122,7 @@ def _draw(ax: Axes, parameter: Shown) -> None:
         (least / 10**reach, most * 10**reach) if logarithmic else (least - reach, most + reach)
     )
     ax.hlines(rows, lower.clip(left, right), upper.clip(left, right), color=canvas.INK, lw=1.2)
+    ax.hlines(rows, 0, 1, _GRID, lw=0.6, zorder=0, transform=ax.get_yaxis_transform())
     for cut, end, marker in ((lower < left, left, "<"), (upper > right, right, ">")):
         ax.plot(np.full(cut.sum(), end), rows[cut], marker, color=canvas.INK, ms=4)
     for chosen, face in ((~np.isnan(lower), canvas.INK), (np.isnan(lower), "white")):

@@ -44,7 +44,7 @@ def draw_forms(fitted_file: FittedFile, isotherm: int, curves: Axes, residuals: 
     plots.draw_tubes(best, curves, "black", best.needs_linear_x, size=7)
     plots.frame_panel([best], curves, "auto")
     plots.set_title(curves, best.label, "")
-    curves.legend(fontsize=8, frameon=False, loc="upper left", labelspacing=0.25)
+    curves.legend(fontsize=8, frameon=False, labelspacing=0.25)
     curves.tick_params(labelbottom=False)
     residuals.axhline(0, color=canvas.FAINT, lw=0.6, zorder=0)
     ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)

@@ -116,7 +116,7 @@ def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         top = min(max(ax.get_ylim()[1], highest + 0.04 * span), highest + 0.5 * span)
         ax.set_ylim(floor - 0.06 * span, top)
         ax.axhline(0, color=FAINT, lw=0.6, zorder=0)
-        ax.yaxis.set_major_formatter("{x:g}")  # a common factor would overprint the title
+        canvas.linear_axis(ax)
     else:
         positive = used[1][used[1] > 0] if (used[1] > 0).any() else np.ones(1)
         ax.set_yscale("log")

@@ -58,7 +58,7 @@ def _opening(fitted_file: FittedFile) -> Iterator[str]:
     yield html.paragraph(f"{fitted} KF is {kf}." if kf else fitted)
     if advice := sections.advice(fitted_file):
         link = ' <a href="#balance">Go to the balance fit.</a>' if fitted_file.second_fit else ""
-        yield f'<p class="advice">{escape(" ".join(advice))}{link}</p>'
+        yield f'<p class="advice">{"<br>".join(map(escape, advice))}{link}</p>'
     if fitted_file.messages:
         yield '<h2>Warnings and notes, the gravest first</h2><ol class="warnings">'
         for message in fitted_file.messages:
@@ -145,7 +145,7 @@ def _fit_figures(fitted_file: FittedFile) -> Iterator[str]:
     single = len(fitted_file.record) == 1
     yield f'<h2>Fits</h2>{html.paragraph(key)}<div class="{"pair" if single else "panels"}">'
     ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)
-    figure = _tile(6, 4.4) if single else _tile(3.3, 2.9)
+    figure = _tile(6, 4.4) if single else _tile(3.5, 3)
     ax = figure.add_subplot(xlabel=ce_title, ylabel=x_title)
     for isotherm, drawn in chosen:
         canvas.wipe(ax)

@@ -138,7 +138,9 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
             scores = {
                 "AIC": decimals(ranking.aic[place, isotherm], 1),
                 "ΔAIC": decimals(ranking.delta_aic[place, isotherm], 1),
-                "R2": decimals(columns["rsquared"][isotherm], 4),
+                "R2": decimals(rsquared, 4)
+                if (rsquared := columns["rsquared"][isotherm]) > -1
+                else rounded(rsquared, 2),
                 "p(chi2)": number(columns["chi2_pvalue"][isotherm], 2),
             }
             own = [

@@ -1,4 +1,4 @@
-"""Ticks for a logarithmic axis, whose labels keep clear of each other at any size."""
+"""Ticks whose labels are short, and keep clear of each other at any size."""
 
 from __future__ import annotations
 
@@ -18,10 +18,14 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _labels(ticks: Sequence[float] | Floats) -> list[str]:
-    if all(1e-4 < tick < 1e5 for tick in ticks):
-        return [f"{tick:g}" for tick in ticks]
-    parts = (f"{tick:e}".split("e") for tick in ticks)
-    return [f"{float(a):g}×10{str(int(b)).translate(_RAISED)}".removeprefix("1×") for a, b in parts]
+    if all(1e-4 < abs(tick) < 1e5 for tick in ticks if tick):
+        return [f"{tick:g}".replace("-", "−") for tick in ticks]
+    return [_with_power(tick).replace("-", "−") if tick else "0" for tick in ticks]
+
+
+def _with_power(value: float) -> str:
+    digits, power = f"{value:e}".split("e")
+    return f"{float(digits):g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
 
 
 def _candidates(low: float, high: float) -> Iterator[Floats]:
@@ -30,7 +34,7 @@ def _candidates(low: float, high: float) -> Iterator[Floats]:
     if high < 8 * low:
         for bins in (5, 4, 3, 2):
             yield np.array(ticker.MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high))
-    for multiples in ((1, 2, 5), (1, 3)):
+    for multiples in ((1, 2, 5), (1, 3)) if high < 500 * low else ():
         yield np.outer(10.0**powers, multiples).ravel()
     for stride in range(1, len(powers) + 1):
         yield 10.0 ** powers[powers % stride == 0]
@@ -52,7 +56,7 @@ class SpacedLogLocator(ticker.LogLocator):
         return ticks
 
 
-class PlainLogFormatter(ticker.Formatter):
+class PlainFormatter(ticker.Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
         return f"{x:g}"
 

@@ -30,8 +30,9 @@ def test_woodchip(run, measured):
     flags = "fit --mass mass --volume volume --nominal nominal"
     status, out, err = run(flags, measured / "woodchip.csv")
     assert status == 0
-    for text in ("17.749", "0.35789", "3 blank", "column 'nominal'"):
+    for text in ("17.749", "0.35789", "column 'nominal'"):
         assert text in out
+    assert "3 blank" in err
     assert "under 30 %" in err
     assert "KF is an extrapolation" in err
 

@@ -1,9 +1,13 @@
+import warnings
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from helpers import SOIL_OPTIONS, fit_of
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import InputError, fit_isotherms, plot_forest
+from statsmodels_freundlich._output import canvas
 
 JOINT = "log_X ~ C(soil) * log_ce"
 
@@ -64,3 +68,26 @@ def test_the_forest_shows_the_intervals(pyplot, soils):
     assert [label.get_text() for label in kf.get_yticklabels()] == list(table.index)
     drawn = np.array(exponent.collections[0].get_segments())[:, :, 0]
     assert_allclose(drawn, table[["exponent_lower", "exponent_upper"]])
+
+
+@pytest.mark.parametrize("width", [1.6, 3, 8])
+@pytest.mark.parametrize("ends", [(95, 690), (0.0011, 0.0079), (3, 170), (2e4, 9e5), (1e-7, 1e9)])
+def test_tick_labels_keep_clear_of_each_other(pyplot, width, ends):
+    figure, ax = pyplot.subplots(figsize=(width, 2))
+    ax.plot(ends, ends)
+    canvas.log_axis(ax, "x")
+    figure.canvas.draw()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert len(boxes) >= (2 if width > 2 else 1)
+    assert all(left.x1 + 2 < right.x0 for left, right in pairwise(boxes))
+
+
+def test_chinese_labels_use_an_installed_font(pyplot, soils):
+    if len(canvas.fonts("黄")) == len(canvas.fonts("a")):
+        pytest.skip("no font for Chinese is installed")
+    soils["soil"] = soils.soil.map({"clay": "黏土", "loam": "壤土", "sand": "砂土"})
+    results = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # a missing glyph is a warning
+        for figure in (results.plot_fit(), results.plot_diagnostics(), plot_forest(results.tidy())):
+            figure.canvas.draw()
