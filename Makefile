@@ -22,7 +22,7 @@ notebooks: $(VENV)/.dev
 
 benchmarks: $(VENV)/.benchmarks
 	for name in single_fit many_isotherms paper_study dask_cluster large_file pooling \
-		interval_coverage; do \
+		interval_coverage balance_coverage balance_speed real_data waiting false_alarms; do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit 1; \
 	done
 

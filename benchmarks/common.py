@@ -1,9 +1,10 @@
 """The experiment, the hand-written baseline and the timing loop that the benchmarks share."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+import pandas as pd
 import statsmodels.api as sm
 
 from statsmodels_freundlich import Experiment
@@ -50,3 +51,33 @@ def ratio(above: np.ndarray, below: np.ndarray) -> str:
     """The median over the rounds, with the range: a shared machine's speed drifts."""
     ratios = above / below
     return f"{np.median(ratios):.3g} ({ratios.min():.3g} to {ratios.max():.3g})"
+
+
+def langmuir(c: np.ndarray, qmax: float, kl: float) -> np.ndarray:
+    return qmax * kl * c / (1 + kl * c)
+
+
+def simulate(
+    uptake: Callable[[float], float],
+    levels: Sequence[float],
+    doses: float | Sequence[float],
+    replicates: int,
+    number: int,
+    unevenness: float = 0.0,
+) -> pd.DataFrame:
+    """Isotherms with γi = 1 % and γe = 5 %, whose sorbent has this CV from level to level."""
+    rng = np.random.default_rng(0)
+    nominal, dose = np.broadcast_arrays(np.array(levels, float), doses)
+    strength = dose * np.exp(unevenness * rng.standard_normal((number, len(nominal))))
+    low, high = np.full_like(strength, 1e-12), np.full_like(strength, 1e9)
+    for _ in range(60):  # bisection, in the logarithm
+        true_ce = np.sqrt(low * high)
+        above = true_ce + strength * uptake(true_ce) > nominal
+        low, high = np.where(above, low, true_ce), np.where(above, true_ce, high)
+    solutions, which = np.unique(nominal, return_inverse=True)
+    ci = nominal * (1 + 0.01 * rng.standard_normal((number, len(solutions))))[:, which]
+    columns = {"isotherm": np.arange(number)[:, None], "nominal": nominal, "ci": ci, "ce": true_ce}
+    columns["mass_per_volume"] = dose
+    tubes = {k: np.broadcast_to(v, ci.shape).repeat(replicates) for k, v in columns.items()}
+    tubes["ce"] *= 1 + 0.05 * rng.standard_normal(len(tubes["ce"]))
+    return pd.DataFrame(tubes)

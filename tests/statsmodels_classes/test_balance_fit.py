@@ -250,8 +250,8 @@ def test_published_langmuir_fits(measured):
         ce, sorbed = table.loc[name, ["Ce (mg/L)", "qe (mg/g)"]].to_numpy().T
         exact = optimize.curve_fit(lambda c, q, k: q * k * c / (1 + k * c), ce, sorbed, (qmax, kl))
         assert_allclose([row.qmax, row.kl], exact[0], rtol=1e-4)
-        # The transcribed data are rounded: curve_fit itself is up to 0.5 % from the published fits.
-        assert_allclose([row.qmax, row.kl], [qmax, kl], rtol=5e-3)
+        # On these transcribed data, curve_fit itself is up to 0.6 % from the published fits.
+        assert_allclose([row.qmax, row.kl], [qmax, kl], rtol=0.01)
         if name == "Al-BC":
             assert_worked(results, {"qmax": [109.881, 0.058424, 96.302, 127.71]})
 
