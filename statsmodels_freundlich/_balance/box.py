@@ -65,9 +65,14 @@ class Box:
 
         These come from an imaginary step, which is exact and spares each form their formulas.
         """
-        inside = coordinates + _NUDGE * (coordinates == 0) - _NUDGE * (coordinates == self.upper)
-        steps = 1j * _IMAGINARY_STEP * np.eye(len(inside))[:, :, None]
-        values = self.ln_values(inside[:, None] + steps, ln_c_ref, functions)
+        nudges = _NUDGE * (coordinates == 0) - _NUDGE * (coordinates == self.upper)
+        steps = np.eye(len(coordinates))[:, :, None]
+        stepped = coordinates[:, None] + steps * (1j * _IMAGINARY_STEP)
+        values = self.ln_values(stepped + nudges[:, None], ln_c_ref, functions)
+        if np.count_nonzero(nudges, axis=0).max(initial=0) > 1:
+            # In a corner the value depends on the way in, so keep to the other faces if it can.
+            along = self.ln_values(stepped + steps * nudges, ln_c_ref, functions)
+            values = np.where(np.isfinite(along), along, values)
         return values[:, 0].real, values.imag / _IMAGINARY_STEP
 
     def pinned(

@@ -38,7 +38,7 @@ class Estimate:
         self.objective = objective
         block, axes = objective.block, len(objective.box.names)
         everyone = np.arange(len(block.members))
-        least, converged = least_s(objective, *objective.starts())
+        least, converged = least_s(objective, *objective.starts(everyone))
         self.settled = settle(objective, least)
         moved = self.settled.limit.any()
         self.best: Trials = objective(self.settled.coordinates, everyone) if moved else least

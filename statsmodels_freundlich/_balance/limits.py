@@ -73,19 +73,22 @@ def settle(objective: Objective, best: Trials) -> Settled:
     def near(distance: Floats) -> Mask:  # cheap and generous, to spare most isotherms the trial
         return stiffness * distance**2 <= 1e-4 * allowed + 1e4 * block.negligible
 
+    def move(chosen: Ints, axes: Mask, target: Floats) -> Ints:
+        if not (len(chosen) and axes.any()):
+            return chosen
+        moved = np.where(axes, target, coordinates[:, chosen])
+        fits = objective(moved, chosen).s <= allowed[chosen]
+        coordinates[:, chosen[fits]] = moved[:, fits]
+        return chosen[fits]
+
     if not near(np.minimum(coordinates, box.upper - coordinates)).any():
         return Settled(coordinates, bits, coefficient, held, idle)
     for face in faces(box):
         possible = ~face.held | (near(coordinates - face.centre) & ~held & ~idle)
         chosen = np.flatnonzero(possible.all(axis=0) & np.isfinite(allowed))
-        if not len(chosen):
-            continue
+        chosen = move(chosen, face.held, face.centre)
         # Idle coordinates go to the middle: on a face of their own, parameters would be 0/0.
-        for moving in (face.held, face.idle)[: 1 + face.idle.any()]:
-            moved = np.where(moving, face.centre, coordinates[:, chosen])
-            fits = objective(moved, chosen).s <= allowed[chosen]
-            coordinates[:, chosen[fits]] = moved[:, fits]
-            chosen = chosen[fits] if moving is face.held else chosen
+        move(chosen, face.idle, face.centre)
         bits[chosen] |= face.bit
         held[:, chosen] |= face.held
         idle[:, chosen] |= face.idle

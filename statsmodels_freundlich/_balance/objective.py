@@ -19,6 +19,8 @@ from .solver import Trials
 
 # Arrays of this many points stay in the processor's cache.
 _CHUNK = 8_000
+# Within this share of its floor, D is near enough for the kink in S to matter to a step.
+_KINK = 0.05
 
 
 class Prediction(NamedTuple):
@@ -29,7 +31,10 @@ class Prediction(NamedTuple):
     precision: Floats
     loading: Floats  # v
     of_ln_c: Floats
+    #: Were there no floor.
     of_ln_loading: Floats
+    #: D over its floor, less 1.
+    clearance: Floats
 
 
 class Objective:
@@ -44,11 +49,10 @@ class Objective:
         parts = [self._evaluate(coordinates[:, each], isotherm[each]) for each in chunks]
         return Trials(np.concatenate(parts, axis=1), len(coordinates))
 
-    def starts(self) -> tuple[Floats, Ints]:
+    def starts(self, isotherm: Ints) -> tuple[Floats, Ints]:
         """Each starting shape for each isotherm, sized to give about the uptake that was seen."""
-        number = len(self.block.members)
-        isotherm = np.tile(np.arange(number), self.box.starts.shape[1])
-        coordinates = self.box.starts.repeat(number, axis=1)
+        coordinates = self.box.starts.repeat(len(isotherm), axis=1)
+        isotherm = np.tile(isotherm, self.box.starts.shape[1])
         ln_ce, ci, ratio, precision = self.block.columns[:4].take(isotherm, axis=2)
         shape = self.box.form.curve.shape(ln_ce, self.box.place(coordinates), ())[0]
         ce = np.exp(ln_ce)
@@ -72,9 +76,10 @@ class Objective:
         fall = -1 / rise
         of_ln_c *= fall
         of_rise += (c + dose * curvature) * of_ln_c
-        of_rise *= fall * (rise > floor)
+        of_rise *= fall
         loading = ci_error / np.maximum(rise, floor)
-        return Prediction(ln_c, (ln_ce - ln_c) * precision, precision, loading, of_ln_c, of_rise)
+        residual = (ln_ce - ln_c) * precision
+        return Prediction(ln_c, residual, precision, loading, of_ln_c, of_rise, rise / floor - 1)
 
     def information(self, predicted: Prediction, isotherm: Ints) -> Parts:
         """J′Σ⁻¹ΣiΣ⁻¹J and J′Σ⁻¹ΣeΣ⁻¹J, whose sum is J′Σ⁻¹J."""
@@ -84,16 +89,21 @@ class Objective:
         return Parts(_products(from_ci, from_ce), _products(from_ce, from_ce))
 
     def _evaluate(self, coordinates: Floats, isotherm: Ints) -> Floats:
-        _, residual, precision, loading, of_ln_c, of_ln_loading = self.predict(
+        _, residual, precision, loading, of_ln_c, of_ln_loading, clearance = self.predict(
             coordinates, isotherm
         )
         explained = loading * self._ci_error(residual, loading, isotherm)
         left = residual - explained
         # Σ moves with the parameters, hence the second term.
-        jacobian = of_ln_c * precision + of_ln_loading * explained
+        jacobian = of_ln_c * precision + of_ln_loading * (explained * (clearance > 0))
         solved = jacobian - loading * self._ci_error(jacobian, loading, isotherm)
         s, gradient = (left * residual).sum(axis=0), -(jacobian * left).sum(axis=1)
         hessian = _products(jacobian, solved)
+        if np.count_nonzero(abs(clearance) < _KINK):
+            # The floor folds S into a gutter. The parabola that spans it lets steps run along it.
+            nearness = np.maximum(1 / (abs(clearance) + 1e-10) - 1 / _KINK, 0)
+            stiffness = np.maximum(explained * left, 0) * nearness / 2
+            hessian += _products(of_ln_loading * stiffness, of_ln_loading)
         s[~np.isfinite(s + hessian.sum(axis=(0, 1)))] = np.inf
         return Trials.pack(coordinates, s, gradient, hessian).rows
 

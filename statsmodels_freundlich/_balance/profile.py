@@ -1,7 +1,9 @@
 """Ends of profile intervals: how far a parameter can go before the least S passes a ceiling.
 
 Each end is approached in rounds. A step to where the quadratic model of S puts the end (Venzon and
-Moolgavkar, 1988) is followed, where need be, by a descent with the parameter pinned.
+Moolgavkar, 1988) is followed, where need be, by a descent with the parameter pinned. That search is
+local, and the region under the ceiling can have several far corners. So unless S proved to be nearly
+quadratic, an end counts only once descents from many starts have failed to get beyond it.
 """
 
 from __future__ import annotations
@@ -14,13 +16,19 @@ from .._typing import Floats, Ints, Mask
 from .objective import Objective
 from .solver import LONGEST, Trials, advance, least_ridge, minimise, solve
 
-_MOST_ROUNDS = 100
+_MOST_ROUNDS = 20
+_MOST_STEPS = 12
+_MOST_CHALLENGES = 8
+# The most ends that are challenged at once, which bounds the memory.
+_BATCH = 1_000
 # How near the ceiling S must be, as a share of the rise, for one more step to finish the search.
 _CLOSE = 1e-4
 # And how near the profile.
 _SETTLED = 1e-7
 # A well-behaved search is over by then, and is spared the safeguard of the later rounds.
 _FREE_ROUNDS = 3
+# How far beyond an end, in ln(parameter), it is challenged. The last is as good as infinite.
+_LEAPS = np.array([1e-5, 1e-3, 1e-2, 0.1, 0.3, 1, 3, 10, 30, 700])
 
 
 class Goals(NamedTuple):
@@ -54,46 +62,71 @@ def profile_ends(objective: Objective, best: Trials, isotherm: Ints, rise: Float
     column = isotherm[entry]
     start, rises = best.take(column), np.maximum(rise[parameter, entry], block.negligible[column])
     goals = Goals(column, parameter, 2.0 * side - 1, start.s + rises, rises)
-    reach, last = _search(objective, goals, start)
+    reach, last, easy = _search(objective, goals, start)
 
-    # The region under the ceiling may have several far corners. So search again from any other
-    # end of the same isotherm that lies further out, or on a face of the box.
-    table = np.full((len(isotherm), 2 * len(rise)), -1)
-    table[entry, 2 * parameter + side] = np.arange(len(entry))
-    others = table[entry].T
-    heights = goals.sign * box.ln_values(last.coordinates, block.ln_c_ref[column])[parameter, others]
-    promising = (heights > reach + 1e-3) | box.on_face(last.coordinates).any(axis=0)[others]
-    promising &= (others >= 0) & (others != np.arange(len(entry))) & (reach < np.inf)
-    if promising.any():
-        goal = promising.nonzero()[1]
-        again = goals.take(goal)
-        seeds = _drawn_in(objective, again, last.take(others[promising]), start.take(goal))
-        np.fmax.at(reach, goal, _search(objective, again, seeds)[0])
+    # The other ends of the same isotherm are good places from which to challenge one.
+    table = np.full((len(box.upper), 2 * len(rise), len(isotherm)), np.nan)
+    table[:, 2 * parameter + side, entry] = last.coordinates
+    doubted = np.flatnonzero(np.isin(entry, entry[~easy]) & (reach < np.inf))
+    for first in range(0, len(doubted), _BATCH):
+        some = doubted[first : first + _BATCH]
+        seeds = last.coordinates[:, some], table[:, :, entry[some]]
+        reach[some] = _confirmed(objective, goals.take(some), reach[some], *seeds)
     ends[side, parameter, entry] = goals.sign * reach
     return ends
 
 
-def _drawn_in(objective: Objective, goals: Goals, seeds: Trials, best: Trials) -> Trials:
-    """Bring under the ceiling those seeds that are over it, as each parameter has its own."""
-    ceiling = goals.ceiling + _CLOSE * goals.rise
+def _confirmed(
+    objective: Objective, goals: Goals, reach: Floats, last: Floats, others: Floats
+) -> Floats:
+    """Search on from wherever an end is beaten, until it stands."""
+    doubted = np.arange(len(reach))
+    for _ in range(_MOST_CHALLENGES):
+        seeds = last[:, doubted], others[:, :, doubted]
+        height, beyond = _challenge(objective, goals.take(doubted), reach[doubted], *seeds)
+        reach[doubted] = np.maximum(reach[doubted], height)
+        beaten = np.flatnonzero(np.isfinite(height))
+        doubted = doubted[beaten]
+        if len(doubted):
+            further, found, _easy = _search(objective, goals.take(doubted), beyond.take(beaten))
+            reach[doubted], last[:, doubted] = np.fmax(further, reach[doubted]), found.coordinates
+            doubted = doubted[reach[doubted] < np.inf]
+        if not len(doubted):
+            break
+    reach[doubted] = np.inf  # still giving way, so no bound can be claimed
+    return reach
 
-    def evaluate(coordinates: Floats, which: Ints) -> Trials:
-        return objective(coordinates, goals.isotherm[which])
 
-    def tolerance(s: Floats, which: Ints) -> Floats:
-        return np.where(s <= ceiling[which], np.inf, _CLOSE * goals.rise[which])
+def _challenge(
+    objective: Objective, goals: Goals, reach: Floats, last: Floats, others: Floats
+) -> tuple[Floats, Trials]:
+    """The greatest height beyond `reach` at which S is found under the ceiling, if any, and where."""
+    box, each = objective.box, np.arange(len(reach))
+    anew = np.hstack([others.reshape(len(last), -1), objective.starts(goals.isotherm)[0]])
+    seeds = np.hstack([np.tile(last, len(_LEAPS)), anew])
+    leaps = np.append(_LEAPS, np.full(anew.shape[1] // len(each), _LEAPS[0]))
+    heights, aims = reach + leaps[:, None], goals.take(np.tile(each, len(leaps)))
+    ln_value, ln_c_ref = aims.sign * heights.ravel(), objective.block.ln_c_ref[aims.isotherm]
+    seeds = box.pinned(seeds, ln_c_ref, aims.parameter, ln_value)
+    tried = _corrected(objective, aims, objective(seeds, aims.isotherm), ln_value)
+    under = (tried.s < aims.ceiling - _SETTLED * aims.rise).reshape(heights.shape)
+    # A leap counts only if the shorter ones did, for the interval is unbroken.
+    under[: len(_LEAPS)] = np.logical_and.accumulate(under[: len(_LEAPS)])
+    heights[len(_LEAPS) - 1] = np.inf
+    heights[~under] = -np.inf
+    lowest = np.where(heights == heights.max(axis=0), tried.s.reshape(heights.shape), np.inf)
+    return heights.max(axis=0), tried.take(
+        np.nan_to_num(lowest, nan=np.inf).argmin(axis=0) * len(each) + each
+    )
 
-    start = Trials.pack(seeds.coordinates, seeds.s, seeds.gradient, seeds.hessian)
-    seeds, _ = minimise(evaluate, start, objective.box.upper, tolerance)
-    return seeds.where(seeds.s <= ceiling, best)
 
-
-def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, Trials]:
-    """How far each goal gets, as a height, and the trial that it ends on."""
+def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, Trials, Mask]:
+    """How far each goal gets, as a height; the trial that it ends on; and whether that was easy."""
     box = objective.box
     now = inside = _surveyed(objective, goals, start)
     reach, last = np.empty(len(now.s)), Trials(now.rows.copy(), len(box.upper))
     problems, radius = np.arange(len(reach)), np.full(len(reach), LONGEST)
+    easy = np.zeros(len(reach), bool)
     for rounds in range(_MOST_ROUNDS):
         height, at_end, slope = _survey(now)
         step, slack = _step_to_ceiling(now, slope, goals.ceiling, box.upper)
@@ -102,8 +135,12 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
         arrived = (arrived | (abs(gain) < 1e-10)) & (at_end == 0)
         unbounded = (at_end > 0) & ((now.s < goals.ceiling) | (gap < _CLOSE))
         height_inside = _survey(inside).height
-        reach[problems] = np.where(unbounded, np.inf, np.where(arrived, height + gain, height_inside))
+        reach[problems] = np.where(
+            unbounded, np.inf, np.where(arrived, height + gain, height_inside)
+        )
         last.rows[:, problems] = now.where(arrived | unbounded, inside).rows
+        if 0 < rounds <= _FREE_ROUNDS:
+            easy[problems] = arrived & ~box.on_face(now.coordinates).any(axis=0)
         kept = np.flatnonzero(~arrived & ~unbounded & (radius > 1e-13) & np.isfinite(gain))
         if not len(kept):
             break
@@ -115,7 +152,9 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
             target = _at_promised_height(objective, goals, now, target)
         tried = _corrected(objective, goals, objective(target, goals.isotherm))
         excess = (tried.s - goals.ceiling) / goals.rise
-        climbed = np.where(_survey(tried).at_end > 0, 1, _survey(tried).height - _survey(inside).height)
+        climbed = np.where(
+            _survey(tried).at_end > 0, 1, _survey(tried).height - _survey(inside).height
+        )
         onward = (excess <= 0) & (climbed > -1e-9)
         closer = (excess > 0) & (excess < 0.7 * gap + _CLOSE / 2) & (_survey(tried).at_end == 0)
         retreat = np.minimum(abs(target - inside.coordinates).max(axis=0), radius) / 2
@@ -123,7 +162,7 @@ def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, 
         radius = np.where(onward | closer, np.minimum(radius * growth, LONGEST), retreat)
         inside = tried.where(onward, inside)
         now = tried.where(onward | closer, inside)
-    return reach, last
+    return reach, last, easy
 
 
 def _at_promised_height(objective: Objective, goals: Goals, now: Trials, target: Floats) -> Floats:
@@ -183,14 +222,17 @@ def _step_to_ceiling(
     return step, fall - (slope * down).sum(axis=0) ** 2 / (spread + 1e-200)
 
 
-def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
+def _corrected(
+    objective: Objective, goals: Goals, trials: Trials, level: Floats | None = None
+) -> Trials:
     """Lower S without changing the parameter, until it is clear how S compares with the ceiling."""
     box, axes = objective.box, len(trials.coordinates)
     start = _surveyed(objective, goals, trials)
-    ln_value, ln_c_ref = goals.sign * _survey(start).height, objective.block.ln_c_ref[goals.isotherm]
+    ln_value = goals.sign * _survey(start).height if level is None else level
+    ln_c_ref = objective.block.ln_c_ref[goals.isotherm]
     own = np.arange(axes)[:, None] == box.own[goals.parameter]
     # At an end of its range, a parameter is pinned by staying on the face.
-    at_end = _survey(start).at_end != 0
+    at_end = (_survey(start).at_end != 0) & (level is None)
     held = at_end & box.on_face(start.coordinates)
     identity = np.eye(axes)[:, :, None]
 
@@ -212,7 +254,7 @@ def _corrected(objective: Objective, goals: Goals, trials: Trials) -> Trials:
         gap, rise = abs(s - goals.ceiling[which]), goals.rise[which]
         return np.where(gap < _CLOSE * rise, _SETTLED * rise, 0.2 * gap)
 
-    best, _ = minimise(evaluate, along_level(start, slice(None)), box.upper, tolerance)
+    best, _ = minimise(evaluate, along_level(start, slice(None)), box.upper, tolerance, _MOST_STEPS)
     corrected = Trials(best.extra, axes)
     # Sliding along a face may end in a corner, where the value is 0/0; the face decides.
     np.copyto(_survey(corrected).at_end, 1, where=_survey(start).at_end > 0)

@@ -10,25 +10,23 @@ from .._typing import Floats
 # After a step this small, Halley's method has reached rounding error.
 _LAST_STEP = 1e-5
 _MOST_STEPS = 80
-# A root further than this from the guess, in ln c, counts as none.
-_REACH = 130.0
+# Where ln c is sought. Far below, because an almost flat curve can miss by that much and still be
+# inside an interval.
+_LOWEST, _HIGHEST = -1e9, 120.0
 
 
 def ln_root(form: Form, at: Place, ci: Floats, ratio: Floats, guess: Floats) -> Floats:
     """NaN where there is no root. The last axis is that of `at`."""
     dose = ratio * at["size"]
-    if form.root:
-        root = np.log(form.root(ci, dose, at))
-    else:
-        root = _search(form, at, ci, dose, guess)
-    return np.where(abs(root - guess) < _REACH - 1, root, np.nan)
+    root = np.log(form.root(ci, dose, at)) if form.root else _search(form, at, ci, dose, guess)
+    return np.where((root > _LOWEST / 2) & (root < _HIGHEST - 1), root, np.nan)
 
 
 def _search(form: Form, at: Place, ci: Floats, dose: Floats, ln_c: Floats) -> Floats:
     """Halley's method, with bisection wherever it leaves the bracket or stops closing in."""
     root = np.empty_like(ln_c)
     columns = np.arange(ln_c.shape[-1])
-    low, high, allowed = ln_c - _REACH, ln_c + _REACH, np.full_like(ln_c, 4.0)
+    low, high, allowed = (np.full_like(ln_c, each) for each in (_LOWEST, _HIGHEST, 4.0))
     for _ in range(_MOST_STEPS):
         shape, slope, curvature, _partials = form.curve.shape(ln_c, at, ())
         c = np.exp(ln_c)
@@ -44,9 +42,10 @@ def _search(form: Form, at: Place, ci: Floats, dose: Floats, ln_c: Floats) -> Fl
         astray = unsettled & ~((moved > low) & (moved < high) & (length < allowed))
         allowed = length / 2
         if np.count_nonzero(astray):
-            moved = np.where(astray, (low + high) / 2, moved)
-            allowed = np.where(astray, 4.0, allowed)
-            unsettled &= high - low > _LAST_STEP
+            middle = np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2)
+            moved = np.where(astray, middle, moved)
+            allowed = np.where(astray, 4 + abs(middle), allowed)
+            unsettled &= (high - low > _LAST_STEP) & (high > _LOWEST / 2) & (low < _HIGHEST - 1)
         ln_c = moved
         going = unsettled.any(axis=0)
         if 2 * np.count_nonzero(going) < len(going):

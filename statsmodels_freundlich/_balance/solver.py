@@ -10,7 +10,6 @@ from .._typing import Floats, Ints, Mask
 
 #: The longest step along any axis.
 LONGEST = 3.0
-_MOST_STEPS = 200
 
 
 class Trials:
@@ -91,6 +90,7 @@ def minimise(
     start: Trials,
     upper: Floats,
     tolerance: Callable[[Floats, Ints], Floats],
+    most_steps: int = 200,
 ) -> tuple[Trials, Floats]:
     """Descend until a step promises less than `tolerance`.
 
@@ -100,7 +100,7 @@ def minimise(
     best, remaining = Trials(start.rows.copy(), len(upper)), np.full_like(start.gradient, np.nan)
     problems, now = np.arange(len(start.s)), start
     radius = np.full(len(problems), LONGEST)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         step = _descent(now, upper, radius)
         going = -(step * now.gradient).sum(axis=0) > tolerance(now.s, problems)
         if np.count_nonzero(going) < len(going) or not len(going):
