@@ -44,6 +44,12 @@ class Box:
     def on_face(self, coordinates: Floats) -> Mask:
         return (coordinates == 0) | (coordinates == self.upper)
 
+    def on_each_face(self, coordinates: Floats) -> Floats:
+        """The trials as they are, and then moved onto each face, edge and corner of the shapes."""
+        choices = itertools.product([np.nan], *[(np.nan, 0, 1)] * (len(self.names) - 1))
+        moves = (np.array(list(choices)).T * self.upper)[:, :, None]
+        return np.where(np.isnan(moves), coordinates[:, None], moves).reshape(len(self.names), -1)
+
     def place(self, coordinates: Floats, ln_c_ref: Floats | None = None) -> Place:
         place = dict(zip(self.names, coordinates, strict=True), ln_c_ref=ln_c_ref, **self.fixed)
         place["size"] = np.expm1(coordinates[0])

@@ -6,7 +6,7 @@ import enum
 
 import numpy as np
 
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .limits import TIE, settle
 from .objective import Objective
@@ -38,8 +38,15 @@ class Estimate:
         self.objective = objective
         block, axes = objective.block, len(objective.box.names)
         everyone = np.arange(len(block.members))
-        least, converged = least_s(objective, *objective.starts(everyone))
+        least, converged = least_s(objective, objective.starts(everyone)[0], everyone)
         self.settled = settle(objective, least)
+        # Where a coordinate has next to no effect, a descent cannot tell which way it should go.
+        blind = np.flatnonzero((self.settled.idle.any(axis=0) | ~converged) & (least.s < np.inf))
+        if len(blind):
+            starts = objective.box.on_each_face(least.coordinates[:, blind])
+            again, converged[blind] = least_s(objective, starts, blind)
+            least.rows[:, blind] = again.rows
+            self.settled = settle(objective, least)
         moved = self.settled.limit.any()
         self.best: Trials = objective(self.settled.coordinates, everyone) if moved else least
         self.predicted = objective.predict(self.best.coordinates, everyone)
@@ -56,24 +63,22 @@ class Estimate:
         self.failure[block.distinct < axes] = Failure.TOO_FEW_POINTS
 
 
-def least_s(objective: Objective, starts: Floats, isotherm: Ints) -> tuple[Trials, Floats]:
-    """The best of the descents from `starts`, which go round the isotherms, and if it converged."""
+def least_s(objective: Objective, starts: Floats, members: Ints) -> tuple[Trials, Mask]:
+    """The best of the descents from `starts`, which go round `members`, and if it converged."""
     upper, negligible = objective.box.upper, objective.block.negligible
-    everyone = np.arange(len(negligible))
+    isotherm = np.tile(members, starts.shape[1] // len(members))
     found, remaining = minimise(
         lambda coordinates, which: objective(coordinates, isotherm[which]),
         objective(starts, isotherm),
         upper,
         lambda s, which: _CONVERGED * s + negligible[isotherm[which]],
     )
-    s, converged = (
-        each.reshape(-1, len(everyone)) for each in (found.s, np.isfinite(remaining[0]))
-    )
+    s, converged = (each.reshape(-1, len(members)) for each in (found.s, np.isfinite(remaining[0])))
     # The first of those that tie, so that rounding error does not choose.
-    ties = s <= s.min(axis=0) * (1 + TIE) + 10 * negligible
-    chosen = (ties * (1 + converged)).argmax(axis=0) * len(everyone) + everyone
+    ties = s <= s.min(axis=0) * (1 + TIE) + 10 * negligible[members]
+    chosen = (ties * (1 + converged)).argmax(axis=0) * len(members) + np.arange(len(members))
     best = found.take(chosen)
-    polished = objective(advance(best.coordinates, remaining[:, chosen], upper, 1e-3), everyone)
+    polished = objective(advance(best.coordinates, remaining[:, chosen], upper, 1e-3), members)
     return polished.where(polished.s <= best.s * (1 + _CONVERGED), best), converged.ravel()[chosen]
 
 

@@ -80,10 +80,10 @@ def test_an_isotherm_is_fitted_alike_alone_and_among_others(form, native):
 def test_random_starts_find_no_lower_s(form, native):
     isotherms, rng = assorted(20, 3, native), np.random.default_rng(3)
     fit = fit_of(isotherms, form, native, KNOWN)
-    which = np.tile(np.arange(len(isotherms)), 25)
+    which = np.arange(len(isotherms))
     with np.errstate(all="ignore"):
         objective = objective_of(isotherms, form, native)
-        starts = objective.box.upper * rng.random((len(objective.box.upper), len(which)))
+        starts = objective.box.upper * rng.random((len(objective.box.upper), 25 * len(which)))
         starts[0] /= 4
         best, _ = estimate.least_s(objective, starts, which)
     assert not fit.failure.any()
