@@ -16,6 +16,8 @@ from .solver import Trials, advance, minimise, solve
 _CONVERGED = 1e-11
 # A variance this many times what it would be with the other coordinates known is rounding error.
 _SINGULAR = 1e13
+# In ln ce.
+_MISSED = 0.4
 
 
 class Failure(enum.IntEnum):
@@ -38,18 +40,18 @@ class Estimate:
         self.objective = objective
         block, axes = objective.block, len(objective.box.names)
         everyone = np.arange(len(block.members))
-        least, converged = least_s(objective, objective.starts(everyone)[0], everyone)
-        self.settled = settle(objective, least)
-        # Where a coordinate has next to no effect, a descent cannot tell which way it should go.
-        blind = np.flatnonzero((self.settled.idle.any(axis=0) | ~converged) & (least.s < np.inf))
-        if len(blind):
-            starts = objective.box.on_each_face(least.coordinates[:, blind])
-            again, converged[blind] = least_s(objective, starts, blind)
-            least.rows[:, blind] = again.rows
-            self.settled = settle(objective, least)
-        moved = self.settled.limit.any()
-        self.best: Trials = objective(self.settled.coordinates, everyone) if moved else least
-        self.predicted = objective.predict(self.best.coordinates, everyone)
+        least, converged = least_s(objective, objective.starts(everyone), everyone)
+        self._settle(least)
+        # S has many minima where the form misses a point by far. And where a coordinate has next
+        # to no effect, a descent cannot tell which way it should go.
+        missed = (abs(self.predicted.ln_c - block.columns[0]) > _MISSED).any(axis=0)
+        doubted = np.flatnonzero(missed | self.settled.idle.any(axis=0) | ~converged)
+        if len(doubted):
+            nearby = objective.box.on_each_face(least.coordinates[:, doubted])
+            starts = np.hstack([nearby, objective.scattered_starts(doubted)])
+            again, converged[doubted] = least_s(objective, starts, doubted)
+            least.rows[:, doubted] = again.rows
+            self._settle(least)
 
         information = objective.information(self.predicted, everyone)
         free, total = ~(self.settled.held | self.settled.idle), information.total
@@ -61,6 +63,13 @@ class Estimate:
         self.failure[~converged] = Failure.NOT_CONVERGED
         self.failure[~np.isfinite(self.best.s)] = Failure.NO_FINITE_S
         self.failure[block.distinct < axes] = Failure.TOO_FEW_POINTS
+
+    def _settle(self, least: Trials) -> None:
+        everyone = np.arange(len(least.s))
+        self.settled = settle(self.objective, least)
+        moved = self.settled.limit.any()
+        self.best: Trials = self.objective(self.settled.coordinates, everyone) if moved else least
+        self.predicted = self.objective.predict(self.best.coordinates, everyone)
 
 
 def least_s(objective: Objective, starts: Floats, members: Ints) -> tuple[Trials, Mask]:

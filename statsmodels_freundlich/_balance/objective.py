@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .box import Box
 from .points import Block
@@ -21,6 +21,8 @@ from .solver import Trials
 _CHUNK = 8_000
 # Within this share of its floor, D is near enough for the kink in S to matter to a step.
 _KINK = 0.05
+# Places spread evenly over a cube, as the fractional parts of multiples of irrational numbers.
+_SCATTER = np.sqrt([[2], [3], [7], [11], [13], [19]]) * np.arange(1, 73) % 1
 
 
 class Prediction(NamedTuple):
@@ -49,17 +51,36 @@ class Objective:
         parts = [self._evaluate(coordinates[:, each], isotherm[each]) for each in chunks]
         return Trials(np.concatenate(parts, axis=1), len(coordinates))
 
-    def starts(self, isotherm: Ints) -> tuple[Floats, Ints]:
-        """Each starting shape for each isotherm, sized to give about the uptake that was seen."""
+    def starts(self, isotherm: Ints) -> Floats:
+        """The form's starting shapes, each in turn for all of these isotherms."""
         coordinates = self.box.starts.repeat(len(isotherm), axis=1)
-        isotherm = np.tile(isotherm, self.box.starts.shape[1])
+        return self._sized(coordinates, np.tile(isotherm, self.box.starts.shape[1]))
+
+    def scattered_starts(self, isotherm: Ints) -> Floats:
+        """Shapes that bend and cross zero anywhere among the points, each sized to suit a few."""
+        box, number = self.box, len(isotherm)
+        spread = _SCATTER[: len(box.names), : 12 * len(box.names)].repeat(number, axis=1)
+        isotherm = np.tile(isotherm, spread.shape[1] // number)
+        ln_ce = self.block.columns[0][:, isotherm]
+        ln_c = ln_ce.min(axis=0) + np.ptp(ln_ce, axis=0) * (1.2 * spread - 0.1)
+        coordinates = spread * box.upper
+        for index, each in enumerate(box.parameters):
+            if each.dimension in ("c", "1/c"):
+                ln_value = ln_c[box.own[index]] * (1 if each.dimension == "c" else -1)
+                which = np.full(len(isotherm), index)
+                coordinates = box.pinned(coordinates, self.block.ln_c_ref[isotherm], which, ln_value)
+        distance = abs(ln_ce - ln_c[0])
+        return self._sized(coordinates, isotherm, distance == distance.min(axis=0))
+
+    def _sized(self, coordinates: Floats, isotherm: Ints, chosen: Mask | bool = True) -> Floats:
+        """With the size that gives the `chosen` points about the uptake that was seen."""
         ln_ce, ci, ratio, precision = self.block.columns[:4].take(isotherm, axis=2)
         shape = self.box.form.curve.shape(ln_ce, self.box.place(coordinates), ())[0]
         ce = np.exp(ln_ce)
-        weight = precision / (ci + ce)
+        weight = chosen * precision / (ci + ce)
         size = (weight * abs(ci - ce)).sum(axis=0) / (weight * ratio * abs(shape)).sum(axis=0)
         coordinates[0] = np.fmin(np.log1p(size), self.box.upper[0])
-        return coordinates, isotherm
+        return coordinates
 
     def predict(self, coordinates: Floats, isotherm: Ints) -> Prediction:
         ln_ce, ci, ratio, precision, ci_error, floor = self.block.columns.take(isotherm, axis=2)

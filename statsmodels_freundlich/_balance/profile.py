@@ -102,11 +102,18 @@ def _challenge(
 ) -> tuple[Floats, Trials]:
     """The greatest height beyond `reach` at which S is found under the ceiling, if any, and where."""
     box, each = objective.box, np.arange(len(reach))
-    anew = np.hstack([others.reshape(len(last), -1), objective.starts(goals.isotherm)[0]])
-    seeds = np.hstack([np.tile(last, len(_LEAPS)), anew])
-    leaps = np.append(_LEAPS, np.full(anew.shape[1] // len(each), _LEAPS[0]))
+    fresh = objective.starts(goals.isotherm)
+    seeds = np.hstack([np.tile(last, len(_LEAPS)), fresh, others.reshape(len(last), -1)])
+    leaps = np.append(_LEAPS, np.full(seeds.shape[1] // len(each) - len(_LEAPS), _LEAPS[0]))
     heights, aims = reach + leaps[:, None], goals.take(np.tile(each, len(leaps)))
-    ln_value, ln_c_ref = aims.sign * heights.ravel(), objective.block.ln_c_ref[aims.isotherm]
+    ln_c_ref = objective.block.ln_c_ref[aims.isotherm]
+    # From a face on which the parameter is 0 or infinite, no move gives it another value.
+    seeds = np.where(_at_end(objective, aims, seeds), seeds.clip(1e-6, box.upper - 1e-6), seeds)
+    # Another end that lies further out is tried where it is.
+    own = aims.sign * box.ln_values(seeds, ln_c_ref)[aims.parameter, np.arange(heights.size)]
+    rows = slice(-others.shape[1], None)
+    heights[rows] = np.fmax(heights[rows], own.reshape(heights.shape)[rows])
+    ln_value = aims.sign * heights.ravel()
     seeds = box.pinned(seeds, ln_c_ref, aims.parameter, ln_value)
     tried = _corrected(objective, aims, objective(seeds, aims.isotherm), ln_value)
     under = (tried.s < aims.ceiling - _SETTLED * aims.rise).reshape(heights.shape)
