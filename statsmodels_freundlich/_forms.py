@@ -200,7 +200,8 @@ def _ln_x0(at: Place) -> Floats:
 
 
 def _ln_qmax(at: Place) -> Floats:
-    return np.log(at["size"] * _gain_and_loss(at)[0] / at["bend"] + np.exp(_ln_x0(at)))
+    gain = _gain_and_loss(at)[0]
+    return np.log(np.where(gain == 0, 0, at["size"] * gain / at["bend"]) + np.exp(_ln_x0(at)))
 
 
 def _ln_bt(at: Place) -> Floats:

@@ -64,8 +64,8 @@ def profile_ends(objective: Objective, best: Trials, isotherm: Ints, rise: Float
     goals = Goals(column, parameter, 2.0 * side - 1, start.s + rises, rises)
     reach, last, easy = _search(objective, goals, start)
 
-    # The other ends of the same isotherm are good places from which to challenge one.
-    table = np.full((len(box.upper), 2 * len(rise), len(isotherm)), np.nan)
+    # The estimate and its other ends are good places from which to challenge one.
+    table = best.coordinates[:, None, isotherm].repeat(2 * len(rise) + 1, axis=1)
     table[:, 2 * parameter + side, entry] = last.coordinates
     doubted = np.flatnonzero(np.isin(entry, entry[~easy]) & (reach < np.inf))
     for first in range(0, len(doubted), _BATCH):
@@ -89,7 +89,9 @@ def _confirmed(
         doubted = doubted[beaten]
         if len(doubted):
             further, found, _easy = _search(objective, goals.take(doubted), beyond.take(beaten))
-            reach[doubted], last[:, doubted] = np.fmax(further, reach[doubted]), found.coordinates
+            onward = further >= reach[doubted]
+            last[:, doubted] = np.where(onward, found.coordinates, beyond.coordinates[:, beaten])
+            reach[doubted] = np.fmax(further, reach[doubted])
             doubted = doubted[reach[doubted] < np.inf]
         if not len(doubted):
             break
