@@ -34,6 +34,10 @@ class Box:
         self.starts: Floats = np.array(
             list(itertools.product(*(axis.starts for axis in axes.values())))
         ).T
+        #: The faces, as an axis and its end, at which the box ends before the form does.
+        self.cut_off = [
+            (row, end) for row, axis in enumerate(axes.values()) for end in axis.cut_off
+        ]
         self.caps: Floats = np.array([[each.cap] for each in self.parameters])
         #: The axis of each parameter.
         self.own: Ints = np.array([self.names.index(each.coordinate) for each in self.parameters])

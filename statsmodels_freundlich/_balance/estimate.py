@@ -61,6 +61,11 @@ class Estimate:
         regular = (~free | ((inflation > 0) & (inflation < _SINGULAR))).all(axis=0)
         self.failure: Ints = np.where(regular, Failure.NONE, Failure.UNDETERMINED)
         self.failure[~converged] = Failure.NOT_CONVERGED
+        for axis, end in objective.box.cut_off:
+            moved = self.best.coordinates.copy()
+            moved[axis] = end
+            fits = objective(moved, everyone).s <= self.best.s * (1 + TIE) + block.negligible
+            self.failure[fits & ~self.settled.idle[axis]] = Failure.NOT_CONVERGED
         self.failure[~np.isfinite(self.best.s)] = Failure.NO_FINITE_S
         self.failure[block.distinct < axes] = Failure.TOO_FEW_POINTS
 

@@ -220,7 +220,7 @@ class BalanceFit:
         return draws
 
     def _profile(self, isotherm: Ints, multiples: Floats) -> Floats:
-        """The ends (side, entry, parameter) at which S has risen by the scale times `multiples`²."""
+        """The ends (side, entry, parameter) where S has risen by the scale times `multiples`²."""
         rise = self.error_scale.scale[isotherm, None] * multiples**2
         ends = np.full((2, *rise.shape), np.nan)
         with np.errstate(all="ignore"):
@@ -235,7 +235,7 @@ class BalanceFit:
         return np.where([ends[0] > params, ends[1] < params], params, ends)
 
     def _homes(self, isotherm: Ints) -> Iterator[tuple[Estimate, Ints, Ints]]:
-        """Each estimate that holds some of these isotherms, with which, and its columns for them."""
+        """Each estimate that holds some of these isotherms, which ones, and their columns in it."""
         home, column = self._home[:, isotherm]
         for index, estimate in enumerate(self._estimates):
             chosen = np.flatnonzero(home == index)

@@ -68,7 +68,9 @@ class Objective:
             if each.dimension in ("c", "1/c"):
                 ln_value = ln_c[box.own[index]] * (1 if each.dimension == "c" else -1)
                 which = np.full(len(isotherm), index)
-                coordinates = box.pinned(coordinates, self.block.ln_c_ref[isotherm], which, ln_value)
+                coordinates = box.pinned(
+                    coordinates, self.block.ln_c_ref[isotherm], which, ln_value
+                )
         distance = abs(ln_ce - ln_c[0])
         return self._sized(coordinates, isotherm, distance == distance.min(axis=0))
 

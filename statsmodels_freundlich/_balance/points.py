@@ -29,7 +29,7 @@ class BalancePoints(NamedTuple):
 
 
 class Block:
-    """Isotherms of like length as columns, each in its own units, and padded with weightless points."""
+    """Isotherms of like length as columns, in their own units, padded with weightless points."""
 
     def __init__(
         self, points: BalancePoints, members: Ints, gamma_i: Floats, gamma_e: Floats, c_ref: float

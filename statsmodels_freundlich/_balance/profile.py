@@ -1,9 +1,9 @@
 """Ends of profile intervals: how far a parameter can go before the least S passes a ceiling.
 
 Each end is approached in rounds. A step to where the quadratic model of S puts the end (Venzon and
-Moolgavkar, 1988) is followed, where need be, by a descent with the parameter pinned. That search is
-local, and the region under the ceiling can have several far corners. So unless S proved to be nearly
-quadratic, an end counts only once descents from many starts have failed to get beyond it.
+Moolgavkar, 1988) is followed, where need be, by a descent with the parameter pinned. That search
+is local, and the region under the ceiling can have several far corners. So unless S proved to be
+nearly quadratic, an end counts only once descents from many starts have failed to get beyond it.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from .solver import LONGEST, Trials, advance, least_ridge, minimise, solve
 
 _MOST_ROUNDS = 20
 _MOST_STEPS = 12
-_MOST_CHALLENGES = 8
+_MOST_CHALLENGES = 12
 # The most ends that are challenged at once, which bounds the memory.
 _BATCH = 1_000
 # How near the ceiling S must be, as a share of the rise, for one more step to finish the search.
@@ -28,7 +28,7 @@ _SETTLED = 1e-7
 # A well-behaved search is over by then, and is spared the safeguard of the later rounds.
 _FREE_ROUNDS = 3
 # How far beyond an end, in ln(parameter), it is challenged. The last is as good as infinite.
-_LEAPS = np.array([1e-5, 1e-3, 1e-2, 0.1, 0.3, 1, 3, 10, 30, 700])
+_LEAPS = np.array([3e-6, 1e-3, 1e-2, 0.1, 0.3, 1, 3, 10, 30, 700])
 
 
 class Goals(NamedTuple):
@@ -56,7 +56,7 @@ class Survey(NamedTuple):
 
 def profile_ends(objective: Objective, best: Trials, isotherm: Ints, rise: Floats) -> Floats:
     """The logarithms of the ends (side, parameter, entry), for a `rise` (parameter, entry) in S."""
-    box, block = objective.box, objective.block
+    block = objective.block
     ends = np.full((2, *rise.shape), np.nan)
     side, parameter, entry = np.nonzero(np.isfinite(rise) & np.ones((2, 1, 1), bool))
     column = isotherm[entry]
@@ -96,37 +96,49 @@ def _confirmed(
         if not len(doubted):
             break
     reach[doubted] = np.inf  # still giving way, so no bound can be claimed
+    for axis, end in objective.box.cut_off:
+        reach[last[axis] == end] = np.inf
     return reach
 
 
 def _challenge(
     objective: Objective, goals: Goals, reach: Floats, last: Floats, others: Floats
 ) -> tuple[Floats, Trials]:
-    """The greatest height beyond `reach` at which S is found under the ceiling, if any, and where."""
+    """The greatest height beyond `reach` with S under the ceiling, or −inf, and where that is."""
     box, each = objective.box, np.arange(len(reach))
-    fresh = objective.starts(goals.isotherm)
-    seeds = np.hstack([np.tile(last, len(_LEAPS)), fresh, others.reshape(len(last), -1)])
-    leaps = np.append(_LEAPS, np.full(seeds.shape[1] // len(each) - len(_LEAPS), _LEAPS[0]))
-    heights, aims = reach + leaps[:, None], goals.take(np.tile(each, len(leaps)))
+    leaps, fresh = _leaps(objective, goals, last), objective.starts(goals.isotherm)
+    seeds = np.hstack([np.tile(last, len(leaps)), fresh, others.reshape(len(last), -1)])
+    rows = seeds.shape[1] // len(each)
+    heights, aims = np.tile(reach + _LEAPS[0], (rows, 1)), goals.take(np.tile(each, rows))
+    heights[: len(leaps)] = reach + leaps
     ln_c_ref = objective.block.ln_c_ref[aims.isotherm]
     # From a face on which the parameter is 0 or infinite, no move gives it another value.
     seeds = np.where(_at_end(objective, aims, seeds), seeds.clip(1e-6, box.upper - 1e-6), seeds)
     # Another end that lies further out is tried where it is.
     own = aims.sign * box.ln_values(seeds, ln_c_ref)[aims.parameter, np.arange(heights.size)]
-    rows = slice(-others.shape[1], None)
-    heights[rows] = np.fmax(heights[rows], own.reshape(heights.shape)[rows])
+    tail = slice(-others.shape[1], None)
+    heights[tail] = np.fmax(heights[tail], own.reshape(heights.shape)[tail])
+
     ln_value = aims.sign * heights.ravel()
     seeds = box.pinned(seeds, ln_c_ref, aims.parameter, ln_value)
     tried = _corrected(objective, aims, objective(seeds, aims.isotherm), ln_value)
     under = (tried.s < aims.ceiling - _SETTLED * aims.rise).reshape(heights.shape)
     # A leap counts only if the shorter ones did, for the interval is unbroken.
-    under[: len(_LEAPS)] = np.logical_and.accumulate(under[: len(_LEAPS)])
-    heights[len(_LEAPS) - 1] = np.inf
+    under[: len(leaps)] = np.logical_and.accumulate(under[: len(leaps)])
+    heights[len(leaps) - 1] = np.inf
     heights[~under] = -np.inf
-    lowest = np.where(heights == heights.max(axis=0), tried.s.reshape(heights.shape), np.inf)
-    return heights.max(axis=0), tried.take(
-        np.nan_to_num(lowest, nan=np.inf).argmin(axis=0) * len(each) + each
-    )
+    highest = heights.max(axis=0)
+    winner = np.where(heights == highest, tried.s.reshape(heights.shape), np.inf).argmin(axis=0)
+    return highest, tried.take(winner * len(each) + each)
+
+
+def _leaps(objective: Objective, goals: Goals, last: Floats) -> Floats:
+    """`_LEAPS` for each goal, and among them one that should land just short of the ceiling."""
+    here = _surveyed(objective, goals, objective(last, goals.isotherm))
+    own = objective.box.own[goals.parameter], np.arange(len(here.s))
+    newton = (goals.ceiling - here.s) * _survey(here).slope[own] / (2 * here.gradient[own])
+    aimed = np.fmin(np.fmax(0.95 * newton, _LEAPS[0]), _LEAPS[-2])
+    return np.sort(np.vstack([_LEAPS[:, None].repeat(len(aimed), axis=1), aimed]), axis=0)
 
 
 def _search(objective: Objective, goals: Goals, start: Trials) -> tuple[Floats, Trials, Mask]:

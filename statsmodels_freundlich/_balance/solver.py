@@ -43,7 +43,7 @@ class Trials:
 
 
 def solve(matrix: Floats, right: Floats, free: Mask, ridge: Floats | float = 0.0) -> Floats:
-    """Solve positive definite systems (axis, axis, trial) for their `free` unknowns; others are 0."""
+    """Solve positive definite systems (axis, axis, trial) for the `free` unknowns, others 0."""
     axes = len(matrix)
     system = np.concatenate([matrix * free, right], axis=1) * free[:, None]
     diagonal = np.einsum("iik->ik", system[:, :axes])
@@ -65,7 +65,7 @@ def least_ridge(trials: Trials) -> Floats:
 
 
 def advance(coordinates: Floats, step: Floats, upper: Floats, radius: Floats | float) -> Floats:
-    """Follow `step` as far as the box and `radius` allow, landing exactly on a face that it meets."""
+    """Follow `step` as far as the box and `radius` allow, landing exactly on any face it meets."""
     face = upper * (step > 0)
     room = np.where(step == 0, np.inf, (face - coordinates) / step)
     share = np.minimum(np.minimum(room, radius / abs(step)).min(axis=0), 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from statsmodels_freundlich._balance.fit import fit_balance, limit_notes
 from statsmodels_freundlich._balance.points import BalancePoints
-from statsmodels_freundlich._forms import FORMS
+from statsmodels_freundlich._forms import FORMS, define_form
 from statsmodels_freundlich._tubes.segments import Segments
 from statsmodels_freundlich._uncertainty.gammas import Estimate, Gammas
 
@@ -45,6 +45,15 @@ E = isotherm([0.1, 0.32, 1, 3.2, 10], [0.089, 0.297, 1.02, 2.91, 9.6])
 F = isotherm(LEVELS, [2.61, 4.93, 12.9, 24.1, 51.0, 96.5])
 G = isotherm(WITH_BLANK, [20.5, 24.1, 31.0, 61.8, 236, 790], 0.0013)
 
+TOTH = define_form(
+    "toth",
+    "Tóth",
+    "X = qmax·kt·c/[1 + (kt·c)^N]^(1/N)",
+    lambda c, qmax, kt, n: qmax * kt * c / (1 + (kt * c) ** n) ** (1 / n),
+    qmax=("qmax", "X"),
+    kt=("KT", "1/c"),
+    exponent=("N", ""),
+)
 EVERY_MODEL = [(form, native) for form in FORMS for native in (False, True)]
 
 

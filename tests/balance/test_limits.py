@@ -1,6 +1,18 @@
 import numpy as np
 import pytest
-from balance.cases import KNOWN, LEVELS, F, G, fit_of, from_curve, isotherm, least_s, limits_of
+from balance.cases import (
+    KNOWN,
+    LEVELS,
+    TOTH,
+    F,
+    G,
+    fit_of,
+    from_curve,
+    given,
+    isotherm,
+    least_s,
+    limits_of,
+)
 
 from statsmodels_freundlich._balance.estimate import Failure
 
@@ -15,8 +27,20 @@ LIMITS = [
     (F, "langmuir", False, [INF, 0], "linear"),
     (from_curve(lambda c: c**0.5 + c / 20, CE), "sips", False, [INF, 0, ANY], "Freundlich"),
     (G, "freundlich", True, [INF, 0, ANY], "Temkin"),
-    (from_curve(lambda c: 9 - 30 / c**2, CE), "langmuir", True, [INF, INF, ANY], "nearly saturated"),
-    (from_curve(lambda c: 9 - 12 / c**0.7, CE), "sips", True, [INF, INF, ANY, ANY], "nearly saturated"),
+    (
+        from_curve(lambda c: 9 - 30 / c**2, CE),
+        "langmuir",
+        True,
+        [INF, INF, ANY],
+        "nearly saturated",
+    ),
+    (
+        from_curve(lambda c: 9 - 12 / c**0.7, CE),
+        "sips",
+        True,
+        [INF, INF, ANY, ANY],
+        "nearly saturated",
+    ),
     (FALLING, "langmuir", False, [ANY, INF], SAME_UPTAKE),
     (FALLING, "freundlich", False, [ANY, 0], SAME_UPTAKE),
     (FALLING, "sips", False, [ANY, INF, NAN], SAME_UPTAKE),
@@ -25,10 +49,23 @@ LIMITS = [
     (RELEASING, "freundlich", False, [0, NAN], "no sorption"),
     (RELEASING, "langmuir", False, [0, NAN], "no sorption"),
     (RELEASING, "sips", False, [0, NAN, NAN], "no sorption"),
+    (RELEASING, TOTH, False, [0, NAN, NAN], "no sorption"),
     (from_curve(lambda c: c + 1, CE), "linear", True, [ANY, 0], "no native solute"),
-    (from_curve(lambda c: -0.5 - 1 / c, CE), "langmuir", True, [ANY, ANY, INF], "release at every level"),
-    (from_curve(lambda c: (c / 90) ** 7, CE), "freundlich", False, [ANY, 5], "unsuited to these data"),
-]  # fmt: skip
+    (
+        from_curve(lambda c: -0.5 - 1 / c, CE),
+        "langmuir",
+        True,
+        [ANY, ANY, INF],
+        "release at every level",
+    ),
+    (
+        from_curve(lambda c: (c / 90) ** 7, CE),
+        "freundlich",
+        False,
+        [ANY, 5],
+        "unsuited to these data",
+    ),
+]
 
 
 @pytest.mark.parametrize(("points", "form", "native", "expected", "becomes"), LIMITS)
@@ -81,6 +118,22 @@ def test_a_failure_has_a_reason_and_no_numbers(points, failure):
     assert fit.failure[0] == failure
     assert np.isnan([fit.params, fit.se, fit.df, *fit.intervals()]).all()
     assert np.isnan([least_s(fit)[0], fit.uptake(0, 1.0)[0], fit.equilibrium(0, 1.0, 1.0)]).all()
+
+
+@pytest.mark.parametrize("uptake", [lambda c: c**1.1, lambda c: 3 * c**0.8, lambda c: 9 * c**0.2])
+def test_a_form_from_a_formula_gives_no_estimate_on_the_way_to_a_limit(uptake):
+    assert fit_of(from_curve(uptake, CE), TOTH, gammas=KNOWN).failure[0]
+
+
+def test_a_form_from_a_formula_claims_no_bound_where_its_range_is_cut_off():
+    # Freundlich fits these points too, and is Tóth's limit at N = 0.
+    points = from_curve(lambda c: TOTH.sorbed(c, [2000, 0.01, 0.25]), CE)
+    gammas = given(0.02, 0.1)
+    fit = fit_of(points, TOTH, gammas=gammas)
+    lower, upper = fit.intervals()
+    assert least_s(fit_of(points, "freundlich", gammas=gammas)) < 1.96**2
+    np.testing.assert_allclose(fit.params[0, :3], [2000, 0.01, 0.25], rtol=1e-5)
+    assert (lower[0, 2], upper[0, 0]) == (0, INF)
 
 
 def test_without_a_spare_point_only_known_gammas_give_intervals():

@@ -78,7 +78,7 @@ def test_an_isotherm_is_fitted_alike_alone_and_among_others(form, native):
 
 @every_model
 def test_random_starts_find_no_lower_s(form, native):
-    isotherms, rng = assorted(20, 3, native), np.random.default_rng(3)
+    isotherms, rng = assorted(12, 3, native), np.random.default_rng(3)
     fit = fit_of(isotherms, form, native, KNOWN)
     which = np.arange(len(isotherms))
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Values worked independently for simulated tubes, compared to the digits that were written down."""
+"""Values worked independently for simulated tubes, to the digits that were written down."""
 
 import numpy as np
 import pytest
