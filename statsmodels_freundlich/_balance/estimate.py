@@ -14,6 +14,8 @@ from .solver import Trials, advance, minimise, solve
 
 # A descent ends when its next step promises to lower S by less than this share.
 _CONVERGED = 1e-11
+# Or by less than this share of the way down to another descent of the same isotherm.
+_HOPELESS = 1e-3
 # A variance this many times what it would be with the other coordinates known is rounding error.
 _SINGULAR = 1e13
 # In ln ce.
@@ -81,11 +83,18 @@ def least_s(objective: Objective, starts: Floats, members: Ints) -> tuple[Trials
     """The best of the descents from `starts`, which go round `members`, and if it converged."""
     upper, negligible = objective.box.upper, objective.block.negligible
     isotherm = np.tile(members, starts.shape[1] // len(members))
+    lowest = np.full(len(negligible), np.inf)
+
+    def tolerance(s: Floats, which: Ints) -> Floats:
+        column = isotherm[which]
+        np.minimum.at(lowest, column, s)
+        return _CONVERGED * s + negligible[column] + _HOPELESS * np.fmax(s - lowest[column], 0)
+
     found, remaining = minimise(
         lambda coordinates, which: objective(coordinates, isotherm[which]),
         objective(starts, isotherm),
         upper,
-        lambda s, which: _CONVERGED * s + negligible[isotherm[which]],
+        tolerance,
     )
     s, converged = (each.reshape(-1, len(members)) for each in (found.s, np.isfinite(remaining[0])))
     # The first of those that tie, so that rounding error does not choose.

@@ -227,7 +227,11 @@ class BalanceFit:
             for estimate, chosen, columns in self._homes(isotherm):
                 caps = estimate.objective.box.caps[:, 0]
                 rises = rise[chosen, : len(caps)].T
-                found = profile_ends(estimate.objective, estimate.best, columns, rises)
+                # A parameter that has no effect at the estimate can have any value.
+                idle = estimate.settled.idle[estimate.objective.box.own][:, columns] & (rises >= 0)
+                sought = np.where(idle, np.nan, rises)
+                found = profile_ends(estimate.objective, estimate.best, columns, sought)
+                found[:, idle] = [[-np.inf], [np.inf]]
                 values = np.exp(found) * _units(estimate)[:, columns]
                 ends[:, chosen, : len(caps)] = np.minimum(values.swapaxes(1, 2), caps)
         # Rounding must not put an estimate outside an interval of no width.

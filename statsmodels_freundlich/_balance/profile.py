@@ -16,7 +16,7 @@ from .._typing import Floats, Ints, Mask
 from .objective import Objective
 from .solver import LONGEST, Trials, advance, least_ridge, minimise, solve
 
-_MOST_ROUNDS = 20
+_MOST_ROUNDS = 12
 _MOST_STEPS = 12
 _MOST_CHALLENGES = 12
 # The most ends that are challenged at once, which bounds the memory.

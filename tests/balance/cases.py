@@ -55,6 +55,7 @@ TOTH = define_form(
     exponent=("N", ""),
 )
 EVERY_MODEL = [(form, native) for form in FORMS for native in (False, True)]
+EVERY_MODEL.remove(("temkin", False))  # the same fit, with one column less
 
 
 def points_of(isotherms):

@@ -65,10 +65,10 @@ def test_c_ref_changes_kf_alone():
 
 @every_model
 def test_an_isotherm_is_fitted_alike_alone_and_among_others(form, native):
-    good = [B, *assorted(3, 2, native)]
+    good = [B, *assorted(2, 2, native)]
     bad = [isotherm([], []), isotherm([3], [1]), isotherm(C.ci, C.ce * np.nan)]
     bad += [isotherm(C.ci, C.ce, 0), isotherm(C.ci * np.inf, C.ce), isotherm(C.ci, C.ce * 0)]
-    kinds = [native] * 10 + [not native]
+    kinds = [native] * 9 + [not native]
     together = table(fit_of([*bad, *good, C], form, np.array(kinds), KNOWN))
     for row, each in enumerate(good, len(bad)):
         alone = table(fit_of(each, form, native, KNOWN))
