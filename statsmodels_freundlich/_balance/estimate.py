@@ -50,7 +50,7 @@ class Estimate:
         doubted = np.flatnonzero(missed | self.settled.idle.any(axis=0) | ~converged)
         if len(doubted):
             nearby = objective.box.on_each_face(least.coordinates[:, doubted])
-            starts = np.hstack([nearby, objective.scattered_starts(doubted)])
+            starts = np.hstack([nearby, objective.scattered_starts(doubted, 12 * axes)])
             again, converged[doubted] = least_s(objective, starts, doubted)
             least.rows[:, doubted] = again.rows
             self._settle(least)

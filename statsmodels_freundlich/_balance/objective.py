@@ -56,10 +56,10 @@ class Objective:
         coordinates = self.box.starts.repeat(len(isotherm), axis=1)
         return self._sized(coordinates, np.tile(isotherm, self.box.starts.shape[1]))
 
-    def scattered_starts(self, isotherm: Ints) -> Floats:
+    def scattered_starts(self, isotherm: Ints, count: int) -> Floats:
         """Shapes that bend and cross zero anywhere among the points, each sized to suit a few."""
         box, number = self.box, len(isotherm)
-        spread = _SCATTER[: len(box.names), : 12 * len(box.names)].repeat(number, axis=1)
+        spread = _SCATTER[: len(box.names), :count].repeat(number, axis=1)
         isotherm = np.tile(isotherm, spread.shape[1] // number)
         ln_ce = self.block.columns[0][:, isotherm]
         ln_c = ln_ce.min(axis=0) + np.ptp(ln_ce, axis=0) * (1.2 * spread - 0.1)

@@ -106,7 +106,8 @@ def _challenge(
 ) -> tuple[Floats, Trials]:
     """The greatest height beyond `reach` with S under the ceiling, or −inf, and where that is."""
     box, each = objective.box, np.arange(len(reach))
-    leaps, fresh = _leaps(objective, goals, last), objective.starts(goals.isotherm)
+    leaps = _leaps(objective, goals, last)
+    fresh = objective.scattered_starts(goals.isotherm, 3 * len(box.names) ** 2)
     seeds = np.hstack([np.tile(last, len(leaps)), fresh, others.reshape(len(last), -1)])
     rows = seeds.shape[1] // len(each)
     heights, aims = np.tile(reach + _LEAPS[0], (rows, 1)), goals.take(np.tile(each, rows))
