@@ -34,6 +34,10 @@ class Box:
         self.starts: Floats = np.array(
             list(itertools.product(*(axis.starts for axis in axes.values())))
         ).T
+        #: The faces, as an axis and its end, at which the box ends before the form does.
+        self.cut_off = [
+            (row, end) for row, axis in enumerate(axes.values()) for end in axis.cut_off
+        ]
         self.caps: Floats = np.array([[each.cap] for each in self.parameters])
         #: The axis of each parameter.
         self.own: Ints = np.array([self.names.index(each.coordinate) for each in self.parameters])
@@ -43,6 +47,12 @@ class Box:
 
     def on_face(self, coordinates: Floats) -> Mask:
         return (coordinates == 0) | (coordinates == self.upper)
+
+    def on_each_face(self, coordinates: Floats) -> Floats:
+        """The trials as they are, and then moved onto each face, edge and corner of the shapes."""
+        choices = itertools.product([np.nan], *[(np.nan, 0, 1)] * (len(self.names) - 1))
+        moves = (np.array(list(choices)).T * self.upper)[:, :, None]
+        return np.where(np.isnan(moves), coordinates[:, None], moves).reshape(len(self.names), -1)
 
     def place(self, coordinates: Floats, ln_c_ref: Floats | None = None) -> Place:
         place = dict(zip(self.names, coordinates, strict=True), ln_c_ref=ln_c_ref, **self.fixed)
@@ -65,9 +75,14 @@ class Box:
 
         These come from an imaginary step, which is exact and spares each form their formulas.
         """
-        inside = coordinates + _NUDGE * (coordinates == 0) - _NUDGE * (coordinates == self.upper)
-        steps = 1j * _IMAGINARY_STEP * np.eye(len(inside))[:, :, None]
-        values = self.ln_values(inside[:, None] + steps, ln_c_ref, functions)
+        nudges = _NUDGE * (coordinates == 0) - _NUDGE * (coordinates == self.upper)
+        steps = np.eye(len(coordinates))[:, :, None]
+        stepped = coordinates[:, None] + steps * (1j * _IMAGINARY_STEP)
+        values = self.ln_values(stepped + nudges[:, None], ln_c_ref, functions)
+        if np.count_nonzero(nudges, axis=0).max(initial=0) > 1:
+            # In a corner the value depends on the way in, so keep to the other faces if it can.
+            along = self.ln_values(stepped + steps * nudges, ln_c_ref, functions)
+            values = np.where(np.isfinite(along), along, values)
         return values[:, 0].real, values.imag / _IMAGINARY_STEP
 
     def pinned(

@@ -6,7 +6,7 @@ import enum
 
 import numpy as np
 
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .limits import TIE, settle
 from .objective import Objective
@@ -14,8 +14,12 @@ from .solver import Trials, advance, minimise, solve
 
 # A descent ends when its next step promises to lower S by less than this share.
 _CONVERGED = 1e-11
+# Or by less than this share of the way down to another descent of the same isotherm.
+_HOPELESS = 1e-3
 # A variance this many times what it would be with the other coordinates known is rounding error.
 _SINGULAR = 1e13
+# In ln ce.
+_MISSED = 0.4
 
 
 class Failure(enum.IntEnum):
@@ -38,11 +42,18 @@ class Estimate:
         self.objective = objective
         block, axes = objective.block, len(objective.box.names)
         everyone = np.arange(len(block.members))
-        least, converged = least_s(objective, *objective.starts())
-        self.settled = settle(objective, least)
-        moved = self.settled.limit.any()
-        self.best: Trials = objective(self.settled.coordinates, everyone) if moved else least
-        self.predicted = objective.predict(self.best.coordinates, everyone)
+        least, converged = least_s(objective, objective.starts(everyone), everyone)
+        self._settle(least)
+        # S has many minima where the form misses a point by far. And where a coordinate has next
+        # to no effect, a descent cannot tell which way it should go.
+        missed = (abs(self.predicted.ln_c - block.columns[0]) > _MISSED).any(axis=0)
+        doubted = np.flatnonzero(missed | self.settled.idle.any(axis=0) | ~converged)
+        if len(doubted):
+            nearby = objective.box.on_each_face(least.coordinates[:, doubted])
+            starts = np.hstack([nearby, objective.scattered_starts(doubted, 12 * axes)])
+            again, converged[doubted] = least_s(objective, starts, doubted)
+            least.rows[:, doubted] = again.rows
+            self._settle(least)
 
         information = objective.information(self.predicted, everyone)
         free, total = ~(self.settled.held | self.settled.idle), information.total
@@ -52,28 +63,45 @@ class Estimate:
         regular = (~free | ((inflation > 0) & (inflation < _SINGULAR))).all(axis=0)
         self.failure: Ints = np.where(regular, Failure.NONE, Failure.UNDETERMINED)
         self.failure[~converged] = Failure.NOT_CONVERGED
+        for axis, end in objective.box.cut_off:
+            moved = self.best.coordinates.copy()
+            moved[axis] = end
+            fits = objective(moved, everyone).s <= self.best.s * (1 + TIE) + block.negligible
+            self.failure[fits & ~self.settled.idle[axis]] = Failure.NOT_CONVERGED
         self.failure[~np.isfinite(self.best.s)] = Failure.NO_FINITE_S
         self.failure[block.distinct < axes] = Failure.TOO_FEW_POINTS
 
+    def _settle(self, least: Trials) -> None:
+        everyone = np.arange(len(least.s))
+        self.settled = settle(self.objective, least)
+        moved = self.settled.limit.any()
+        self.best: Trials = self.objective(self.settled.coordinates, everyone) if moved else least
+        self.predicted = self.objective.predict(self.best.coordinates, everyone)
 
-def least_s(objective: Objective, starts: Floats, isotherm: Ints) -> tuple[Trials, Floats]:
-    """The best of the descents from `starts`, which go round the isotherms, and if it converged."""
+
+def least_s(objective: Objective, starts: Floats, members: Ints) -> tuple[Trials, Mask]:
+    """The best of the descents from `starts`, which go round `members`, and if it converged."""
     upper, negligible = objective.box.upper, objective.block.negligible
-    everyone = np.arange(len(negligible))
+    isotherm = np.tile(members, starts.shape[1] // len(members))
+    lowest = np.full(len(negligible), np.inf)
+
+    def tolerance(s: Floats, which: Ints) -> Floats:
+        column = isotherm[which]
+        np.minimum.at(lowest, column, s)
+        return _CONVERGED * s + negligible[column] + _HOPELESS * np.fmax(s - lowest[column], 0)
+
     found, remaining = minimise(
         lambda coordinates, which: objective(coordinates, isotherm[which]),
         objective(starts, isotherm),
         upper,
-        lambda s, which: _CONVERGED * s + negligible[isotherm[which]],
+        tolerance,
     )
-    s, converged = (
-        each.reshape(-1, len(everyone)) for each in (found.s, np.isfinite(remaining[0]))
-    )
+    s, converged = (each.reshape(-1, len(members)) for each in (found.s, np.isfinite(remaining[0])))
     # The first of those that tie, so that rounding error does not choose.
-    ties = s <= s.min(axis=0) * (1 + TIE) + 10 * negligible
-    chosen = (ties * (1 + converged)).argmax(axis=0) * len(everyone) + everyone
+    ties = s <= s.min(axis=0) * (1 + TIE) + 10 * negligible[members]
+    chosen = (ties * (1 + converged)).argmax(axis=0) * len(members) + np.arange(len(members))
     best = found.take(chosen)
-    polished = objective(advance(best.coordinates, remaining[:, chosen], upper, 1e-3), everyone)
+    polished = objective(advance(best.coordinates, remaining[:, chosen], upper, 1e-3), members)
     return polished.where(polished.s <= best.s * (1 + _CONVERGED), best), converged.ravel()[chosen]
 
 

@@ -220,14 +220,18 @@ class BalanceFit:
         return draws
 
     def _profile(self, isotherm: Ints, multiples: Floats) -> Floats:
-        """The ends (side, entry, parameter) at which S has risen by the scale times `multiples`²."""
+        """The ends (side, entry, parameter) where S has risen by the scale times `multiples`²."""
         rise = self.error_scale.scale[isotherm, None] * multiples**2
         ends = np.full((2, *rise.shape), np.nan)
         with np.errstate(all="ignore"):
             for estimate, chosen, columns in self._homes(isotherm):
                 caps = estimate.objective.box.caps[:, 0]
                 rises = rise[chosen, : len(caps)].T
-                found = profile_ends(estimate.objective, estimate.best, columns, rises)
+                # A parameter that has no effect at the estimate can have any value.
+                idle = estimate.settled.idle[estimate.objective.box.own][:, columns] & (rises >= 0)
+                sought = np.where(idle, np.nan, rises)
+                found = profile_ends(estimate.objective, estimate.best, columns, sought)
+                found[:, idle] = [[-np.inf], [np.inf]]
                 values = np.exp(found) * _units(estimate)[:, columns]
                 ends[:, chosen, : len(caps)] = np.minimum(values.swapaxes(1, 2), caps)
         # Rounding must not put an estimate outside an interval of no width.
@@ -235,7 +239,7 @@ class BalanceFit:
         return np.where([ends[0] > params, ends[1] < params], params, ends)
 
     def _homes(self, isotherm: Ints) -> Iterator[tuple[Estimate, Ints, Ints]]:
-        """Each estimate that holds some of these isotherms, with which, and its columns for them."""
+        """Each estimate that holds some of these isotherms, which ones, and their columns in it."""
         home, column = self._home[:, isotherm]
         for index, estimate in enumerate(self._estimates):
             chosen = np.flatnonzero(home == index)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Floats, Ints
+from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .box import Box
 from .points import Block
@@ -19,6 +19,10 @@ from .solver import Trials
 
 # Arrays of this many points stay in the processor's cache.
 _CHUNK = 8_000
+# Within this share of its floor, D is near enough for the kink in S to matter to a step.
+_KINK = 0.05
+# Places spread evenly over a cube, as the fractional parts of multiples of irrational numbers.
+_SCATTER = np.sqrt([[2], [3], [7], [11], [13], [19]]) * np.arange(1, 73) % 1
 
 
 class Prediction(NamedTuple):
@@ -29,7 +33,10 @@ class Prediction(NamedTuple):
     precision: Floats
     loading: Floats  # v
     of_ln_c: Floats
+    #: Were there no floor.
     of_ln_loading: Floats
+    #: D over its floor, less 1.
+    clearance: Floats
 
 
 class Objective:
@@ -44,18 +51,38 @@ class Objective:
         parts = [self._evaluate(coordinates[:, each], isotherm[each]) for each in chunks]
         return Trials(np.concatenate(parts, axis=1), len(coordinates))
 
-    def starts(self) -> tuple[Floats, Ints]:
-        """Each starting shape for each isotherm, sized to give about the uptake that was seen."""
-        number = len(self.block.members)
-        isotherm = np.tile(np.arange(number), self.box.starts.shape[1])
-        coordinates = self.box.starts.repeat(number, axis=1)
+    def starts(self, isotherm: Ints) -> Floats:
+        """The form's starting shapes, each in turn for all of these isotherms."""
+        coordinates = self.box.starts.repeat(len(isotherm), axis=1)
+        return self._sized(coordinates, np.tile(isotherm, self.box.starts.shape[1]))
+
+    def scattered_starts(self, isotherm: Ints, count: int) -> Floats:
+        """Shapes that bend and cross zero anywhere among the points, each sized to suit a few."""
+        box, number = self.box, len(isotherm)
+        spread = _SCATTER[: len(box.names), :count].repeat(number, axis=1)
+        isotherm = np.tile(isotherm, spread.shape[1] // number)
+        ln_ce = self.block.columns[0][:, isotherm]
+        ln_c = ln_ce.min(axis=0) + np.ptp(ln_ce, axis=0) * (1.2 * spread - 0.1)
+        coordinates = spread * box.upper
+        for index, each in enumerate(box.parameters):
+            if each.dimension in ("c", "1/c"):
+                ln_value = ln_c[box.own[index]] * (1 if each.dimension == "c" else -1)
+                which = np.full(len(isotherm), index)
+                coordinates = box.pinned(
+                    coordinates, self.block.ln_c_ref[isotherm], which, ln_value
+                )
+        distance = abs(ln_ce - ln_c[0])
+        return self._sized(coordinates, isotherm, distance == distance.min(axis=0))
+
+    def _sized(self, coordinates: Floats, isotherm: Ints, chosen: Mask | bool = True) -> Floats:
+        """With the size that gives the `chosen` points about the uptake that was seen."""
         ln_ce, ci, ratio, precision = self.block.columns[:4].take(isotherm, axis=2)
         shape = self.box.form.curve.shape(ln_ce, self.box.place(coordinates), ())[0]
         ce = np.exp(ln_ce)
-        weight = precision / (ci + ce)
+        weight = chosen * precision / (ci + ce)
         size = (weight * abs(ci - ce)).sum(axis=0) / (weight * ratio * abs(shape)).sum(axis=0)
         coordinates[0] = np.fmin(np.log1p(size), self.box.upper[0])
-        return coordinates, isotherm
+        return coordinates
 
     def predict(self, coordinates: Floats, isotherm: Ints) -> Prediction:
         ln_ce, ci, ratio, precision, ci_error, floor = self.block.columns.take(isotherm, axis=2)
@@ -72,9 +99,10 @@ class Objective:
         fall = -1 / rise
         of_ln_c *= fall
         of_rise += (c + dose * curvature) * of_ln_c
-        of_rise *= fall * (rise > floor)
+        of_rise *= fall
         loading = ci_error / np.maximum(rise, floor)
-        return Prediction(ln_c, (ln_ce - ln_c) * precision, precision, loading, of_ln_c, of_rise)
+        residual = (ln_ce - ln_c) * precision
+        return Prediction(ln_c, residual, precision, loading, of_ln_c, of_rise, rise / floor - 1)
 
     def information(self, predicted: Prediction, isotherm: Ints) -> Parts:
         """J′Σ⁻¹ΣiΣ⁻¹J and J′Σ⁻¹ΣeΣ⁻¹J, whose sum is J′Σ⁻¹J."""
@@ -84,16 +112,21 @@ class Objective:
         return Parts(_products(from_ci, from_ce), _products(from_ce, from_ce))
 
     def _evaluate(self, coordinates: Floats, isotherm: Ints) -> Floats:
-        _, residual, precision, loading, of_ln_c, of_ln_loading = self.predict(
+        _, residual, precision, loading, of_ln_c, of_ln_loading, clearance = self.predict(
             coordinates, isotherm
         )
         explained = loading * self._ci_error(residual, loading, isotherm)
         left = residual - explained
         # Σ moves with the parameters, hence the second term.
-        jacobian = of_ln_c * precision + of_ln_loading * explained
+        jacobian = of_ln_c * precision + of_ln_loading * (explained * (clearance > 0))
         solved = jacobian - loading * self._ci_error(jacobian, loading, isotherm)
         s, gradient = (left * residual).sum(axis=0), -(jacobian * left).sum(axis=1)
         hessian = _products(jacobian, solved)
+        if np.count_nonzero(abs(clearance) < _KINK):
+            # The floor folds S into a gutter. The parabola that spans it lets steps run along it.
+            nearness = np.maximum(1 / (abs(clearance) + 1e-10) - 1 / _KINK, 0)
+            stiffness = np.maximum(explained * left, 0) * nearness / 2
+            hessian += _products(of_ln_loading * stiffness, of_ln_loading)
         s[~np.isfinite(s + hessian.sum(axis=(0, 1)))] = np.inf
         return Trials.pack(coordinates, s, gradient, hessian).rows
 

@@ -10,7 +10,6 @@ from .._typing import Floats, Ints, Mask
 
 #: The longest step along any axis.
 LONGEST = 3.0
-_MOST_STEPS = 200
 
 
 class Trials:
@@ -44,7 +43,7 @@ class Trials:
 
 
 def solve(matrix: Floats, right: Floats, free: Mask, ridge: Floats | float = 0.0) -> Floats:
-    """Solve positive definite systems (axis, axis, trial) for their `free` unknowns; others are 0."""
+    """Solve positive definite systems (axis, axis, trial) for the `free` unknowns, others 0."""
     axes = len(matrix)
     system = np.concatenate([matrix * free, right], axis=1) * free[:, None]
     diagonal = np.einsum("iik->ik", system[:, :axes])
@@ -66,7 +65,7 @@ def least_ridge(trials: Trials) -> Floats:
 
 
 def advance(coordinates: Floats, step: Floats, upper: Floats, radius: Floats | float) -> Floats:
-    """Follow `step` as far as the box and `radius` allow, landing exactly on a face that it meets."""
+    """Follow `step` as far as the box and `radius` allow, landing exactly on any face it meets."""
     face = upper * (step > 0)
     room = np.where(step == 0, np.inf, (face - coordinates) / step)
     share = np.minimum(np.minimum(room, radius / abs(step)).min(axis=0), 1)
@@ -91,6 +90,7 @@ def minimise(
     start: Trials,
     upper: Floats,
     tolerance: Callable[[Floats, Ints], Floats],
+    most_steps: int = 200,
 ) -> tuple[Trials, Floats]:
     """Descend until a step promises less than `tolerance`.
 
@@ -100,7 +100,7 @@ def minimise(
     best, remaining = Trials(start.rows.copy(), len(upper)), np.full_like(start.gradient, np.nan)
     problems, now = np.arange(len(start.s)), start
     radius = np.full(len(problems), LONGEST)
-    for _ in range(_MOST_STEPS):
+    for _ in range(most_steps):
         step = _descent(now, upper, radius)
         going = -(step * now.gradient).sum(axis=0) > tolerance(now.s, problems)
         if np.count_nonzero(going) < len(going) or not len(going):
