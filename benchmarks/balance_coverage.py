@@ -26,6 +26,8 @@ KNOWN, ANALYSED = {"gamma_i": 0.01, "gamma_e": 0.05}, {"nominal": "nominal"}
 
 
 class Design(NamedTuple):
+    """An experiment, and what the fit is told of it."""
+
     form: str
     truth: dict[str, float]
     levels: list[float]
@@ -67,9 +69,11 @@ def by_curve_fit(tubes: pd.DataFrame, design: Design) -> pd.DataFrame:
     truth, rows = list(design.truth.values()), []
     for _, own in tubes.groupby("isotherm"):
         params = margin = np.full(len(truth), np.nan)
-        sorbed = (own.ci - own.ce) / own.mass_per_volume
+        ci, ce, dose = own[["ci", "ce", "mass_per_volume"]].to_numpy().T
         with contextlib.suppress(RuntimeError):
-            params, covariance = optimize.curve_fit(UPTAKE[design.form], own.ce, sorbed, truth)
+            params, covariance = optimize.curve_fit(
+                UPTAKE[design.form], ce, (ci - ce) / dose, truth
+            )
             margin = stats.t.ppf(0.975, len(own) - len(truth)) * np.sqrt(covariance.diagonal())
         rows.append([*params, *(params - margin), *(params + margin)])
     names = [name + end for end in ("", "_lower", "_upper") for name in design.truth]

@@ -14,8 +14,7 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 def every_form(name: str) -> None:
     tubes = pd.read_csv(DATA / f"{name}.csv")
-    options = {"sorbed": "sorbed"} if "ci" not in tubes else {}
-    options |= (
+    options = (
         {"mass_per_volume": "ratio"} if "ratio" in tubes else {"mass": "mass", "volume": "volume"}
     )
     table = compare_forms(tubes, "isotherm", progress=False, **options)
