@@ -71,3 +71,7 @@ class LackOfFitWarning(FreundlichWarning):
 
 class ExtrapolationWarning(FreundlichWarning):
     """``c_ref``, or the ce of a Kd, lies well outside the measured ce."""
+
+
+class ReadingWarning(FreundlichWarning):
+    """A file was read, but a guess or an unused column may have changed what it means."""

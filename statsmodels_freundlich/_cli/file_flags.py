@@ -27,6 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(flag, metavar="COLUMN" if role in ("ce", "sorbed") else "X", help=about)
     add("--level", metavar="COLUMN", help="label that replicates share")
     add("--solution", metavar="COLUMN", help="label of the ci measurement")
+    about = "the sorbed amount was measured: fit it and ce alone"
+    add("--extracted", action="store_true", help=about)
     several: dict[str, Any] = {"action": "extend", "nargs": "+"}
     add("--by", metavar="COLUMN", help="what names the isotherms", **several)
     add("--ignore", metavar="COLUMN", help="columns to pass over", **several)
@@ -37,3 +39,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--unit", metavar="NAME=UNIT", help="a unit that the file lacks: mass=g", **several)
     add("--decimal", metavar="MARK", help="the decimal mark, where it is in doubt")
     add("--encoding", help="of a text file, such as cp1251")
+    add("--separator", metavar="MARK", help='of a text file, such as ";" or tab')

@@ -24,7 +24,7 @@ from .._output.rendering import Summary
 from .._output.report import report_html
 from .._output.summary import summary_content
 from .._output.views import MOST_DRAWN
-from .._reading.conversion import AT_RISK
+AT_RISK = "KF is 1,000 times off."
 from ..exceptions import FileError
 from .console import in_flags, noted_table, print_data, tell
 

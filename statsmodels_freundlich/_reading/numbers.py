@@ -12,16 +12,12 @@ import pandas as pd
 
 from .._typing import Floats
 from ..exceptions import FileError
+from .doubts import Log
 from .formats.grids import Cells
 from .text import clean
 from .units import Unit, factor, split_quantity
+from .vocabulary import means
 
-# Cells that stand for a measurement that gave no number.
-_NO_NUMBER = re.compile(
-    r"[<>≤≥].*|#[A-Z/0!?]+|Err:\d+|[-–—]+|(?:below )?(?:l?l[o.]*[dq]|m?dl)|n[./ ]*[adqm]\.?|nan"
-    r"|b\.?[dq]\.?l?\.?|bl[oq][dq]?|not (?:detected|determined|measured)|missing|lost|null|none",
-    re.IGNORECASE,
-)
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+")
 # A spreadsheet turns 1:5 into the time 01:05:00.
@@ -34,11 +30,24 @@ _WRITTEN = {
 }
 
 
+class _DecimalError(FileError):
+    """A cell reads differently under the two decimal marks."""
+
+
 class Numbers(NamedTuple):
     values: Floats
     unit: Unit | None
     #: Where a cell stood for a measurement without a number, its text; else "".
     marks: Cells
+
+    @classmethod
+    def unmarked(cls, values: Floats, unit: Unit | None) -> Numbers:
+        return cls(values[:, None], unit, np.full((len(values), 1), "", object))
+
+    @property
+    def typical(self) -> float:
+        usable = self.values[np.isfinite(self.values) & (self.values > 0)]
+        return float(np.median(usable)) if len(usable) else np.nan
 
 
 def plain_floats(cells: Cells) -> Floats | None:
@@ -70,7 +79,7 @@ def is_number(cell: str | float) -> bool:
 
 
 def stands_for_number(cell: str | float) -> bool:
-    return is_number(cell) or bool(_NO_NUMBER.fullmatch(clean(cell)))
+    return is_number(cell) or means(cell, "no number")
 
 
 def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
@@ -92,7 +101,7 @@ def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
 
 
 def read_numbers(
-    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str]
+    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str], log: Log
 ) -> Numbers:
     """`where` words the place of the cell at a position. A unit in a cell overrides `unit`."""
     marks = np.full(len(cells), "", object)
@@ -102,16 +111,21 @@ def read_numbers(
     codes, distinct = pd.factorize(cells)
     values, marks = np.full(len(distinct), np.nan), marks[: len(distinct)]
     plain = re.compile(r"\d+,\d+" if decimal == "," else r"\d+\.\d+" if decimal else r"\d+")
+    faults: dict[type, tuple[int, FileError]] = {}
     for code, cell in enumerate(distinct):
         if not isinstance(cell, str) or plain.fullmatch(cell):
             values[code] = float(str(cell).replace(",", "."))
-        elif _NO_NUMBER.fullmatch(text := clean(cell)):
+        elif means(text := clean(cell), "no number"):
             marks[code] = text
         elif text:
             try:
                 values[code], unit = _read_cell(text, unit, decimal)
             except FileError as error:
-                raise FileError(f"{where(int(np.argmax(codes == code)))} {error}") from None
+                faults.setdefault(type(error), (code, error))
+                values[code] = _readings(text)[0].get(".", np.nan)
+    for kind, (code, fault) in faults.items():
+        proposals = [("--decimal", ".")] if kind is _DecimalError else []
+        log.ask(f"{where(int(np.argmax(codes == code)))} {fault}", *proposals)
     return Numbers(values[codes], unit, marks[codes])
 
 
@@ -123,7 +137,7 @@ def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float
             "n.d. to exclude that tube."
         )
     if len(set(readings.values())) > 1 and decimal is None:
-        raise FileError(
+        raise _DecimalError(
             f"holds {text!r}, which may be {readings['.']:g} or {readings[',']:g}. Give "
             '--decimal . or --decimal ",".'
         )

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from .._messages import require
 from ..exceptions import FileError
 from .text import clean, fold
+from .vocabulary import entries
 
 _VOLUME = r"[mudc]?l|[cd]?m\^?-?3|cc"
 _MASS = r"[kmun]?g"
@@ -19,8 +20,7 @@ _COMPOUND = re.compile(
     rf"(?P<top>{_AMOUNT}|{_VOLUME})(?:(?:[ _-]?[a-z][a-z0-9.-]{{0,7}})??{_PER})?"
     rf"(?P<bottom>{_VOLUME}|{_MASS})(?:\s?\^?-1)?(?: (?:soil|sediment|sorbent|d\.?[wm]\.?))?"
 )
-_WORDS = {"lit(?:er|re)s?": "l", "gram(?:me)?s?|gms?|gr": "g", "milli": "m", "micro|mc|μ": "u"}
-_WORDS |= {"kilo": "k", "nano": "n", "[−–]": "-", "∕": "/", r"\(\+\)": "", "per ?cent|pct": "%"}
+_SIGNS = {"[−–]": "-", "∕": "/", r"\(\+\)": ""}
 _SPELT = {"l": "L", "bq": "Bq", "ci": "Ci", "cc": "mL"}
 # What ppm, ppb and ppt are a part of in a litre of water, or in a kilogram of sorbent.
 _PARTS = {"ppm": "mg", "ppb": "ug", "ppt": "ng"}
@@ -39,10 +39,16 @@ class Unit(NamedTuple):
         return Unit(f"{_PARTS[self.name]}/{per}", "per volume" if per == "L" else "per mass")
 
 
+@functools.cache
+def _spellings() -> dict[str, str]:
+    return {"|".join(words): symbol for symbol, words in entries("unit spelling").items()} | _SIGNS
+
+
+@functools.lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, in any letter case, or None."""
     spelt = fold(text).strip("()[]{} ").removeprefix("in ")
-    for pattern, symbol in _WORDS.items():
+    for pattern, symbol in _spellings().items():
         spelt = re.sub(pattern, symbol, spelt)
     if re.fullmatch(r"(?:wt\.? ?)?%(?: ?w/w)?", spelt):
         return Unit("%", "fraction")

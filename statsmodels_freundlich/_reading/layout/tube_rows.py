@@ -8,31 +8,20 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
-from .._typing import Floats, Ints, Mask
-from ..exceptions import FileError
-from .formats.grids import Cells
-from .numbers import is_number, plain_floats, read_quantity, stands_for_number
+from ..._messages import listing
+from ..._typing import Floats, Ints, Mask
+from ...exceptions import FileError
+from ..formats.grids import Cells
+from ..numbers import is_number, plain_floats, read_quantity, stands_for_number
+from ..text import clean, fold
+from ..vocabulary import means, pattern, plain
 from .table import Table
-from .text import clean, fold
 
-_STATISTIC = (
-    r"averages?|avg|aver?|means?|median|st(?:d|andard)?[. _]*dev(?:iation)?|standard error"
-    r"|mittel(?:wert)?|stabw|standardabweichung|moyenne|écart.type|promedio|média|gemiddelde"
-)
-# These may also be the name of a soil, a site or an element.
-_ABBREVIATION = (
-    r"s\.?d|std|s\.?e\.?m?|%? ?cv|%? ?rsd|min|max|n|media|mw|count|(?:sub|grand )?totals?|sum"
-)
+_STATISTIC, _ABBREVIATION = pattern("statistic").pattern, pattern("short statistic").pattern
 _TAIL = r"[.: ]*(?:[(±%].*)?"
 _SURE = re.compile(rf"(?:.*[ _])?(?:{_STATISTIC}){_TAIL}|(?:{_STATISTIC}) (?:of |for )?\S+ ?\S*")
 _BARE = re.compile(rf"(?:{_STATISTIC}){_TAIL}")
 _POSSIBLE = re.compile(rf"(?:{_ABBREVIATION}){_TAIL}")
-_CONTROL = re.compile(
-    r"(?:blank|control|ctrl)s?[ _#-]*\d*"
-    r"|.*\b(?:(?:no|without) (?:soil|sorbent)|soil.free)\)?(?: control| blank)?",
-    re.IGNORECASE,
-)
 
 
 def where_cells(cells: Cells, test: Callable[[str | float], object]) -> Mask:
@@ -124,14 +113,14 @@ def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) ->
     for column in worded:
         cells = table.cells[:, column]
         codes, distinct = pd.factorize(cells)
-        words = [fold(cell)[:80] if str(cell)[:1] not in "0123456789" else "" for cell in distinct]
+        words = [plain(cell)[:80] if str(cell)[:1] not in "0123456789" else "" for cell in distinct]
         # A statistic's row is never followed by its like, as the rows of one soil are.
         is_label = np.isin(codes, codes[1:][codes[1:] == codes[:-1]])
         # A remark such as "mean of 2 injections" is about a tube.
-        is_remark = table.headers[column].is_remark or column > max(measured)
+        is_remark = table.headers[column].mentions("remark") or column > max(measured)
         own, maybe = (
-            np.array([bool(pattern.fullmatch(w)) for w in words], bool)[codes] & ~is_label
-            for pattern in (_BARE if is_remark else _SURE, _POSSIBLE)
+            np.array([bool(kind.fullmatch(w)) for w in words], bool)[codes] & ~is_label
+            for kind in (_BARE if is_remark else _SURE, _POSSIBLE)
         )
         # Statistics may also stand beside the tubes, in the same rows.
         past_a_gap = (table.cells[:, max(measured) + 1 : column] == "").all(axis=0) & np.array(
@@ -166,7 +155,7 @@ def control_labels(table: Table, columns: Sequence[int]) -> Ints:
     found = np.full(len(table.rows), -1)
     for column in columns:
         if plain_floats(cells := table.cells[:, column]) is None:
-            found[where_cells(cells, lambda cell: _CONTROL.fullmatch(str(cell).strip()))] = column
+            found[where_cells(cells, lambda cell: means(cell, "control"))] = column
     return found
 
 

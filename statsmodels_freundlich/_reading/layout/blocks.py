@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from .._typing import Mask
-from .formats.grids import Cells
-from .headers import parse_header
-from .numbers import stands_for_number
-from .rows import is_empty, where_cells
+from ..._typing import Mask
+from ..formats.grids import Cells
+from ..numbers import stands_for_number
+from ..text import clean, fold
+from ..vocabulary import means
 from .table import Table
-from .text import clean, fold
-
-# Words that are said of one tube, and never of the rows below it.
-_VERDICT = re.compile(r"outlier|exclu|reject|omit|discard|spil|broke|leak|^(bad|x|yes|\W+)$")
+from .tube_rows import is_empty, where_cells
 
 
 def fill_down(cells: Cells, starts: Mask | None = None) -> Cells | None:
@@ -45,8 +41,10 @@ def fill_labels(
     for column in columns:
         header, cells = table.headers[column], table.cells[:, column]
         whole = fill_down(cells)
-        is_key = column in keys or header.names_isotherms
-        if whole is not None and (is_key or (not header.is_remark and _opens_blocks(cells))):
+        is_key = column in keys or header.mentions("isotherm", "vague")
+        if whole is not None and (
+            is_key or (not header.mentions("remark") and _opens_blocks(cells))
+        ):
             filled[column] = whole
     if filled:
         table = replace(table, cells=table.cells.copy())
@@ -58,7 +56,7 @@ def fill_labels(
 def _opens_blocks(cells: Cells) -> bool:
     """Tell labels of blocks from the marks, such as "outlier", that stand on single tubes."""
     written = {fold(cell) for cell in set(cells)} - {""}
-    marks = any(_VERDICT.search(text) or text.count(" ") > 2 for text in written)
+    marks = any(means(text, "verdict") or text.count(" ") > 2 for text in written)
     return bool(clean(cells[0])) and len(written) > 1 and not marks
 
 
@@ -79,9 +77,4 @@ def headings_as_labels(table: Table, measured: Sequence[int]) -> Table:
             return table
         headings[0] = above[0]
     cells = np.where(is_heading[:, None], "", table.cells)
-    return replace(
-        table,
-        headers=[*table.headers, parse_header("Group")],
-        cells=np.column_stack([cells, headings]),
-        above=[*table.above, ""],
-    )
+    return replace(table, cells=cells).with_column("Group", headings)

@@ -6,37 +6,38 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._typing import Mask
-from ..exceptions import FileError
+from ..._typing import Mask
+from ...exceptions import FileError
+from ..doubts import UNKNOWN, Log
+from ..formats.grids import Cells
+from ..numbers import Numbers, find_decimal, read_numbers, read_ratio
+from ..request import Request
+from ..units import Unit, parse_unit
 from .blocks import fill_down
-from .formats.grids import Cells
 from .headers import Header
-from .numbers import Numbers, find_decimal, read_numbers, read_ratio
 from .roles import Source
 from .table import Table
-from .units import Unit, parse_unit
 
 
 def read_quantities(
     table: Table,
     sources: Mapping[str, Source],
-    units: Mapping[str, Unit],
-    decimal: str | None,
+    request: Request,
     starts: Mask,
     controls: Mask,
+    log: Log,
 ) -> tuple[dict[str, Numbers], list[int]]:
     """Each role's values, with replicates side by side, and the columns that were filled down.
 
     No block runs on into the rows marked in `starts`, and `controls` take nothing from theirs.
     """
     used = [table.cells[:, column] for source in sources.values() for column in source.columns]
-    decimal = decimal or find_decimal(used, table.grid.delimiter)
+    units, decimal = request.units, request.decimal or find_decimal(used, table.grid.delimiter)
     quantities, filled = {}, []
     for role, source in sources.items():
         if not source.columns:
-            shape = (len(table.rows), 1)
-            same, unmarked = np.full(shape, source.value), np.full(shape, "", object)
-            quantities[role] = Numbers(same, source.unit or units.get(role), unmarked)
+            same = np.full(len(table.rows), source.value)
+            quantities[role] = Numbers.unmarked(same, source.unit or units.get(role))
             continue
         parts = []
         for column in source.columns:
@@ -46,8 +47,8 @@ def read_quantities(
                 if (whole := fill_down(cells, None if only_first else starts)) is not None:
                     cells = np.where(controls, cells, whole)
                     filled.append(column)
-            unit = units.get(role) or _stated_unit(role, table.headers[column])
-            parts.append(_read_column(table, column, role, cells, unit, decimal))
+            unit = units.get(role) or _stated_unit(role, table.headers[column], log)
+            parts.append(_read_column(table, column, role, cells, unit, decimal, log))
         own_units = {part.unit for part in parts} - {None}
         if len(own_units) > 1:
             raise FileError(f"The columns for {role} differ in their units. Give them one.")
@@ -57,12 +58,13 @@ def read_quantities(
     return quantities, filled
 
 
-def _stated_unit(role: str, header: Header) -> Unit | None:
+def _stated_unit(role: str, header: Header, log: Log) -> Unit | None:
     if header.strange_unit:
         garbled = "" if header.strange_unit.isascii() else " If it is garbled, give --encoding."
-        raise FileError(
+        log.ask(
             f"The unit {header.strange_unit!r} of column {header.text!r} is unknown. Say what it "
-            f"comes to with --unit {role}=UNIT, such as mg/L, mmol/L, Bq/mL, g or mL.{garbled}"
+            f"comes to with --unit {role}=UNIT, such as mg/L, mmol/L, Bq/mL, g or mL.{garbled}",
+            ("--unit", f"{role}={UNKNOWN}"),
         )
     if header.unit is None and role == "mass_per_volume" and header.is_volume_per_mass:
         return parse_unit("L/kg")
@@ -70,7 +72,13 @@ def _stated_unit(role: str, header: Header) -> Unit | None:
 
 
 def _read_column(
-    table: Table, column: int, role: str, cells: Cells, unit: Unit | None, decimal: str | None
+    table: Table,
+    column: int,
+    role: str,
+    cells: Cells,
+    unit: Unit | None,
+    decimal: str | None,
+    log: Log,
 ) -> Numbers:
     if role == "mass_per_volume":
         ratios = {cell: ratio for cell in set(cells) if (ratio := read_ratio(cell))}
@@ -81,4 +89,4 @@ def _read_column(
     def where(row: int) -> str:
         return f"Row {table.rows[row]}, column {table.headers[column].text!r},"
 
-    return read_numbers(cells, unit, decimal, where)
+    return read_numbers(cells, unit, decimal, where, log)

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._messages import suggestion
-from .._typing import Ints, Mask
-from ..exceptions import FileError
-from .formats.grids import Cells, Grid
+from ..._messages import suggestion
+from ..._typing import Floats, Ints, Mask
+from ...exceptions import FileError
+from ..formats.grids import Cells, Grid
+from ..numbers import is_number, plain_floats, stands_for_number
+from ..text import as_labels, clean, fold
+from ..units import parse_unit
 from .headers import Header, parse_header
-from .numbers import is_number, plain_floats, stands_for_number
-from .text import as_labels, clean, fold
-from .units import parse_unit
 
 _SEARCHED_ROWS = 100
 
@@ -29,6 +29,17 @@ class Table:
     grid: Grid
     #: The row above the header, which may group its columns.
     above: list[str]
+    #: The rows above that, which may state what holds for all tubes.
+    preamble: Cells
+
+    def with_column(self, name: str, cells: Cells) -> Table:
+        headers, above = [*self.headers, Header(name, name, None)], [*self.above, ""]
+        return replace(
+            self, headers=headers, above=above, cells=np.column_stack([self.cells, cells])
+        )
+
+    def name(self, column: int) -> str:
+        return self.headers[column].text
 
     def take(self, rows: Mask) -> Table:
         return self if rows.all() else replace(self, cells=self.cells[rows], rows=self.rows[rows])
@@ -58,6 +69,13 @@ class Table:
     def has_numbers(self, column: int) -> bool:
         return any(map(is_number, dict.fromkeys(self.cells[:, column])))
 
+    def rough_numbers(self, column: int) -> Floats:
+        """A sample of the column, read well enough to compare it with another."""
+        cells = pd.Series(self.cells[:: len(self.rows) // 500 + 1, column], dtype=object)
+        return pd.to_numeric(cells.map(clean).replace(",", ".", regex=True), "coerce").to_numpy(
+            float
+        )
+
     def carried(self, column: int) -> pd.Series:
         """A column without a role: as numbers if it is all numbers, and else as labels."""
         numbers = plain_floats(self.cells[:, column])
@@ -74,9 +92,15 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
         return len(found - {None})
 
     scores = [score(row) for row in grid.cells[:_SEARCHED_ROWS]]
-    if not any(scores):
+    place = int(np.argmax(scores)) if scores else 0
+    if max(scores, default=0) < 2:  # one word may as well stand in a title
+        heads = (row for row in range(len(scores)) if _heads_numbers(grid.cells[row : row + 3]))
+        place = max(heads, key=scores.__getitem__, default=place if any(scores) else -1)
+    if place < 0:
         return None
-    place = int(np.argmax(scores))
+    roles = [{parse_header(clean(c)).role for c in row} for row in grid.cells[place : place + 2]]
+    if "ce" in roles[-1] - roles[0] and not any(map(is_number, grid.cells[place + 1])):
+        place += 1  # the lower of two header rows
     texts = [clean(cell) for cell in grid.cells[place]]
     above = [clean(cell) for cell in grid.cells[place - 1]] if place else [""] * len(texts)
     # A name merged down over two header rows stands in the upper one.
@@ -86,6 +110,8 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     for row in grid.cells[start : start + 2]:
         below = [clean(cell) for cell in row]
         joined = _with_replicates(texts, below) or _with_units(texts, below)
+        if joined is None and (joined := _with_titles(texts, below)):
+            above = below
         if joined is None:
             break
         texts, start = joined, start + 1
@@ -94,12 +120,18 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     for column in range(min(next(c for c, text in enumerate(texts) if text), 26)):
         if not all(cell == "" or is_number(cell) for cell in set(grid.cells[start:, column])):
             texts[column] = f"Group {chr(ord('A') + column)}"
-    table = Table(
-        list(map(parse_header, texts)), grid.cells[start:], grid.rows[start:], grid, above
-    )
+    headers, body = list(map(parse_header, texts)), slice(start, None)
+    table = Table(headers, grid.cells[body], grid.rows[body], grid, above, grid.cells[:place])
     # Prose that mentions ce is no table; a header with nothing below it is one, to be refused.
     filled = any(text and table.has_numbers(column) for column, text in enumerate(texts))
     return table if filled or scores[place] > 1 else None
+
+
+def _heads_numbers(rows: Cells) -> bool:
+    """Whether the first of `rows` has nothing but names, and two of them stand over numbers."""
+    names = [c for c, cell in enumerate(rows[0]) if clean(cell) and not parse_unit(clean(cell))]
+    numbered = [c for c in names if any(map(is_number, rows[1:, c]))]
+    return len(numbered) > 1 and not any(map(is_number, rows[0]))
 
 
 def _check_lengths(grid: Grid, header: int, start: int) -> None:
@@ -129,6 +161,22 @@ def _with_units(texts: list[str], below: list[str]) -> list[str] | None:
             raise FileError(f"Column {text!r} has the unit {cell!r} below it. Keep one of the two.")
         adds = text and not header.unit and (unit or ("/" in cell and not stands_for_number(cell)))
         joined.append(f"{text} ({cell.strip('()[]')})" if adds else text)
+    return joined
+
+
+def _with_titles(texts: list[str], below: list[str]) -> list[str] | None:
+    """Spread ce over the columns that the row below names, as soils or as mean and SD."""
+    if any(map(stands_for_number, below)):
+        return None
+    joined = list(texts)
+    for column in range(1, len(texts)):
+        if below[column] and below[column - 1] and not texts[column]:
+            joined[column] = joined[column - 1]
+    if sum(parse_header(t).role == "ce" for t, cell in zip(joined, below, strict=True) if cell) < 2:
+        return None
+    for column, cell in enumerate(below):
+        if parse_header(cell).mentions("mean", "uncertainty"):
+            joined[column], below[column] = f"{cell} {joined[column]}", ""
     return joined
 
 

@@ -1,0 +1,221 @@
+"""Decide which column, or which fixed value, stands for each quantity."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._messages import listing
+from ...exceptions import FileError
+from ..doubts import UNKNOWN, Log, flag, typed
+from ..numbers import read_quantity, read_ratio
+from ..request import ROLES, Request
+from ..text import fold
+from ..units import Unit, factor
+from . import guesses
+from .side_by_side import EACH_COLUMN
+from .table import Table
+
+
+class Source(NamedTuple):
+    """Columns, several for replicates side by side, or else one value for all tubes."""
+
+    columns: tuple[int, ...] = ()
+    value: float = 0.0
+    unit: Unit | None = None
+    asked: bool = False
+    #: The columns hold the sorbed amount, from which it was worked out.
+    recovered: bool = False
+
+
+def assign_roles(
+    table: Table, request: Request, ignored: Collection[int], log: Log
+) -> tuple[dict[str, Source], Source | None]:
+    """The source of each role, and that of a sorbed amount which the file has as well as ci."""
+    sources = {role: _asked(table, role, choice, log) for role, choice in request.roles.items()}
+    used = {*ignored, *(column for source in sources.values() for column in source.columns)}
+    free = [c for c, h in enumerate(table.headers) if c not in used and not h.is_desorption]
+    candidates: dict[str, list[int]] = {role: [] for role in ROLES}
+    for column in free:
+        if (role := table.headers[column].role) and _can_be(role, table, column):
+            candidates[role].append(column)
+
+    def recognise(role: str, among: str | None = None) -> bool:
+        columns = candidates[among or role]
+        if role not in sources and columns:
+            partners = sources["ce"].columns if "ce" in sources else candidates["ci"]
+            sources[role] = Source(_choose(table, role, columns, partners, log))
+        return role in sources
+
+    recognise("ce")
+    balanced = not request.extracted and "sorbed" not in sources
+    if balanced and not recognise("ci") and recognise("ci", among="nominal"):
+        candidates["nominal"] = []
+    if "ci" not in sources or request.extracted:
+        recognise("sorbed")
+    available = [role in sources or bool(candidates[role]) for role in ("mass", "volume")]
+    if request.extracted:
+        sources = {r: s for r, s in sources.items() if r in ("ce", "sorbed", "organic_carbon")}
+    else:
+        recognise("nominal")
+        if "mass_per_volume" not in sources and (
+            all(available)
+            or {"mass", "volume"} & sources.keys()
+            or not recognise("mass_per_volume")
+        ):
+            recognise("mass")
+            recognise("volume")
+    if len(candidates["organic_carbon"]) > 1 and "organic_carbon" not in sources:
+        log.note("Several columns may be organic carbon; for KFoc, give --organic-carbon.")
+    else:
+        recognise("organic_carbon")
+    unknown = [c for c in free if not table.headers[c].role]
+    amounts = candidates["sorbed"] or guesses.sorbed_amounts(table, unknown)
+    _complete(table, sources, unknown, amounts, request.extracted, log)
+    _check_columns(table, sources, log)
+    check = None
+    if amounts and "sorbed" not in sources:
+        check = Source(_choose(table, "sorbed", amounts, sources["ce"].columns, Log()))
+    return {role: sources[role] for role in ROLES if role in sources}, check
+
+
+def _can_be(role: str, table: Table, column: int) -> bool:
+    if role == "mass_per_volume" and any(map(read_ratio, set(table.cells[:, column]))):
+        return True
+    return role == "ce" or table.has_numbers(column)
+
+
+def _asked(table: Table, role: str, choice: Any, log: Log) -> Source:
+    if isinstance(choice, str) and (columns := table.matching(choice)):
+        return Source(_choose(table, role, columns, (), log), asked=True)
+    if isinstance(choice, str | int | float) and (quantity := read_quantity(choice)):
+        if role in ("ce", "sorbed"):
+            raise FileError(
+                f"{flag(role)} must name a column, and there is none called {choice!r}."
+            )
+        return Source((), *quantity, asked=True)
+    if isinstance(choice, str) and (choice[:1].isdigit() or choice.startswith(UNKNOWN)):
+        raise FileError(
+            f"{flag(role)} {choice!r} is neither a column nor a number with a known unit, such as "
+            '"5 g", "25 mL" or "1 mg/L".'
+        )
+    names = choice if isinstance(choice, list | tuple) else str(choice).split(",")
+    return Source(tuple(table.find(name, flag(role)) for name in names), asked=True)
+
+
+def _choose(
+    table: Table, role: str, columns: list[int], partners: Sequence[int], log: Log
+) -> tuple[int, ...]:
+    """One of `columns`, or all if they are replicates; at best in the unit of the `partners`."""
+    for lesser in ("mean", "signal"):
+        columns = [c for c in columns if not table.headers[c].mentions(lesser)] or columns
+    if replicates := _as_replicates(table, columns):
+        return replicates
+    units, headers = {table.headers[column].unit for column in partners}, table.headers
+    best = min(columns, key=lambda c: (not headers[c].symbol, headers[c].unit not in units))
+    reasons = {c: _adds_nothing(table, role, best, c) for c in columns if c != best}
+    if all(reasons.values()):
+        for column, reason in reasons.items():
+            log.note(f"{table.name(best)!r} was taken for {role}: {table.name(column)!r} {reason}.")
+        return (best,)
+    text = (
+        f"More than one column could be {role}: {listing([repr(table.name(c)) for c in columns])}. "
+        f"Choose with {flag(role)} COLUMN, or {flag(role)} A,B,C if they are replicates."
+    )
+    apart = ("--by", EACH_COLUMN)
+    if role != "ce":
+        log.ask(text, (flag(role), table.name(best)))
+    else:
+        proposal = ("--ce", table.name(best)) if headers[best].symbol else apart
+        log.ask(f"{text} {typed(apart)} fits each as an isotherm of its own.", proposal)
+    return (best,)
+
+
+def _as_replicates(table: Table, columns: list[int]) -> tuple[int, ...]:
+    headers = [table.headers[column] for column in columns]
+    numbered = [each for header in headers if (each := header.replicate)]
+    if len({fold(h.text) for h in headers}) == 1 and columns[-1] - columns[0] < len(columns):
+        return tuple(columns)
+    order = [number for _, number in numbered]
+    counted = sorted(order) == list(range(1, len(columns) + 1)) and not headers[0].counts_conditions
+    if counted and len({fold(stem.name) for stem, _ in numbered}) == 1:
+        return tuple(column for _, column in sorted(zip(order, columns, strict=True)))
+    return ()
+
+
+def _adds_nothing(table: Table, role: str, best: int, other: int) -> str | None:
+    """Why the numbers show `other` to be no rival of `best`, if they do."""
+    own, its = table.headers[best], table.headers[other]
+    values = table.rough_numbers(best)
+    ratios = table.rough_numbers(other) / values
+    ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
+    if not len(ratios):
+        return None
+    if own.unit and its.unit and own.unit != its.unit:
+        change = factor(own.unit.resolved("L").name, its.unit.resolved("L").name)
+        if change is None and np.nanmax(values) > np.nanmin(values):
+            change = float(np.median(ratios))  # such as a molar mass
+        if change and np.median(np.abs(ratios / change - 1)) < 0.01:
+            return "is the same in another unit"
+    # A second mass or volume may be small and still the right one.
+    small = 0.2 if role in ("ci", "ce") else 0.01
+    qualified = set(own.words) < set(its.words) and not its.replicate and own.unit == its.unit
+    if qualified and ratios.max() < small and not its.mentions("isotherm", "mean"):
+        return "is small enough to be its uncertainty"
+    return None
+
+
+def _complete(
+    table: Table,
+    sources: dict[str, Source],
+    unknown: list[int],
+    amounts: list[int],
+    extracted: bool,
+    log: Log,
+) -> None:
+    """Ask for ce, and for ci or the sorbed amount, and go on with the likeliest columns."""
+    missing = ["ce"] * ("ce" not in sources)
+    if not {"ci", "sorbed"} & sources.keys():
+        missing.insert(0, "sorbed" if extracted else "ci")
+    if not missing:
+        return
+    known = {role: source.columns for role, source in sources.items()}
+    found = guesses.concentrations(table, unknown, known) | {"sorbed": tuple(amounts[:1])}
+    if missing[0] == "ci" and not found.get("ci") and amounts:
+        missing[0] = "sorbed"
+    elif "sorbed" in sources and not sources["sorbed"].asked and found.get("ci"):
+        missing.insert(0, "ci")
+        del sources["sorbed"]
+    names = {r: ",".join(map(table.name, found.get(r, ()))) or UNKNOWN for r in missing}
+    proposals = [(flag(role), name) for role, name in names.items()]
+    columns = listing([repr(header.text) for header in table.headers if header.text], 25)
+    text = (
+        f"No column is recognised as {' or '.join(missing)}. Give "
+        f"{' and '.join(map(flag, missing))}, from {columns}."
+    )
+    if len(found.get("ce", ())) > 1 and "ce" in missing:
+        proposals.append(("--by", EACH_COLUMN))
+        text += f" If {names['ce']} are replicates, leave out {typed(proposals[-1])}."
+    log.ask(text, *proposals)
+    for role in missing:
+        sources[role] = Source(found.get(role, ())[:1], np.nan, asked=True)
+
+
+def _check_columns(table: Table, sources: dict[str, Source], log: Log) -> None:
+    ce = sources["ce"]
+    after = max(ce.columns, default=0) + 1
+    unheaded = not ce.asked and after < len(table.headers) and not table.name(after)
+    if unheaded and table.has_numbers(after) and (table.cells[:, after] != "").mean() > 0.5:
+        log.ask(
+            f"The column after {table.name(after - 1)!r} has numbers but no header. If it holds "
+            "replicates, head the columns ce1, ce2, ...; if not, name ce with --ce.",
+            ("--ce", ",".join(map(table.name, ce.columns))),
+        )
+    for role, source in sources.items():
+        if len(source.columns) not in (0, 1, len(ce.columns)):
+            raise FileError(
+                f"There are {len(source.columns)} columns for {role} but {len(ce.columns)} for ce. "
+                f"Give one for all replicates with {flag(role)}, or one for each."
+            )

@@ -1,0 +1,115 @@
+"""Put isotherms that stand side by side below one another."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ...exceptions import FileError
+from ..doubts import Log
+from ..request import Request
+from ..text import fold
+from ..vocabulary import mentions, words_of
+from .headers import parse_header
+from .table import Table
+from .tube_rows import drop_other_rows
+
+#: With this for --by, each column of ce is an isotherm.
+EACH_COLUMN = "ce column"
+
+
+def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
+    """The table with a column that names the blocks, and the request as it applies to that."""
+    asked = {c: r for r in request.roles for n in request.names_for(r) for c in table.matching(n)}
+    hidden = {column for name in request.ignore for column in table.matching(name)}
+    roles = [
+        asked.get(c) or (h.role if h.role not in request.roles and not h.is_desorption else None)
+        for c, h in enumerate(table.headers)
+    ]
+    ce = [column for column, role in enumerate(roles) if role == "ce" and column not in hidden]
+    if len(ce) < 2:
+        return table, request
+    kinds = [role or fold(header.name) for role, header in zip(roles, table.headers, strict=True)]
+    by_header = EACH_COLUMN in (request.by or ())
+    titles = _own_titles(table, roles) if by_header else _titles_above(table, kinds, ce)
+    blocks: dict[str, dict[tuple[str, int], int]] = {titles[column]: {} for column in ce}
+    if len(blocks) < 2 or "" in blocks or all(_counts_replicates(title) for title in blocks):
+        return table, request
+    seen: Counter[tuple[str, str]] = Counter()
+    for column, (title, kind) in enumerate(zip(titles, kinds, strict=True)):
+        if title in blocks and kind and column not in hidden:
+            blocks[title][kind, seen[title, kind]] = column
+            seen[title, kind] += 1
+    in_blocks = Counter(kind for _, kind in seen)
+    places: dict[tuple[str, int], list[int]] = {}
+    for block in blocks.values():
+        for place, column in block.items():
+            if in_blocks[place[0]] > 1:
+                places.setdefault(place, []).append(column)
+    table = drop_other_rows(table, ce, log.notes)[0]
+    own = {column for columns in places.values() for column in columns}
+    shared = [c for c in range(len(titles)) if c not in own and table.name(c)]
+    padded = np.column_stack([table.cells, np.full(len(table.rows), "", object)])
+    picks = [[*shared, *(block.get(place, -1) for place in places)] for block in blocks.values()]
+    texts = [_joint_header(table, kind, columns) for (kind, _), columns in places.items()]
+    headers = [*(table.headers[column] for column in shared), *map(parse_header, texts)]
+    cells, rows = np.vstack([padded[:, p] for p in picks]), np.tile(table.rows, len(blocks))
+    stacked = replace(table, headers=headers, cells=cells, rows=rows, above=[""] * len(headers))
+    name = EACH_COLUMN if by_header else "Isotherm"
+    log.note(f"{len(blocks)} isotherms stand side by side; {name!r} has their names.")
+    stacked = stacked.with_column(name, np.array(list(blocks), object).repeat(len(table.rows)))
+    choices = request.roles | {
+        k: t for (k, _), t in zip(places, texts, strict=True) if k in request.roles
+    }
+    by = request.by and list(dict.fromkeys([*request.by, name]))
+    return stacked, replace(request, roles=choices, by=by)
+
+
+def _counts_replicates(title: str) -> bool:
+    return parse_header(title).mentions("replicate", "mean", "uncertainty")
+
+
+def _titles_above(table: Table, kinds: list[str], ce: list[int]) -> list[str]:
+    """For each column the title over its block, wherever in the block that is written."""
+    counts = Counter(kinds)
+    first = next(column for column, kind in enumerate(kinds) if kind and counts[kind] > 1)
+    written = [c for c in range(first, len(kinds)) if table.above[c] not in ("", table.name(c))]
+    shift = written[0] - first if written and written[0] < ce[1] and not table.above[first] else 0
+    if any(table.above[c] not in ("", table.name(c)) for c in range(first)) and len(written) < len(
+        ce
+    ):
+        shift, written = 0, [c for c, title in enumerate(table.above) if title]
+    starts, titles = {column - shift: table.above[column] for column in written}, [""]
+    for column in range(len(kinds)):
+        titles.append(starts.get(column, titles[-1]))
+    return titles[1:]
+
+
+def _own_titles(table: Table, roles: list[str | None]) -> list[str]:
+    """What each header says besides its role, as Loam in "Ce Loam"; or else its turn."""
+    titles, turns = [], Counter[tuple[str | None, str]]()
+    for role, header in zip(roles, table.headers, strict=True):
+        parts = header.name.replace("_", " ").split() if role else []
+        rest = [p for p in parts if not mentions(words_of(p), f"{role}", f"symbol {role}")]
+        turns[role, title := " ".join(rest).strip("()-, ")] += 1
+        titles.append(
+            title if title and turns[role, title] == 1 else f"{title} {turns[role, title]}".strip()
+        )
+    return titles
+
+
+def _joint_header(table: Table, kind: str, columns: list[int]) -> str:
+    headers = [table.headers[column] for column in columns]
+    first = next((header for header in headers if header.unit or header.strange_unit), headers[0])
+    for header in headers:
+        if header.role and header.unit not in (None, first.unit):
+            raise FileError(
+                f"Columns {first.text!r} and {header.text!r} stand side by side in different "
+                "units. Give them one, or put each isotherm on a sheet of its own."
+            )
+    if all(fold(header.name) == fold(first.name) for header in headers):
+        return first.text
+    unit = first.unit.name if first.unit else first.strange_unit
+    return f"{kind} ({unit})" if unit else kind

@@ -1,0 +1,1 @@
+"""From layouts to the frame of tubes. Nothing is decided here."""
