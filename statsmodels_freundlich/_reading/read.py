@@ -141,7 +141,7 @@ def read_as_requested(
     elif request.sheets:
         raise FileError("--sheet is for workbooks, and this is a text file. Leave it out.")
     else:
-        grids = [read_delimited(content, request.encoding, log.notes)]
+        grids = [read_delimited(content, request.encoding, log.notes, request.separator)]
     layouts = find_layouts(grids, request, log)
     if log.stops:
         file = os.fspath(path) if isinstance(path, str | os.PathLike) else "-"
