@@ -1,9 +1,9 @@
 """Freundlich sorption isotherms by weighted least squares, with honest uncertainty."""
 
 from . import equations
+from ._analyses.endpoints import study_means
 from ._example import example_tubes
-from ._fitting.many import fit_isotherms
-from ._fitting.means import study_means
+from ._fitting.fit_isotherms import fit_isotherms
 from ._output.forest import plot_forest
 from ._reading.read import read_tubes
 from ._simulation.experiment import Experiment
@@ -25,9 +25,12 @@ from .exceptions import (
     LargeGammaWarning,
     LowSorptionWarning,
     MissingDependencyError,
+    NativeSoluteWarning,
     NoDesignError,
+    NoMassBalanceWarning,
     NotEstimableError,
     NoUncertaintyWarning,
+    SuspectDataWarning,
     UnknownKeywordError,
     UnsupportedError,
 )
@@ -51,9 +54,12 @@ __all__ = [
     "LargeGammaWarning",
     "LowSorptionWarning",
     "MissingDependencyError",
+    "NativeSoluteWarning",
     "NoDesignError",
+    "NoMassBalanceWarning",
     "NoUncertaintyWarning",
     "NotEstimableError",
+    "SuspectDataWarning",
     "UnknownKeywordError",
     "UnsupportedError",
     "__version__",

@@ -1,17 +1,46 @@
 """Helpers for wording and raising errors and warnings."""
 
+import contextlib
 import difflib
 import importlib
 import inspect
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from types import FrameType, ModuleType
 from typing import Any
 
 import pandas as pd
 
 from .exceptions import InputError, MissingDependencyError, UnknownKeywordError
+
+_NAMING_FLAGS = ContextVar("naming_flags", default=False)
+
+
+@contextlib.contextmanager
+def naming_flags(flags: bool = True) -> Iterator[None]:
+    """Have the messages made inside name the command line's flags, not Python's keywords."""
+    token = _NAMING_FLAGS.set(flags)
+    try:
+        yield
+    finally:
+        _NAMING_FLAGS.reset(token)
+
+
+def option(name: str, value: str | bool | None = None) -> str:
+    """An option as the reader would type it: cov_type='scaled', or --cov-type scaled."""
+    if not _NAMING_FLAGS.get():
+        return name if value is None else f"{name}={value!r}"
+    flag = "--" + name.replace("_", "-")
+    if isinstance(value, str):
+        return f'{flag} "{value}"' if " " in value else f"{flag} {value}"
+    return flag
+
+
+def either(in_python: str, on_command_line: str) -> str:
+    """For advice that is more than an option's name."""
+    return on_command_line if _NAMING_FLAGS.get() else in_python
 
 
 def warn(message: str, category: type[Warning]) -> None:

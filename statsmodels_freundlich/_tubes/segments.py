@@ -50,6 +50,9 @@ class Segments:
         """The segment of each element."""
         return np.arange(len(self.counts)).repeat(self.counts)
 
+    def span(self, segment: int) -> slice:
+        return slice(self.starts[segment], self.starts[segment] + self.counts[segment])
+
     def sizes(self, like: Floats) -> Ints:
         """The counts, shaped to broadcast against results for `like`."""
         return self.counts if like.ndim == 1 else self.counts[:, None]
@@ -78,6 +81,10 @@ class Segments:
 
     def min(self, values: Floats) -> Floats:
         return self._reduce(np.minimum, values, np.nan)
+
+    def least(self, values: Floats) -> Floats:
+        """As `min`, passing over NaN."""
+        return self._reduce(np.fmin, values, np.nan)
 
     def max(self, values: Floats) -> Floats:
         return self._reduce(np.maximum, values, np.nan)

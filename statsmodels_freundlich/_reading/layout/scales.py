@@ -18,7 +18,7 @@ CONCENTRATIONS = ("ce", "ci", "nominal")
 MOST_LIKELY = 1.5
 # A volume without a unit is in litres up to here, and a tube holds under this many kilograms.
 _LITRES, _KILOGRAMS = 2.0, 0.1
-_AT_RISK = "KF is 1,000 times off."
+AT_RISK = "KF is 1,000 times off."
 # Organic carbon without a unit is a fraction up to here, and per cent past 1.
 _SURELY_A_FRACTION = 0.1
 
@@ -85,7 +85,7 @@ def find_scales(
             if role == "nominal" or 0.01 < typical["ce"] / typical.get("ci", typical["ce"] * 2) < 2:
                 log.note(text)
             else:
-                log.assume(f"{text} If not, give --unit {role}=UNIT, or {_AT_RISK}")
+                log.assume(f"{text} If not, give --unit {role}=UNIT, or {AT_RISK}")
     if "sorbed" in quantities:
         _check_sorbed(quantities["sorbed"].unit, ce_unit, log)
     if "mass_per_volume" in bare:
@@ -97,7 +97,7 @@ def find_scales(
                 ("--unit", "mass_per_volume=?"),
             )
         else:
-            risk = f" If it is in g/L, give --unit mass_per_volume=g/L, or {_AT_RISK}"
+            risk = f" If it is in g/L, give --unit mass_per_volume=g/L, or {AT_RISK}"
             risk *= "ci" in quantities
             guess(f"M/V has no unit, and is assumed to be in kg/L (the same as g/mL).{risk}")
     if quantities.keys() >= {"mass", "volume"}:
@@ -123,7 +123,7 @@ def _check_sorbed(unit: Unit | None, ce_unit: Unit | None, log: Log) -> None:
     if unit is None and ce_unit is None:
         log.assume(
             "sorbed has no unit, and is assumed to be per kg where ce is per L. If it is per g, "
-            f"give --unit sorbed=mg/g --unit ce=mg/L, or {_AT_RISK}"
+            f"give --unit sorbed=mg/g --unit ce=mg/L, or {AT_RISK}"
         )
     elif unit is None:
         _ask_unit("sorbed", "ce", "mg/kg", log)
@@ -154,7 +154,7 @@ def _check_dose(mass: float, volume: float, bare: set[str], moves_kf: bool, log:
         )
     else:
         assumed, other = ("kg and L", ("g", "L")) if litres else ("g and mL", ("mg", "mL"))
-        risk = f" If they are {' and '.join(other)}, give --unit mass={other[0]} --unit volume={other[1]}, or {_AT_RISK}"
+        risk = f" If they are {' and '.join(other)}, give --unit mass={other[0]} --unit volume={other[1]}, or {AT_RISK}"
         return (
             f"Mass and volume have no units, and are assumed to be {assumed}: M/V is then about "
             f"{ratio:.3g} kg/L.{risk * moves_kf}"
