@@ -19,8 +19,8 @@ def read_file(options: argparse.Namespace) -> pd.DataFrame:
         raise FileError("Nothing is piped in. Give a file's name in place of -.")
     given = {name: getattr(options, name) for name in (*_KEYWORDS, *_FORMAT)}
     given["unit"] = dict(map(_unit_pair, options.unit or ()))
-    request = Request.from_keywords(given, needs_dose=True)
-    return read_as_requested(options.file, request, getattr(options, "arguments", None))
+    request = Request(given, needs_dose=True)
+    return read_as_requested(options.file, request, getattr(options, "arguments", ()))
 
 
 def _unit_pair(text: str) -> tuple[str, str]:

@@ -1,7 +1,5 @@
 """Numbers as people type them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -14,9 +12,8 @@ from .._typing import Floats
 from ..exceptions import FileError
 from .doubts import Log
 from .formats.grids import Cells
-from .text import clean
+from .text import clean, means
 from .units import Unit, factor, split_quantity
-from .vocabulary import means
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+")
@@ -30,24 +27,13 @@ _WRITTEN = {
 }
 
 
-class _DecimalError(FileError):
-    """A cell reads differently under the two decimal marks."""
-
-
 class Numbers(NamedTuple):
+    """A row for each of the table's, with replicates side by side."""
+
     values: Floats
     unit: Unit | None
     #: Where a cell stood for a measurement without a number, its text; else "".
-    marks: Cells
-
-    @classmethod
-    def unmarked(cls, values: Floats, unit: Unit | None) -> Numbers:
-        return cls(values[:, None], unit, np.full((len(values), 1), "", object))
-
-    @property
-    def typical(self) -> float:
-        usable = self.values[np.isfinite(self.values) & (self.values > 0)]
-        return float(np.median(usable)) if len(usable) else np.nan
+    marks: Cells | str = ""
 
 
 def plain_floats(cells: Cells) -> Floats | None:
@@ -66,6 +52,7 @@ def _readings(text: str) -> tuple[dict[str, float], Unit | None]:
     """The value under each decimal mark that makes sense of `text`, and its unit."""
     text = unicodedata.normalize("NFKC", re.sub(r"\s*[x×]\s*10\^?(?=[-+−⁻\d⁰¹²³⁴-⁹])", "e", text))
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.replace("−", "-"))
+    text = re.sub(r" ?(?:±|\+/-) ?[\d.,]+", "", text)
     number, unit = split_quantity(text) or ("", None)
     return {
         mark: float(number.replace("," if mark == "." else ".", "").replace(",", "."))
@@ -104,51 +91,43 @@ def read_numbers(
     cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str], log: Log
 ) -> Numbers:
     """`where` words the place of the cell at a position. A unit in a cell overrides `unit`."""
-    marks = np.full(len(cells), "", object)
-    values = plain_floats(cells) if decimal == "." else None
-    if values is not None:
-        return Numbers(values, unit, marks)
+    if decimal == "." and (values := plain_floats(cells)) is not None:
+        return Numbers(values, unit, np.full(len(cells), "", object))
     codes, distinct = pd.factorize(cells)
-    values, marks = np.full(len(distinct), np.nan), marks[: len(distinct)]
+    values, marks = np.full(len(distinct), np.nan), np.full(len(distinct), "", object)
     plain = re.compile(r"\d+,\d+" if decimal == "," else r"\d+\.\d+" if decimal else r"\d+")
-    faults: dict[type, tuple[int, FileError]] = {}
+    faults: dict[bool, tuple[int, str]] = {}
     for code, cell in enumerate(distinct):
         if not isinstance(cell, str) or plain.fullmatch(cell):
             values[code] = float(str(cell).replace(",", "."))
         elif means(text := clean(cell), "no number"):
             marks[code] = text
         elif text:
-            try:
-                values[code], unit = _read_cell(text, unit, decimal)
-            except FileError as error:
-                faults.setdefault(type(error), (code, error))
-                values[code] = _readings(text)[0].get(".", np.nan)
-    for kind, (code, fault) in faults.items():
-        proposals = [("--decimal", ".")] if kind is _DecimalError else []
+            values[code], unit, fault = _read_cell(text, unit, decimal)
+            if fault:
+                faults.setdefault("--decimal" in fault, (code, f"holds {text[:60]!r}, {fault}"))
+    for decimal_in_doubt, (code, fault) in faults.items():
+        proposals = [("--decimal", ".")] * decimal_in_doubt
         log.ask(f"{where(int(np.argmax(codes == code)))} {fault}", *proposals)
     return Numbers(values[codes], unit, marks[codes])
 
 
-def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None]:
+def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None, str]:
+    """The value, the column's unit, and what is wrong with the cell, if anything."""
     readings, own_unit = _readings(text)
     if not readings:
-        raise FileError(
-            f"holds {text[:60]!r}, which is not a number. Correct it, or empty the cell or write "
-            "n.d. to exclude that tube."
-        )
-    if len(set(readings.values())) > 1 and decimal is None:
-        raise _DecimalError(
-            f"holds {text!r}, which may be {readings['.']:g} or {readings[',']:g}. Give "
-            '--decimal . or --decimal ",".'
-        )
+        remedy = "Correct it, or empty the cell or write n.d. to exclude that tube."
+        return np.nan, unit, f"which is not a number. {remedy}"
     value = readings.get(decimal or ".", next(iter(readings.values())))
+    if len(set(readings.values())) > 1 and decimal is None:
+        remedy = 'Give --decimal . or --decimal ",".'
+        return value, unit, f"which may be {value:g} or {readings[',']:g}. {remedy}"
     if own_unit is None or unit is None:
-        return value, unit or own_unit
+        return value, unit or own_unit, ""
     per = "kg" if "per mass" in (unit.kind, own_unit.kind) else "L"
-    change = factor(own_unit.resolved(per).name, unit.resolved(per).name)
-    if change is None:
-        raise FileError(f"holds {text!r}, but the column is in {unit.name}. Use one unit.")
-    return value * change, unit
+    if change := factor(own_unit.resolved(per).name, unit.resolved(per).name):
+        return value * change, unit, ""
+    return np.nan, unit, f"but the column is in {unit.name}. Use one unit."
 
 
 def read_ratio(cell: str | float) -> float | None:
@@ -165,7 +144,5 @@ def read_quantity(text: str | float) -> tuple[float, Unit | None] | None:
         return ratio, Unit("kg/L", "per volume")
     readings, unit = _readings(clean(text))
     if len(set(readings.values())) > 1 and "," in text:
-        raise FileError(
-            f"{text!r} may be {readings['.']:g} or {readings[',']:g}. Write one of those."
-        )
+        raise FileError(f"{text!r} may be {readings['.']:g} or {readings[',']:g}. Write which.")
     return (next(iter(readings.values())), unit) if readings else None

@@ -1,7 +1,5 @@
 """The entry point for files."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from typing import IO, Any
@@ -16,7 +14,7 @@ from .formats.grids import read_bytes
 from .formats.workbooks import is_workbook, read_workbook
 from .layout.sheets import choose_sheets, find_layouts
 from .request import Request
-from .tubes.joining import join
+from .tubes.frame import join
 
 Names = str | Sequence[str] | None
 
@@ -54,8 +52,8 @@ def read_tubes(
     Parameters
     ----------
     path : path or file
-        "-" is standard input. The limits are 100 MB, packed or unpacked, and 20 million cells in
-        a sheet.
+        "-" is standard input. The main limits are 100 MB, packed or unpacked, 2 million rows and
+        10 million filled cells.
     sheet : str or list of str, optional
         By default every visible sheet that holds a table, each a group of its own.
     by : str or list of str, optional
@@ -125,15 +123,13 @@ def read_tubes(
     given |= {"organic_carbon": organic_carbon, "solution": solution, "ignore": ignore}
     rows = {"sheet": sheet, "by": by, "where": where, "extracted": extracted, "unit": unit}
     text = {"decimal": decimal, "encoding": encoding, "separator": separator}
-    tubes = read_as_requested(path, Request.from_keywords({**given, **rows, **text}))
+    tubes = read_as_requested(path, Request({**given, **rows, **text}))
     for message in tubes.attrs["warnings"]:
         warn(message, ReadingWarning)
     return tubes
 
 
-def read_as_requested(
-    path: Any, request: Request, arguments: Sequence[str] | None = None
-) -> pd.DataFrame:
+def read_as_requested(path: Any, request: Request, arguments: Sequence[str] = ()) -> pd.DataFrame:
     """Go from bytes to cells, to layouts, to tubes. `arguments` are those of the command line."""
     log, content = Log(), read_bytes(path)
     if is_workbook(content):

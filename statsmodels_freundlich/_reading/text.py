@@ -1,9 +1,11 @@
-"""Cells as text, free of the differences that nobody meant."""
-
-from __future__ import annotations
+"""Cells as text, free of the differences that nobody meant, and their words in vocabulary.ini."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from configparser import ConfigParser
+from functools import cache, lru_cache
+from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,8 @@ import pandas as pd
 from .formats.grids import Cells
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+VOCABULARY = ConfigParser(interpolation=None)
+VOCABULARY.read_string((resources.files(__package__) / "vocabulary.ini").read_text("utf-8"))
 
 
 def clean(cell: Any) -> str:
@@ -28,6 +32,11 @@ def fold(cell: Any) -> str:
     return unicodedata.normalize("NFKC", clean(cell)).casefold()
 
 
+def plain(cell: Any) -> str:
+    """The start of a cell, in lower case and without accents."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", fold(cell)[:200]))
+
+
 def as_labels(cells: Cells) -> pd.Series:
     """Labels that differ only in case or spaces take their first spelling; empty ones are NA."""
     codes, distinct = pd.factorize(cells)
@@ -37,3 +46,26 @@ def as_labels(cells: Cells) -> pd.Series:
         whole = pd.array([label and int(label) for label in labels], "Int64")
         return pd.Series(whole.take(codes) if None in labels else np.array(whole, np.int64)[codes])
     return pd.Series(pd.Series(labels).array.take(codes))
+
+
+@cache
+def pattern(*meanings: str) -> re.Pattern[str]:
+    """What fully matches a `plain` word with any of these meanings."""
+    lists = [each for meaning in meanings for each in VOCABULARY[meaning].items()]
+    known = (f".*{e}.*" if language == "zh" else e for language, own in lists for e in own.split())
+    return re.compile(f"(?:{'|'.join(known)})")
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> tuple[str, ...]:
+    parted = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    return tuple(re.findall(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+", parted))
+
+
+def mentions(words: Iterable[str], *meanings: str) -> bool:
+    return any(map(pattern(*meanings).fullmatch, words))
+
+
+def means(cell: Any, *meanings: str) -> bool:
+    """Whether the whole cell has one of these meanings."""
+    return mentions([plain(cell)], *meanings)

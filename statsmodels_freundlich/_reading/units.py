@@ -1,15 +1,12 @@
 """Units as labs write them. Spellings are recognised here; pint does the conversions."""
 
-from __future__ import annotations
-
 import functools
 import re
 from typing import Any, NamedTuple
 
 from .._messages import require
 from ..exceptions import FileError
-from .text import clean, fold
-from .vocabulary import entries
+from .text import VOCABULARY, clean, fold
 
 _VOLUME = r"[mudc]?l|[cd]?m\^?-?3|cc"
 _MASS = r"[kmun]?g"
@@ -20,7 +17,8 @@ _COMPOUND = re.compile(
     rf"(?P<top>{_AMOUNT}|{_VOLUME})(?:(?:[ _-]?[a-z][a-z0-9.-]{{0,7}})??{_PER})?"
     rf"(?P<bottom>{_VOLUME}|{_MASS})(?:\s?\^?-1)?(?: (?:soil|sediment|sorbent|d\.?[wm]\.?))?"
 )
-_SIGNS = {"[−–]": "-", "∕": "/", r"\(\+\)": ""}
+_SPELLINGS = {"|".join(own.split()): symbol for symbol, own in VOCABULARY["unit spelling"].items()}
+_SPELLINGS |= {"[−–]": "-", "∕": "/", r"\(\+\)": ""}
 _SPELT = {"l": "L", "bq": "Bq", "ci": "Ci", "cc": "mL"}
 # What ppm, ppb and ppt are a part of in a litre of water, or in a kilogram of sorbent.
 _PARTS = {"ppm": "mg", "ppb": "ug", "ppt": "ng"}
@@ -32,23 +30,18 @@ class Unit(NamedTuple):
     name: str
     kind: str
 
-    def resolved(self, per: str) -> Unit:
+    def resolved(self, per: str) -> "Unit":
         """Spell out ppm and its kin, as so much `per` "L" or "kg"."""
         if self.kind != "parts":
             return self
         return Unit(f"{_PARTS[self.name]}/{per}", "per volume" if per == "L" else "per mass")
 
 
-@functools.cache
-def _spellings() -> dict[str, str]:
-    return {"|".join(words): symbol for symbol, words in entries("unit spelling").items()} | _SIGNS
-
-
 @functools.lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, in any letter case, or None."""
     spelt = fold(text).strip("()[]{} ").removeprefix("in ")
-    for pattern, symbol in _spellings().items():
+    for pattern, symbol in _SPELLINGS.items():
         spelt = re.sub(pattern, symbol, spelt)
     if re.fullmatch(r"(?:wt\.? ?)?%(?: ?w/w)?", spelt):
         return Unit("%", "fraction")
@@ -102,10 +95,7 @@ def split_quantity(text: str) -> tuple[str, Unit | None] | None:
 
 
 def known_unit(role: str, text: str) -> Unit:
-    unit = parse_unit(text)
-    if unit is None:
-        raise FileError(
-            f"The unit {text!r} for {role} is unknown. Write it like g, mL, ug/L, mmol/L, Bq/mL, "
-            "mg/kg or %."
-        )
-    return unit
+    if unit := parse_unit(text):
+        return unit
+    known = "g, mL, ug/L, mmol/L, Bq/mL, mg/kg or %"
+    raise FileError(f"The unit {text!r} for {role} is unknown. Write it like {known}.")

@@ -1,31 +1,26 @@
 """Where no header names a quantity, find what to propose from units, numbers and titles."""
 
-from __future__ import annotations
-
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from ..doubts import UNKNOWN, Proposal, flag
+from ..doubts import Proposal, flag
 from ..numbers import is_number, read_ratio
 from ..text import clean
 from ..units import factor, parse_unit
 from .headers import DOSE_UNITS, KINDS, is_of_something_else, parse_header
 from .table import Table
 
+Columns = dict[str, tuple[int, ...]]
 _QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
 
 
 def _measured(table: Table, columns: Sequence[int]) -> list[int]:
     """Those of `columns` whose numbers may be a quantity of the tubes."""
-    return [
-        column
-        for column in columns
-        if (header := table.headers[column]).text and table.has_numbers(column)
-        if not (header.is_derived or header.condition or is_of_something_else(header))
-        if not header.mentions("other subject")
-    ]
+    headed = (c for c in columns if table.name(c) and not is_of_something_else(table.headers[c]))
+    return [column for column in headed if table.has_numbers(column)]
 
 
 def sorbed_amounts(table: Table, columns: Sequence[int]) -> list[int]:
@@ -34,14 +29,12 @@ def sorbed_amounts(table: Table, columns: Sequence[int]) -> list[int]:
         column
         for column in _measured(table, columns)
         if (unit := table.headers[column].unit) and unit.kind == "per mass"
-        if not re.match(r"\w*(L|\^3)/", unit.name)
+        if not re.match(r"\w*(L|\^3)/", unit.name) and "/" not in table.headers[column].name
         if len(set(table.cells[:, column])) > 0.6 * len(table.rows)
     ]
 
 
-def concentrations(
-    table: Table, columns: Sequence[int], known: Mapping[str, tuple[int, ...]]
-) -> dict[str, tuple[int, ...]]:
+def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Columns:
     """The likeliest ci and ce, of which ci is the greater."""
     headers, measured = table.headers, _measured(table, columns)
     with_unit = [c for c in measured if (u := headers[c].unit) and u.kind in KINDS["ce"]]
@@ -64,26 +57,16 @@ def concentrations(
 
 def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> list[Proposal]:
     """What may give the `missing` mass or volume: a column, or a value above the table."""
-    found: dict[str, str] = {}
-    for column in _measured(table, columns):
-        if unit := table.headers[column].unit:
-            role = "mass_per_volume" if unit.name in DOSE_UNITS else unit.kind
-            found.setdefault(role, table.name(column))
+    offers = [(table.name(c), table.headers[c].unit) for c in _measured(table, columns)]
     for row in table.preamble:
         cells = [clean(cell) for cell in row if clean(cell)]
-        # "Mass (g)" beside "5" says the same as "5 g".
-        stated = [
-            f"{cell} {unit.name}"
-            for label, cell in zip(cells, cells[1:], strict=False)
-            if is_number(cell) and (unit := parse_header(label.rstrip(":= ")).unit)
-        ]
-        for number, symbol in _QUANTITY.findall(" ".join([*cells, *stated])):
-            if unit := parse_unit(symbol):
-                role = "mass_per_volume" if unit.name in DOSE_UNITS else unit.kind
-                found.setdefault(role, f"{number} {unit.name}")
-        for ratio in filter(read_ratio, re.findall(r"\b1 ?: ?[1-9][\d.]*\b(?!:)", " ".join(cells))):
-            found.setdefault("mass_per_volume", ratio)
-    if len(missing) == 2 and "mass_per_volume" in found and not found.keys() >= {*missing}:
-        return [("--mass-per-volume", found["mass_per_volume"])]
-    blanks = {"mass": f"{UNKNOWN} g", "volume": f"{UNKNOWN} mL"}
-    return [(flag(role), found.get(role, blanks[role])) for role in missing]
+        for label, cell in pairwise(cells):  # "Mass (g)" beside "5" says the same as "5 g"
+            if is_number(cell) and (unit := parse_header(label.rstrip(":= ")).unit):
+                offers.append((f"{cell} {unit.name}", unit))
+        offers += [(f"{n} {u}", parse_unit(u)) for n, u in _QUANTITY.findall(" ".join(cells))]
+        ratios = re.findall(r"\b1 ?: ?[1-9][\d.]*\b(?!:)", " ".join(cells))
+        offers += [(ratio, parse_unit("kg/L")) for ratio in ratios if read_ratio(ratio)]
+    found = {"ratio" if u.name in DOSE_UNITS else u.kind: text for text, u in offers[::-1] if u}
+    if len(missing) == 2 and "ratio" in found and not found.keys() >= {*missing}:
+        return [("--mass-per-volume", found["ratio"])]
+    return [(flag(role), found.get(role, "? g" if role == "mass" else "? mL")) for role in missing]

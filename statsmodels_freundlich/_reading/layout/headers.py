@@ -7,9 +7,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ..text import clean, fold
+from ..text import clean, fold, means, mentions, words_of
 from ..units import Unit, parse_unit
-from ..vocabulary import means, mentions, words_of
 
 # The roles in order of precedence, each with the kinds of unit that it can have.
 _CONCENTRATION = ("per volume", "parts")
@@ -26,6 +25,8 @@ KINDS = {
 _WITH_UNIT = {"mass": "weighed", "volume": "poured", "mass_per_volume": "suspended"}
 #: In mg/L, a dose may be the solute's.
 DOSE_UNITS = ("g/L", "g/mL", "kg/L")
+NOT_ADSORPTION = "desorption starts from a loaded sorbent, which the balance of ci and ce omits"
+_UNCERTAIN = re.compile(r"^(?:±|\+/-|[usδΔ] ?\()|\d ?% ?CI\b|\bCI ?9\d")
 _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 # What changes a unit that it stands beside, and slashes that are in none.
 _MULTIPLIER = re.compile(r"(?<![a-z])[x×*] ?\d|\d ?[x×]|\bper\b|(?<![.,\d])10+\b|\de|/", re.I)
@@ -41,6 +42,8 @@ class Header(NamedTuple):
     unit: Unit | None
     #: What looks like a unit but is none that we know.
     strange_unit: str | None = None
+    #: The column is not the file's, but was made from what it says.
+    made: bool = False
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -58,14 +61,13 @@ class Header(NamedTuple):
     @property
     def is_volume_per_mass(self) -> bool:
         first = next((word for word in self.words if means(word, "liquid", "solid")), "")
-        return means(first, "liquid") or bool(
-            re.match("ls|vm|solution|liquid", "".join(self.words))
-        )
+        starts = "".join(self.words).startswith(("ls", "vm", "solution", "liquid"))
+        return starts or means(first, "liquid")
 
     @property
     def is_derived(self) -> bool:
         """Whether it holds an uncertainty, or a result of the tubes."""
-        return self.mentions("uncertainty", "computed") or self.name.startswith(("±", "+/-"))
+        return self.mentions("uncertainty", "computed") or bool(_UNCERTAIN.search(self.name))
 
     @property
     def is_desorption(self) -> bool:
@@ -89,11 +91,6 @@ class Header(NamedTuple):
         return "time" if re.fullmatch(r"t[ _/]+[hd]", fold(name)) else None
 
     @property
-    def counts_conditions(self) -> bool:
-        """Whether its number is that of a soil or a day, as in "Ce day 2", not of a replicate."""
-        return bool(self.replicate and mentions(self.replicate[0].words[-1:], "isotherm", "step"))
-
-    @property
     def symbol(self) -> str | None:
         """The role of which the whole name is the symbol."""
         whole = "".join(word for word in self.words if not means(word, "mean"))
@@ -108,9 +105,7 @@ class Header(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def _role(header: Header) -> str | None:
     words, kind = header.words, header.unit and header.unit.kind
-    if header.is_derived or mentions(words, "other subject") or (header.condition and not kind):
-        return None
-    if mentions(words, "time", "temperature") or is_of_something_else(header):
+    if is_of_something_else(header):
         return None
     if mentions(words, "dose") and header.unit and header.unit.name in DOSE_UNITS:
         return "mass_per_volume"
@@ -124,17 +119,16 @@ def _role(header: Header) -> str | None:
 
 
 def is_of_something_else(header: Header) -> bool:
-    """Whether it is a mass or a volume, but that of a vessel, an aliquot or the sorbent's pores."""
+    """Whether it is a result or a condition, or measures a vessel, an aliquot or the pores."""
     words, kind = header.words, header.unit and header.unit.kind
     mass, volume = (kind == role or mentions(words, role) for role in ("mass", "volume"))
+    of_sorbent = mentions(words, "property") and not mentions(words, *_WITH_UNIT.values())
     return (
-        (volume and mentions(words, "portion"))
+        (header.is_derived or mentions(words, "other subject", "time", "temperature"))
+        or (bool(header.condition) and not kind)
+        or (volume and mentions(words, "portion"))
         or (mass and mentions(words, "vessel") and not mentions(words, "within"))
-        or (
-            (volume or mass)
-            and mentions(words, "property")
-            and not mentions(words, *_WITH_UNIT.values())
-        )
+        or ((volume or mass) and of_sorbent)
     )
 
 

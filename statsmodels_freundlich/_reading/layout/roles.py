@@ -1,22 +1,21 @@
 """Decide which column, or which fixed value, stands for each quantity."""
 
-from __future__ import annotations
-
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._messages import listing
 from ...exceptions import FileError
-from ..doubts import UNKNOWN, Log, flag, typed
+from ..doubts import Log, flag, typed
 from ..numbers import read_quantity, read_ratio
 from ..request import ROLES, Request
-from ..text import fold
+from ..text import fold, mentions
 from ..units import Unit, factor
 from . import guesses
 from .side_by_side import EACH_COLUMN
 from .table import Table
+
+_APART = ("--by", EACH_COLUMN)
 
 
 class Source(NamedTuple):
@@ -30,10 +29,8 @@ class Source(NamedTuple):
     recovered: bool = False
 
 
-def assign_roles(
-    table: Table, request: Request, ignored: Collection[int], log: Log
-) -> tuple[dict[str, Source], Source | None]:
-    """The source of each role, and that of a sorbed amount which the file has as well as ci."""
+def assign_roles(table: Table, request: Request, ignored: set[int], log: Log) -> dict[str, Source]:
+    """The source of each role. A sorbed amount beside ci is there to check the balance."""
     sources = {role: _asked(table, role, choice, log) for role, choice in request.roles.items()}
     used = {*ignored, *(column for source in sources.values() for column in source.columns)}
     free = [c for c, h in enumerate(table.headers) if c not in used and not h.is_desorption]
@@ -55,30 +52,36 @@ def assign_roles(
         candidates["nominal"] = []
     if "ci" not in sources or request.extracted:
         recognise("sorbed")
-    available = [role in sources or bool(candidates[role]) for role in ("mass", "volume")]
+    weighed = all(role in sources or candidates[role] for role in ("mass", "volume"))
+    weighed = weighed or "mass" in sources or "volume" in sources
     if request.extracted:
         sources = {r: s for r, s in sources.items() if r in ("ce", "sorbed", "organic_carbon")}
     else:
         recognise("nominal")
-        if "mass_per_volume" not in sources and (
-            all(available)
-            or {"mass", "volume"} & sources.keys()
-            or not recognise("mass_per_volume")
-        ):
+        if "mass_per_volume" not in sources and (weighed or not recognise("mass_per_volume")):
             recognise("mass")
             recognise("volume")
     if len(candidates["organic_carbon"]) > 1 and "organic_carbon" not in sources:
-        log.note("Several columns may be organic carbon; for KFoc, give --organic-carbon.")
+        log.notes.append("Several columns may be organic carbon; for KFoc, give --organic-carbon.")
     else:
         recognise("organic_carbon")
     unknown = [c for c in free if not table.headers[c].role]
     amounts = candidates["sorbed"] or guesses.sorbed_amounts(table, unknown)
-    _complete(table, sources, unknown, amounts, request.extracted, log)
+    lacking = [] if {"ci", "sorbed"} & sources.keys() else ["sorbed" if request.extracted else "ci"]
+    if lacking or "ce" not in sources:
+        known = {role: source.columns for role, source in sources.items()}
+        found = guesses.concentrations(table, unknown, known) | {"sorbed": tuple(amounts[:1])}
+        if lacking and not found["ci"] and amounts:
+            lacking = ["sorbed"]
+        elif balanced and "sorbed" in sources and found["ci"]:
+            lacking = ["ci"]
+        likely = {role: found[role] for role in lacking + ["ce"] * ("ce" not in sources)}
+        _ask_for(table, likely, log)
+        sources |= {role: Source(own[:1], np.nan, asked=True) for role, own in likely.items()}
     _check_columns(table, sources, log)
-    check = None
     if amounts and "sorbed" not in sources:
-        check = Source(_choose(table, "sorbed", amounts, sources["ce"].columns, Log()))
-    return {role: sources[role] for role in ROLES if role in sources}, check
+        sources["sorbed"] = Source(_choose(table, "sorbed", amounts, (), Log()))
+    return {role: sources[role] for role in ROLES if role in sources}
 
 
 def _can_be(role: str, table: Table, column: int) -> bool:
@@ -92,11 +95,9 @@ def _asked(table: Table, role: str, choice: Any, log: Log) -> Source:
         return Source(_choose(table, role, columns, (), log), asked=True)
     if isinstance(choice, str | int | float) and (quantity := read_quantity(choice)):
         if role in ("ce", "sorbed"):
-            raise FileError(
-                f"{flag(role)} must name a column, and there is none called {choice!r}."
-            )
+            raise FileError(f"{flag(role)} must name a column, and none is called {choice!r}.")
         return Source((), *quantity, asked=True)
-    if isinstance(choice, str) and (choice[:1].isdigit() or choice.startswith(UNKNOWN)):
+    if isinstance(choice, str) and (choice[:1].isdigit() or choice.startswith("?")):
         raise FileError(
             f"{flag(role)} {choice!r} is neither a column nor a number with a known unit, such as "
             '"5 g", "25 mL" or "1 mg/L".'
@@ -118,18 +119,14 @@ def _choose(
     reasons = {c: _adds_nothing(table, role, best, c) for c in columns if c != best}
     if all(reasons.values()):
         for column, reason in reasons.items():
-            log.note(f"{table.name(best)!r} was taken for {role}: {table.name(column)!r} {reason}.")
+            taken, other = table.name(best), table.name(column)
+            log.notes.append(f"{taken!r} was taken for {role}: {other!r} {reason}.")
         return (best,)
-    text = (
-        f"More than one column could be {role}: {listing([repr(table.name(c)) for c in columns])}. "
-        f"Choose with {flag(role)} COLUMN, or {flag(role)} A,B,C if they are replicates."
-    )
-    apart = ("--by", EACH_COLUMN)
-    if role != "ce":
-        log.ask(text, (flag(role), table.name(best)))
-    else:
-        proposal = ("--ce", table.name(best)) if headers[best].symbol else apart
-        log.ask(f"{text} {typed(apart)} fits each as an isotherm of its own.", proposal)
+    text = f"More than one column could be {role}: {table.listed(columns)}. Choose with "
+    text += f"{flag(role)} COLUMN, or {flag(role)} A,B,C if they are replicates."
+    text += f" {typed(_APART)} fits each as an isotherm of its own." * (role == "ce")
+    apart = role == "ce" and not headers[best].symbol
+    log.ask(text, _APART if apart else (flag(role), table.name(best)))
     return (best,)
 
 
@@ -139,7 +136,9 @@ def _as_replicates(table: Table, columns: list[int]) -> tuple[int, ...]:
     if len({fold(h.text) for h in headers}) == 1 and columns[-1] - columns[0] < len(columns):
         return tuple(columns)
     order = [number for _, number in numbered]
-    counted = sorted(order) == list(range(1, len(columns) + 1)) and not headers[0].counts_conditions
+    counted = sorted(order) == list(range(1, len(columns) + 1))
+    # The number in "Ce day 2" or "Ce soil 2" is not that of a replicate.
+    counted = counted and not mentions(numbered[0][0].words[-1:], "isotherm", "step")
     if counted and len({fold(stem.name) for stem, _ in numbered}) == 1:
         return tuple(column for _, column in sorted(zip(order, columns, strict=True)))
     return ()
@@ -161,46 +160,20 @@ def _adds_nothing(table: Table, role: str, best: int, other: int) -> str | None:
             return "is the same in another unit"
     # A second mass or volume may be small and still the right one.
     small = 0.2 if role in ("ci", "ce") else 0.01
-    qualified = set(own.words) < set(its.words) and not its.replicate and own.unit == its.unit
+    qualified = {*own.words} < {*its.words} and not its.replicate and its.unit in (own.unit, None)
     if qualified and ratios.max() < small and not its.mentions("isotherm", "mean"):
         return "is small enough to be its uncertainty"
     return None
 
 
-def _complete(
-    table: Table,
-    sources: dict[str, Source],
-    unknown: list[int],
-    amounts: list[int],
-    extracted: bool,
-    log: Log,
-) -> None:
-    """Ask for ce, and for ci or the sorbed amount, and go on with the likeliest columns."""
-    missing = ["ce"] * ("ce" not in sources)
-    if not {"ci", "sorbed"} & sources.keys():
-        missing.insert(0, "sorbed" if extracted else "ci")
-    if not missing:
-        return
-    known = {role: source.columns for role, source in sources.items()}
-    found = guesses.concentrations(table, unknown, known) | {"sorbed": tuple(amounts[:1])}
-    if missing[0] == "ci" and not found.get("ci") and amounts:
-        missing[0] = "sorbed"
-    elif "sorbed" in sources and not sources["sorbed"].asked and found.get("ci"):
-        missing.insert(0, "ci")
-        del sources["sorbed"]
-    names = {r: ",".join(map(table.name, found.get(r, ()))) or UNKNOWN for r in missing}
-    proposals = [(flag(role), name) for role, name in names.items()]
-    columns = listing([repr(header.text) for header in table.headers if header.text], 25)
-    text = (
-        f"No column is recognised as {' or '.join(missing)}. Give "
-        f"{' and '.join(map(flag, missing))}, from {columns}."
-    )
-    if len(found.get("ce", ())) > 1 and "ce" in missing:
-        proposals.append(("--by", EACH_COLUMN))
-        text += f" If {names['ce']} are replicates, leave out {typed(proposals[-1])}."
+def _ask_for(table: Table, likely: guesses.Columns, log: Log) -> None:
+    proposals = [(flag(r), ",".join(map(table.name, own)) or "?") for r, own in likely.items()]
+    text = f"No column is recognised as {' or '.join(likely)}. Give "
+    text += f"{' and '.join(map(flag, likely))}, from {table.listed()}."
+    if len(likely.get("ce", ())) > 1:
+        proposals.append(_APART)
+        text += f" If {table.listed(likely['ce'])} are replicates, leave out {typed(_APART)}."
     log.ask(text, *proposals)
-    for role in missing:
-        sources[role] = Source(found.get(role, ())[:1], np.nan, asked=True)
 
 
 def _check_columns(table: Table, sources: dict[str, Source], log: Log) -> None:

@@ -1,9 +1,6 @@
-"""Give every quantity a unit and a factor to the model's, and say where that is a guess."""
+"""Bring every quantity to the model's unit, and say where that is a guess."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Collection
 
 import numpy as np
 
@@ -13,163 +10,129 @@ from ..doubts import Log, flag
 from ..numbers import Numbers
 from ..units import Unit, factor
 
-CONCENTRATIONS = ("ce", "ci", "nominal")
+Quantities = dict[str, Numbers]
+DOSE, _CONCENTRATIONS = ("mass", "volume", "mass_per_volume"), ("ce", "ci", "nominal")
 # Without units, a typical M/V past this is far more likely g over L, or V/M, than a slurry.
 MOST_LIKELY = 1.5
 # A volume without a unit is in litres up to here, and a tube holds under this many kilograms.
-_LITRES, _KILOGRAMS = 2.0, 0.1
+LITRES, _KILOGRAMS = 2.0, 0.1
 AT_RISK = "KF is 1,000 times off."
-# Organic carbon without a unit is a fraction up to here, and per cent past 1.
-_SURELY_A_FRACTION = 0.1
 
 
-class Scale(NamedTuple):
-    factor: float = 1.0
-    #: The file has V/M.
-    inverse: bool = False
-
-    def __call__(self, values: Floats) -> Floats:
-        return 1 / (values * self.factor) if self.inverse else values * self.factor
+def has_dose(roles: Collection[str]) -> bool:
+    return "mass_per_volume" in roles or {"mass", "volume"} <= {*roles}
 
 
-def concentration_unit(quantities: Mapping[str, Numbers]) -> Unit | None:
-    units = (quantities[role].unit for role in CONCENTRATIONS if role in quantities)
+def concentration_unit(quantities: Quantities) -> Unit | None:
+    units = (quantities[role].unit for role in _CONCENTRATIONS if role in quantities)
     return next((unit.resolved("L") for unit in units if unit), None)
 
 
-def scale_of(role: str, unit: Unit | None, ce_unit: Unit | None) -> Scale | None:
-    """To `ce_unit`, its amount per kg, kg, L, kg/L or a fraction; None if there is no way."""
-    if unit is None:
-        return Scale()
+def converted(role: str, numbers: Numbers, ce_unit: Unit | None) -> Floats | None:
+    """In `ce_unit`, its amount per kg, kg, L, kg/L or as a fraction; None if there is no way."""
+    if (unit := numbers.unit) is None:
+        return numbers.values
     inverse = role == "mass_per_volume" and unit.kind == "per mass"
     target = {
-        **dict.fromkeys(CONCENTRATIONS, ce_unit and ce_unit.name),
         "sorbed": ce_unit and f"{ce_unit.name}*L/kg",
         "mass": "kg",
         "volume": "kg" if unit.kind == "mass" else "L",
         "mass_per_volume": "L/kg" if inverse else "kg/L",
         "organic_carbon": "fraction",
-    }[role]
+    }.get(role, ce_unit and ce_unit.name)
     per = "kg" if role in ("sorbed", "organic_carbon") else "L"
-    change = target and factor(unit.resolved(per).name, target)
-    return Scale(change, inverse) if change else None
+    if not (change := target and factor(unit.resolved(per).name, target)):
+        return None
+    return 1 / (numbers.values * change) if inverse else numbers.values * change
 
 
-def find_scales(
-    quantities: Mapping[str, Numbers], ce_unit: Unit | None, surely_per_volume: bool, log: Log
-) -> dict[str, Scale]:
-    """`surely_per_volume` says that a ratio was named as M/V, and so is not its inverse."""
-    if ce_unit is not None and ce_unit.kind != "per volume":
-        log.ask(f"{ce_unit.name} is no concentration. Check --ce and --ci, or give --unit.")
-        return {}
-    scales = {}
+def row_means(quantities: Quantities) -> dict[str, Floats]:
+    """One value a row, converted where that can be done; and as "ratio", what is known of M/V."""
+    unit, own = concentration_unit(quantities), {}
     for role, numbers in quantities.items():
-        scales[role] = (scale := scale_of(role, numbers.unit, ce_unit)) or Scale()
-        if scale is None and numbers.unit and (ce_unit or role != "sorbed"):
-            to = (
-                f" to go with ce in {ce_unit.name}"
-                if ce_unit and role in (*CONCENTRATIONS, "sorbed")
-                else ""
-            )
-            log.ask(
-                f"{role} is in {numbers.unit.name}, which cannot be converted{to}. Check "
-                f"{flag(role)}, convert it in the file, or give --unit {role}=UNIT."
-            )
-    typical = {role: float(scales[role](np.array(n.typical))) for role, n in quantities.items()}
-    bare = {role for role, numbers in quantities.items() if numbers.unit is None}
-    # With the sorbed amount given, M/V only sets the weights.
-    guess = log.assume if "ci" in quantities else log.note
-    for role in (role for role in CONCENTRATIONS if role in bare):
-        if ce_unit:
-            text = f"{role} has no unit, and is assumed to be in {ce_unit.name}."
-            if role == "nominal" or 0.01 < typical["ce"] / typical.get("ci", typical["ce"] * 2) < 2:
-                log.note(text)
-            else:
-                log.assume(f"{text} If not, give --unit {role}=UNIT, or {AT_RISK}")
-    if "sorbed" in quantities:
-        _check_sorbed(quantities["sorbed"].unit, ce_unit, log)
+        values = numbers.values if (found := converted(role, numbers, unit)) is None else found
+        own[role] = np.nansum(values, 1) / np.count_nonzero(~np.isnan(values), 1)
+    ratio = own.get("mass", np.ones(len(own["ce"]))) / own.get("volume", 1)
+    return own | {"ratio": own.get("mass_per_volume", ratio)}
+
+
+def typical(values: Floats) -> float:
+    usable = values[np.isfinite(values) & (values > 0)]
+    return float(np.median(usable)) if len(usable) else np.nan
+
+
+def convert(quantities: Quantities, unit: Unit | None, named: bool, log: Log) -> dict[str, Floats]:
+    """`unit` is that for ce. A ratio that was `named` as M/V is not its inverse."""
+    if unit is not None and unit.kind != "per volume":
+        log.ask(f"{unit.name} is no concentration. Check --ce and --ci, or give --unit.")
+        return {role: numbers.values for role, numbers in quantities.items()}
+    values = {}
+    for role, numbers in quantities.items():
+        values[role] = numbers.values if (own := converted(role, numbers, unit)) is None else own
+        if own is None and numbers.unit and (unit or role != "sorbed"):
+            to = f" to go with {unit.name}" if unit and role in ("sorbed", *_CONCENTRATIONS) else ""
+            text = f"{role} is in {numbers.unit.name}, which cannot be converted{to}."
+            log.ask(f"{text} Check {flag(role)}, convert it, or give --unit {role}=UNIT.")
+    size = {role: typical(own) for role, own in values.items()}
+    bare = [role for role, numbers in quantities.items() if numbers.unit is None]
+
+    def guess(text: str, other: str, units: str, risky: bool = "ci" in values) -> None:
+        """With the sorbed amount given, M/V only sets the weights, and is no risk."""
+        risk = f"{text} If {other}, give --unit {units.replace(' ', ' --unit ')}, or {AT_RISK}"
+        log.assume(risk) if risky else log.notes.append(text)
+
+    for role in (role for role in bare if role in _CONCENTRATIONS and unit):
+        odd = role != "nominal" and "ci" in size and not 0.01 < size["ce"] / size["ci"] < 2
+        text = f"{role} has no unit, and is assumed to be in {unit and unit.name}."
+        guess(text, "not", f"{role}=UNIT", odd)
+    if "sorbed" in bare and unit is None:
+        text = "sorbed has no unit, and is assumed to be per kg where ce is per L."
+        guess(text, "it is per g", "sorbed=mg/g ce=mg/L", True)
+    elif "sorbed" in bare or ("sorbed" in values and unit is None):
+        _ask_unit(*(("sorbed", "mg/kg") if unit else ("ce", "mg/L")), log)
     if "mass_per_volume" in bare:
-        ratio = typical["mass_per_volume"]
-        if ratio > (MOST_RATIO / 2 if surely_per_volume else MOST_LIKELY):
-            log.ask(
-                f"M/V is about {ratio:.3g} and has no unit; as kg/L that is no slurry. Give its "
-                "unit: --unit mass_per_volume=g/L, or L/kg if 5 stands for 1:5.",
-                ("--unit", "mass_per_volume=?"),
-            )
+        if (ratio := size["mass_per_volume"]) > (MOST_RATIO / 2 if named else MOST_LIKELY):
+            text = f"M/V is about {ratio:.3g} and has no unit; as kg/L that is no slurry. Give its "
+            text += "unit: --unit mass_per_volume=g/L, or L/kg if 5 stands for 1:5."
+            log.ask(text, ("--unit", "mass_per_volume=?"))
         else:
-            risk = f" If it is in g/L, give --unit mass_per_volume=g/L, or {AT_RISK}"
-            risk *= "ci" in quantities
-            guess(f"M/V has no unit, and is assumed to be in kg/L (the same as g/mL).{risk}")
-    if quantities.keys() >= {"mass", "volume"}:
-        if (unit := quantities["volume"].unit) and unit.kind == "mass":
-            log.note("The volume is a weight, and is taken as water: 1 g = 1 mL.")
-        if text := _check_dose(typical["mass"], typical["volume"], bare, "ci" in quantities, log):
-            guess(text)
+            text = "M/V has no unit, and is assumed to be in kg/L (the same as g/mL)."
+            guess(text, "it is in g/L", "mass_per_volume=g/L")
+    if "mass" in values and "volume" in values:
+        if (own_unit := quantities["volume"].unit) and own_unit.kind == "mass":
+            log.notes.append("The volume is a weight, and is taken as water: 1 g = 1 mL.")
+        mass, volume = size["mass"], size["volume"]
+        litres, ratio = volume <= LITRES, mass / volume
+        m, v = ("g", "L") if litres else ("mg", "mL")
+        if "mass" not in bare and "volume" not in bare:
+            if ratio > MOST_RATIO:
+                text = f"M/V comes to {ratio:.3g} kg/L, which is no slurry."
+                log.ask(f"{text} Check --mass and --volume, and their units.")
+        elif "volume" not in bare:
+            _ask_unit("mass", "mg" if ratio > 1000 * MOST_LIKELY else "g", log)
+        elif "mass" not in bare:
+            _ask_unit("volume", v, log)
+        elif ratio > MOST_LIKELY or (volume < 1 and mass >= _KILOGRAMS):
+            looks = "grams over litres" if litres else "milligrams over millilitres"
+            text = f"Mass and volume have no units, and {mass:.3g} in {volume:.3g} looks like "
+            text += f"{looks}. Give the units, such as --unit mass={m} --unit volume={v}."
+            log.ask(text, ("--unit", f"mass={m}"), ("--unit", f"volume={v}"))
+        else:
+            text = f"Mass and volume have no units, and are assumed to be {'k' * litres}g and {v}: "
+            text += f"M/V is then about {ratio:.3g} kg/L."
+            guess(text, f"they are {m} and {v}", f"mass={m} volume={v}")
     if "organic_carbon" in bare:
-        del scales["organic_carbon"]
-        scales |= _carbon(quantities["organic_carbon"], log)
-    return scales
+        most = np.nanmax(carbon := values.pop("organic_carbon"), initial=0)
+        text = "its values leave that in doubt, so there is no KFoc. Give --unit organic_carbon=% "
+        text += "(or fraction, or g/kg)"
+        if most <= 0.1 or 1 < most <= 100:
+            values["organic_carbon"] = carbon / (100 if most > 1 else 1)
+            text = f"is assumed to be {'in per cent' if most > 1 else 'a fraction'}"
+        log.notes.append(f"Organic carbon has no unit, and {text}.")
+    return values
 
 
-def _ask_unit(role: str, other: str, likely: str, log: Log) -> None:
-    log.ask(
-        f"{other} has a unit but {role} has none, and a guess could put KF 1,000 times off. Put "
-        f"the unit in the header or after the number, or give it, as in --unit {role}={likely}.",
-        ("--unit", f"{role}={likely if role in ('mass', 'volume') else '?'}"),
-    )
-
-
-def _check_sorbed(unit: Unit | None, ce_unit: Unit | None, log: Log) -> None:
-    if unit is None and ce_unit is None:
-        log.assume(
-            "sorbed has no unit, and is assumed to be per kg where ce is per L. If it is per g, "
-            f"give --unit sorbed=mg/g --unit ce=mg/L, or {AT_RISK}"
-        )
-    elif unit is None:
-        _ask_unit("sorbed", "ce", "mg/kg", log)
-    elif ce_unit is None:
-        _ask_unit("ce", "sorbed", "mg/L", log)
-
-
-def _check_dose(mass: float, volume: float, bare: set[str], moves_kf: bool, log: Log) -> str:
-    """Ask for the units of mass and volume if need be; else word what is assumed, if anything."""
-    litres, ratio = volume <= _LITRES, mass / volume
-    if not bare & {"mass", "volume"}:
-        if ratio > MOST_RATIO:
-            log.ask(
-                f"M/V comes to {ratio:.3g} kg/L, which is no slurry. Check --mass and --volume, "
-                "and their units."
-            )
-    elif "volume" not in bare:
-        _ask_unit("mass", "volume", "mg" if ratio > 1000 * MOST_LIKELY else "g", log)
-    elif "mass" not in bare:
-        _ask_unit("volume", "mass", "L" if litres else "mL", log)
-    elif ratio > MOST_LIKELY or (volume < 1 and mass >= _KILOGRAMS):
-        looks = "grams over litres" if litres else "milligrams over millilitres"
-        units = ("mass=g", "volume=L") if litres else ("mass=mg", "volume=mL")
-        log.ask(
-            f"Mass and volume have no units, and {mass:.3g} in {volume:.3g} looks like {looks}. "
-            f"Give the units, such as --unit {' --unit '.join(units)}.",
-            *(("--unit", unit) for unit in units),
-        )
-    else:
-        assumed, other = ("kg and L", ("g", "L")) if litres else ("g and mL", ("mg", "mL"))
-        risk = f" If they are {' and '.join(other)}, give --unit mass={other[0]} --unit volume={other[1]}, or {AT_RISK}"
-        return (
-            f"Mass and volume have no units, and are assumed to be {assumed}: M/V is then about "
-            f"{ratio:.3g} kg/L.{risk * moves_kf}"
-        )
-    return ""
-
-
-def _carbon(numbers: Numbers, log: Log) -> dict[str, Scale]:
-    most = np.nanmax(numbers.values, initial=0)
-    if _SURELY_A_FRACTION < most <= 1 or most > 100:
-        log.note(
-            "Organic carbon has no unit, and its values leave that in doubt, so there is no KFoc. "
-            "Give --unit organic_carbon=% (or fraction, or g/kg)."
-        )
-        return {}
-    assumed = "in per cent" if most > 1 else "a fraction"
-    log.note(f"Organic carbon has no unit, and is assumed to be {assumed}.")
-    return {"organic_carbon": Scale(0.01 if most > 1 else 1)}
+def _ask_unit(role: str, likely: str, log: Log) -> None:
+    text = f"{role} has no unit, and a guess could put KF 1,000 times off. Put the unit in the "
+    text += f"header or after the number, or give it, as in --unit {role}={likely}."
+    log.ask(text, ("--unit", f"{role}={likely if role in DOSE else '?'}"))

@@ -1,8 +1,7 @@
 """Put isotherms that stand side by side below one another."""
 
-from __future__ import annotations
-
 from collections import Counter
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +9,7 @@ import numpy as np
 from ...exceptions import FileError
 from ..doubts import Log
 from ..request import Request
-from ..text import fold
-from ..vocabulary import mentions, words_of
+from ..text import fold, mentions, words_of
 from .headers import parse_header
 from .table import Table
 from .tube_rows import drop_other_rows
@@ -22,12 +20,9 @@ EACH_COLUMN = "ce column"
 
 def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     """The table with a column that names the blocks, and the request as it applies to that."""
-    asked = {c: r for r in request.roles for n in request.names_for(r) for c in table.matching(n)}
     hidden = {column for name in request.ignore for column in table.matching(name)}
-    roles = [
-        asked.get(c) or (h.role if h.role not in request.roles and not h.is_desorption else None)
-        for c, h in enumerate(table.headers)
-    ]
+    named = zip(table.roles(request), table.headers, strict=True)
+    roles = [None if h.is_desorption and r not in request.roles else r for r, h in named]
     ce = [column for column, role in enumerate(roles) if role == "ce" and column not in hidden]
     if len(ce) < 2:
         return table, request
@@ -35,7 +30,8 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     by_header = EACH_COLUMN in (request.by or ())
     titles = _own_titles(table, roles) if by_header else _titles_above(table, kinds, ce)
     blocks: dict[str, dict[tuple[str, int], int]] = {titles[column]: {} for column in ce}
-    if len(blocks) < 2 or "" in blocks or all(_counts_replicates(title) for title in blocks):
+    replicates = all(parse_header(t).mentions("replicate", "mean", "uncertainty") for t in blocks)
+    if len(blocks) < 2 or "" in blocks or replicates:
         return table, request
     seen: Counter[tuple[str, str]] = Counter()
     for column, (title, kind) in enumerate(zip(titles, kinds, strict=True)):
@@ -48,7 +44,7 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
         for place, column in block.items():
             if in_blocks[place[0]] > 1:
                 places.setdefault(place, []).append(column)
-    table = drop_other_rows(table, ce, log.notes)[0]
+    table = drop_other_rows(table, ce, log)[0]
     own = {column for columns in places.values() for column in columns}
     shared = [c for c in range(len(titles)) if c not in own and table.name(c)]
     padded = np.column_stack([table.cells, np.full(len(table.rows), "", object)])
@@ -58,17 +54,12 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     cells, rows = np.vstack([padded[:, p] for p in picks]), np.tile(table.rows, len(blocks))
     stacked = replace(table, headers=headers, cells=cells, rows=rows, above=[""] * len(headers))
     name = EACH_COLUMN if by_header else "Isotherm"
-    log.note(f"{len(blocks)} isotherms stand side by side; {name!r} has their names.")
-    stacked = stacked.with_column(name, np.array(list(blocks), object).repeat(len(table.rows)))
-    choices = request.roles | {
-        k: t for (k, _), t in zip(places, texts, strict=True) if k in request.roles
-    }
-    by = request.by and list(dict.fromkeys([*request.by, name]))
-    return stacked, replace(request, roles=choices, by=by)
-
-
-def _counts_replicates(title: str) -> bool:
-    return parse_header(title).mentions("replicate", "mean", "uncertainty")
+    log.notes.append(f"{len(blocks)} isotherms stand side by side; {name!r} has their names.")
+    request, names = copy(request), np.array(list(blocks), object).repeat(len(table.rows))
+    joint = {kind: text for (kind, _), text in zip(places, texts, strict=True)}
+    request.roles = {role: joint.get(role, choice) for role, choice in request.roles.items()}
+    request.by = request.by and list(dict.fromkeys([*request.by, name]))
+    return stacked.with_column(name, names, made=by_header), request
 
 
 def _titles_above(table: Table, kinds: list[str], ce: list[int]) -> list[str]:
@@ -77,9 +68,8 @@ def _titles_above(table: Table, kinds: list[str], ce: list[int]) -> list[str]:
     first = next(column for column, kind in enumerate(kinds) if kind and counts[kind] > 1)
     written = [c for c in range(first, len(kinds)) if table.above[c] not in ("", table.name(c))]
     shift = written[0] - first if written and written[0] < ce[1] and not table.above[first] else 0
-    if any(table.above[c] not in ("", table.name(c)) for c in range(first)) and len(written) < len(
-        ce
-    ):
+    before = any(table.above[c] not in ("", table.name(c)) for c in range(first))
+    if before and len(written) < len(ce):
         shift, written = 0, [c for c, title in enumerate(table.above) if title]
     starts, titles = {column - shift: table.above[column] for column in written}, [""]
     for column in range(len(kinds)):
@@ -94,9 +84,8 @@ def _own_titles(table: Table, roles: list[str | None]) -> list[str]:
         parts = header.name.replace("_", " ").split() if role else []
         rest = [p for p in parts if not mentions(words_of(p), f"{role}", f"symbol {role}")]
         turns[role, title := " ".join(rest).strip("()-, ")] += 1
-        titles.append(
-            title if title and turns[role, title] == 1 else f"{title} {turns[role, title]}".strip()
-        )
+        turn = turns[role, title]
+        titles.append(title if title and turn == 1 else f"{title} {turn}".strip())
     return titles
 
 

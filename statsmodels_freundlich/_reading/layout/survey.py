@@ -1,28 +1,26 @@
 """Work out the whole layout of one table, and log every doubt on the way."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._tubes.labels import Isotherms
 from ..._tubes.segments import changes
-from ..._typing import Ints
+from ..._typing import Floats, Ints
 from ...exceptions import FileError
 from ..doubts import Log, flag, typed
-from ..numbers import Numbers
+from ..numbers import Numbers, find_decimal
 from ..request import Request
 from ..text import as_labels, clean, fold
-from ..units import Unit, known_unit
-from . import blocks, desorption, guesses, isotherm_names, side_by_side, tube_rows
+from ..units import Unit, parse_unit
+from . import guesses, isotherms, side_by_side, tube_rows
 from .evidence import Measurements, cut
-from .headers import KINDS
-from .mass_balance import DOSE, Balance, has_dose
-from .quantities import read_quantities
+from .headers import KINDS, NOT_ADSORPTION
+from .mass_balance import Balance
+from .quantities import FILLED, QuantityReader
 from .roles import Source, assign_roles
-from .scales import Scale, concentration_unit, find_scales
+from .scales import DOSE, Quantities, concentration_unit, convert, has_dose
 from .table import Table
 
 
@@ -32,11 +30,11 @@ class Layout:
 
     table: Table
     sources: dict[str, Source]
-    #: The values in the file's units, and what brings them to the model's.
-    quantities: dict[str, Numbers]
-    scales: dict[str, Scale]
     labels: dict[str, int]
     by: list[int]
+    #: The numbers as the file has them, and in the model's units.
+    quantities: Quantities
+    values: dict[str, Floats]
     #: The columns that hold no quantity, and those that served no purpose at all.
     others: list[int]
     unused: list[int]
@@ -48,7 +46,7 @@ class Layout:
 def survey(table: Table, request: Request, ce_unit: Unit | None, log: Log) -> Layout | None:
     """None if there are no tubes, or no way on. Concentrations are to be in `ce_unit`, if any."""
     if not len(table.rows):
-        log.note("The table has a header but no rows.")
+        log.notes.append("The table has a header but no rows.")
         return None
     try:
         return _Survey(*side_by_side.stack(table, request, log), log).run(ce_unit)
@@ -61,273 +59,211 @@ class _Survey:
     def __init__(self, table: Table, request: Request, log: Log) -> None:
         self.table, self.request, self.log = table, request, log
         self.labels = {role: table.find(name, flag(role)) for role, name in request.labels.items()}
-        self.ignored = {column for name in request.ignore for column in table.matching(name)}
-        self.sources, self.check = assign_roles(table, request, self.ignored, log)
-        self.by: list[int] = []
-        self.others: list[int] = []
-        #: The columns that were filled down, and those that chose rows.
-        self.filled: list[int] = []
-        self.selecting: list[int] = []
+        self.sources = assign_roles(table, request, self._matching(request.ignore), log)
+        #: A sorbed amount beside ci. The fit does not need it, so its faults must not stop that.
+        self.check = self.sources.pop("sorbed", None) if "ci" in self.sources else None
+        #: The columns that name isotherms, those that served otherwise, and those filled down.
+        self.by, self.served, self.filled = list[int](), {*self.labels.values()}, set[int]()
+
+    def _matching(self, names: list[str]) -> set[int]:
+        return {column for name in names for column in self.table.matching(name)}
+
+    def _columns(self, *roles: str) -> list[int]:
+        return [c for role in roles if role in self.sources for c in self.sources[role].columns]
+
+    @property
+    def others(self) -> list[int]:
+        taken = {*self._columns(*self.sources), *self._matching(self.request.ignore)}
+        return [column for column in range(len(self.table.headers)) if column not in taken]
 
     def run(self, ce_unit: Unit | None) -> Layout | None:
-        if not self.sources["ce"].columns:
+        if not self._columns("ce"):
             self._ask_for_dose({})
             return None
         headers_again = self._find_rows()
         if not len(self.table.rows):
             return None
-        width = len(self.table.headers)
-        quantities, check, isotherm = self._find_isotherms(headers_again)
-        sorbed = check or quantities.get("sorbed")
-        if check is not None:
-            quantities = self._check_balance(quantities, check, isotherm)
-        quantities = self._ask_for_dose(quantities)
-        ratio = self.sources.get("mass_per_volume", Source())
-        named = ratio.asked or any("per" in self.table.headers[c].words for c in ratio.columns)
+        quantities, isotherm = self._find_isotherms(headers_again)
+        if self.check:
+            self._check_balance(self.check, quantities, isotherm)
+        sorbed = quantities.get("sorbed") if self.check or "sorbed" in self.sources else None
+        self._ask_for_dose(quantities)
+        quantities = {role: quantities[role] for role in quantities if role in self.sources}
+        table, ratio = self.table, self.sources.get("mass_per_volume", Source())
+        named = ratio.asked or any("per" in table.headers[c].words for c in ratio.columns)
         unit = (own := concentration_unit(quantities)) and (ce_unit or own)
-        scales = find_scales(quantities, unit, named, self.log)
-        used = {c for role in scales if role in self.sources for c in self.sources[role].columns}
-        others = [c for c in range(width) if c not in used and c not in self.ignored]
-        used |= {
-            *self.by,
-            *self.labels.values(),
-            *self.selecting,
-            *(self.check or Source()).columns,
-        }
-        unused = [c for c in range(width) if c not in used and (self.table.cells[:, c] != "").any()]
-        sorbed_unit = sorbed.unit.resolved("kg") if sorbed and sorbed.unit else None
-        return Layout(
-            self.table,
-            self.sources,
-            quantities,
-            scales,
-            self.labels,
-            self.by,
-            others,
-            unused,
-            unit,
-            sorbed_unit,
-        )
+        values = convert(quantities, unit, named, self.log)
+        self.sources = {role: self.sources[role] for role in values}
+        used = {*self._columns(*values), *self.by, *self.served}
+        own_columns = [c for c, header in enumerate(table.headers) if not header.made]
+        unused = [c for c in own_columns if c not in used and (table.cells[:, c] != "").any()]
+        others = [column for column in self.others if not table.headers[column].made]
+        found = table, self.sources, self.labels, self.by, quantities, values, others, unused
+        return Layout(*found, unit, sorbed.unit.resolved("kg") if sorbed and sorbed.unit else None)
 
     def _find_rows(self) -> Ints:
         """Keep the rows that were asked for and hold a tube; return those of repeated headers."""
-        request, sources, log = self.request, self.sources, self.log
-        measured = [c for role in ("ce", *sources) for c in sources[role].columns]
-        table, headers_again = tube_rows.drop_other_rows(self.table, measured, log.notes)
-        table = blocks.headings_as_labels(table, measured)
-        self.by = [table.find(name, "--by") for name in request.by or () if table.matching(name)]
-        self.others = sorted(set(range(len(table.headers))) - {*measured, *self.ignored})
-        if request.by is None:
-            self.by = [c for c in self.others if fold(table.headers[c].name) == "isotherm"][:1]
-        table, self.filled = blocks.fill_labels(
-            table, self.others, [*self.by, *self.labels.values()]
-        )
-        for name, values, keep in request.where:
-            self.selecting.append(table.find(name, "--where"))
-            table = tube_rows.select(table, self.selecting[-1], values, keep, log.notes)
-        ce = sources["ce"].columns
+        request, log, measured = self.request, self.log, self._columns("ce", *self.sources)
+        table, headers_again = tube_rows.drop_other_rows(self.table, measured, log)
+        self.table = table = tube_rows.headings_as_labels(table, measured)
+        others, keys = self.others, self._matching(request.by or []) | self.served
+        for column in others:
+            table, before = tube_rows.fill_labels(table, column, column in keys), table
+            self.filled |= {column} if table is not before else set()
+        for name, without, values in request.where:
+            self.served.add(column := table.find(name, "--where"))
+            table = tube_rows.select(table, column, values, without, log)
+        ce = self._columns("ce")
         if len(table.rows) and (table.cells[:, ce] == "").all():
-            log.note(
-                f"Column {table.name(ce[0])!r} is empty. If it holds formulas, open the workbook "
-                "and save it, so that their values are stored."
-            )
+            text = f"Column {table.listed(ce)} is empty. If it holds formulas, open the workbook "
+            log.notes.append(f"{text}and save it, so that their values are stored.")
             table = table.take(np.zeros(len(table.rows), bool))
-        desorption.report_columns(table, ce, log)
-        table, marking = desorption.drop_rows(table, self.others, log)
-        self.selecting += marking
-        amounts = [c for r in ("ce", "ci", "sorbed") if r in sources for c in sources[r].columns]
-        self.table = tube_rows.drop_bare_rows(table, amounts, log.notes)
-        self.by = [
-            c for c in self.by if request.by or not tube_rows.is_empty(self.table.cells[:, c]).all()
-        ]
+        desorbed = [c for c in (*ce, *others) if table.headers[c].is_desorption]
+        if fitted := [column for column in desorbed if column in ce]:
+            log.warn(f"{table.listed(fitted)} is fitted, but {NOT_ADSORPTION}. Check --ce.")
+        elif desorbed := [column for column in desorbed if table.has_numbers(column)]:
+            log.notes.append(f"Not fitted: {table.listed(desorbed)}, since {NOT_ADSORPTION}.")
+        for column in others:
+            table, before = tube_rows.drop_desorption(table, column, log), table
+            self.served |= {column} if table is not before else set()
+        bare = np.ones(len(table.rows), bool)
+        for column in self._columns("ce", "ci", "sorbed"):
+            bare[bare] = tube_rows.is_empty(table.cells[bare, column])
+        self.table = tube_rows.drop(table, bare, "have no concentration", log)
         return headers_again
 
-    def _read_numbers(self, log: Log) -> tuple[dict[str, Numbers], Numbers | None, Ints]:
-        """The quantities, the sorbed amount that checks them, and the isotherm of each row."""
+    def _read(self, log: Log) -> tuple[Quantities, Ints]:
+        """The quantities, and the isotherm of each row."""
         table, request = self.table, self.request
         keys = [as_labels(table.cells[:, column]) for column in self.by]
         isotherm = Isotherms.from_keys(keys, len(table.rows)).codes
         starts = changes(isotherm)
-        if np.count_nonzero(starts) > isotherm.max() + 1:  # the isotherms lie within the blocks
-            starts[:] = False
-        controls = self._controls() >= 0
-        quantities, filled = read_quantities(table, self.sources, request, starts, controls, log)
-        self._note_filled(filled, log)
-        check = self.check and self._read_aside("sorbed", self.check)
-        return quantities, check, isotherm
+        starts &= np.count_nonzero(starts) <= isotherm.max() + 1  # or they lie within the blocks
+        used = [table.cells[:, column] for column in self._columns(*self.sources)]
+        decimal = request.decimal or find_decimal(used, table.grid.delimiter)
+        labels = [c for c in self.others if c not in self.by and not table.headers[c].made]
+        self.controls = tube_rows.control_labels(table, labels)
+        self.reader = QuantityReader(table, request.units, decimal, starts, self.controls >= 0)
+        quantities = {role: self.reader.read(role, own, log) for role, own in self.sources.items()}
+        return quantities | self._read_aside("sorbed", self.check), isotherm
 
-    def _read_aside(self, role: str, source: Source) -> Numbers | None:
-        """Read a column that the fit does not need, and whose faults must therefore not stop it."""
-        nowhere = np.zeros(len(self.table.rows), bool)
-        try:
-            return read_quantities(
-                self.table, {role: source}, self.request, nowhere, nowhere, Log()
-            )[0][role]
-        except FileError:
-            return None
+    def _read_aside(self, role: str, source: Source | None) -> Quantities:
+        """Read what the fit does not need, with a decimal mark of its own."""
+        cells = [self.table.cells[:, column] for column in (source or Source()).columns]
+        decimal = self.request.decimal or find_decimal(cells, self.table.grid.delimiter)
+        reader = replace(self.reader, decimal=decimal or self.reader.decimal)
+        return {role: reader.read(role, source, Log())} if source else {}
 
-    def _controls(self) -> Ints:
-        return tube_rows.control_labels(self.table, [c for c in self.others if c not in self.by])
-
-    def _note_filled(self, columns: list[int], log: Log) -> None:
-        for name in map(self.table.name, columns):
-            log.note(f"{name!r} is written once for each block, and was filled down.")
-
-    def _find_isotherms(
-        self, headers_again: Ints
-    ) -> tuple[dict[str, Numbers], Numbers | None, Ints]:
-        request, log, width = self.request, self.log, len(self.table.headers)
-        quantities, check, isotherm = self._read_numbers(reading := Log())
-        for column in self.sources.get("ci", Source()).columns[:1]:
-            ce, no_ci = quantities["ce"].values[:, 0], self.table.cells[:, column] == ""
+    def _find_isotherms(self, headers_again: Ints) -> tuple[Quantities, Ints]:
+        request, log, reading = self.request, self.log, Log()
+        self.table = table = isotherms.with_stems(self.table, self.others)
+        by_series = isotherms.SERIES in (request.by or ()) and not table.matching(isotherms.SERIES)
+        names = [name for name in request.by or () if not (by_series and name == isotherms.SERIES)]
+        self.by = [table.find(name, "--by") for name in names]
+        if request.by is None:
+            plain = (c for c in self.others if fold(table.headers[c].name) == "isotherm")
+            self.by = [c for c in plain if not tube_rows.is_empty(table.cells[:, c]).all()][:1]
+        quantities, isotherm = self._read(reading)
+        for column in self._columns("ci")[:1]:
+            ce, no_ci = quantities["ce"].values[:, 0], table.cells[:, column] == ""
             if (statistics := tube_rows.unlabelled_statistics(ce, no_ci)).any():
                 which = "hold the mean and the SD of the rows above"
-                self.table = tube_rows.drop(self.table, statistics, which, log.notes)
-                quantities, check, isotherm = self._read_numbers(reading := Log())
-        headers, tubes = self.table.headers, Measurements(quantities, check)
-        free = [
-            c for c in self.others if headers[c].text and c not in (*self.by, *self.labels.values())
-        ]
-        self.table = isotherm_names.with_stems(self.table, free)
-        stems = [
-            c
-            for c in range(width, len(self.table.headers))
-            if self.table.name(c) not in request.ignore
-        ]
-        asked = [
-            name
-            for name in request.by or ()
-            if name != isotherm_names.SERIES or self.table.matching(name)
-        ]
-        keys = [self.table.find(name, "--by") for name in asked] or self.by
-        for column in set(keys) - set(self.by):
-            isotherm = cut(isotherm, as_labels(self.table.cells[:, column]).factorize()[0])
-        if len(asked) < len(request.by or ()):
-            series = isotherm_names.series_numbers(self.table.rows, headers_again, tubes, isotherm)
-            keys, isotherm = [*keys, len(self.table.headers)], cut(isotherm, series)
-            self.table = self.table.with_column(isotherm_names.SERIES, series.astype(object))
-        candidates = [c for c in free if _may_be_a_cause(self.table, c)]
-        candidates += [*self.sources.get("organic_carbon", Source()).columns, *stems]
-        search = isotherm_names.Search(self.table, tubes, isotherm, log, width)
-        chosen = search.run(candidates, keys, may_choose=request.by is None)
-        series = isotherm_names.series_numbers(
-            self.table.rows, headers_again, tubes, search.isotherm
-        )
-        numbered = any(
-            headers[c].mentions("replicate")
-            and 1 < len(set(self.table.cells[:, c])) <= len(series) / 3
-            for c in free
-        )
-        if "level" not in self.labels or len(headers_again):
-            search.check_series(series, len(headers_again) > 0, request.by is not None or numbered)
-        self.by = [*keys, *chosen]
-        if chosen:  # blocks must not run on into the next isotherm
-            quantities, check, isotherm = self._read_numbers(reading := Log())
-        log.doubts += reading.doubts
-        log.notes += reading.notes
-        self._check_controls(tubes, search.isotherm if log.stops else isotherm)
-        used = (*self.by, *self.labels.values(), *self.selecting)
-        self._note_filled([column for column in used if column in self.filled], log)
-        for column in self.by:
-            isotherm_names.point_out_strays(
-                self.table.name(column), self.table.cells[:, column], log
-            )
-        return quantities, check, search.isotherm if log.stops else isotherm
+                self.table = table = tube_rows.drop(table, statistics, which, log)
+                quantities, isotherm = self._read(reading := Log())
+        free = [c for c in self.others if table.name(c) and c not in self.labels.values()]
+        free = [c for c in free if c not in self.by and not _is_result(table, c)]
+        search = isotherms.Search(table, Measurements(quantities), isotherm, self.by, log)
+        if by_series:
+            search.isotherm = cut(isotherm, series := search.series(headers_again))
+            search.by = self.by = [*self.by, len(table.headers)]
+            search.table = self.table = table.with_column(isotherms.SERIES, series, made=True)
+            isotherm = search.isotherm
+        if search.run(free + self._columns("organic_carbon"), may_choose=request.by is None):
+            self.by = search.by  # blocks must not run on into the next isotherm
+            quantities, isotherm = self._read(reading := Log())
+        numbers = (table.cells[:, c] for c in free if table.headers[c].mentions("replicate"))
+        trusted = request.by is not None or any(1 < len({*n}) <= len(n) / 3 for n in numbers)
+        search.check_series(headers_again, trusted, "level" in self.labels)
+        log.doubts |= reading.doubts
+        log.proposals += reading.proposals
+        filled = sorted(self.filled & {*self.by, *self.served})
+        log.notes += reading.notes + [FILLED.format(table.name(column)) for column in filled]
+        isotherm = search.isotherm if log.stops else isotherm
+        self._check_controls(search.tubes, isotherm)
+        for column in search.by:
+            isotherms.point_out_strays(self.table, column, log)
+        return quantities, isotherm
 
     def _check_controls(self, tubes: Measurements, isotherm: Ints) -> None:
         """Stop at a row that is called a blank or a control, yet would be fitted."""
-        labelled = self._controls()
+        table, labelled = self.table, self.controls
         # A whole isotherm of that name is the control of a treatment.
-        rows = np.flatnonzero(
-            (labelled >= 0) & np.isin(isotherm, isotherm[labelled < 0]) & tubes.dosed
-        )
-        marks = dict.fromkeys(
-            (self.table.name(labelled[r]), clean(self.table.cells[r, labelled[r]])) for r in rows
-        )
+        among_others = np.isin(isotherm, isotherm[labelled < 0])
+        rows = np.flatnonzero((labelled >= 0) & among_others & tubes.dosed)
+        marks = [(table.name(labelled[r]), clean(table.cells[r, labelled[r]])) for r in rows]
         proposals = [("--where", f"{name}!={label}") for name, label in marks]
-        for name, label in list(marks)[:1]:
-            self.log.ask(
-                f"Row {self.table.rows[rows[0]]} is called {label!r}, but has solute and sorbent "
-                f"like any tube. Give it a ci or a mass of 0, or drop it with "
-                f"{typed(proposals[0])}. To fit it, give {typed(('--ignore', name))}.",
-                *proposals,
-            )
+        for name, label in marks[:1]:
+            text = f"Row {table.rows[rows[0]]} is called {label!r}, but has solute and sorbent "
+            text += "like any tube. Give it a ci or a mass of 0, or drop it with "
+            text += f"{typed(proposals[0])}. To fit it, give {typed(('--ignore', name))}."
+            self.log.ask(text, *proposals)
 
-    def _check_balance(
-        self, quantities: dict[str, Numbers], check: Numbers, isotherm: Ints
-    ) -> dict[str, Numbers]:
-        """The quantities with what the sorbed amount adds to them, or else that in place of ci."""
-        source = self.check or Source()
-        name = self.table.name(source.columns[0])
-        balance = Balance(quantities, check, name, self.table.rows, self.log)
-        if not balance.is_amount:
+    def _check_balance(self, check: Source, quantities: Quantities, isotherm: Ints) -> None:
+        """Take from the sorbed amount what it adds to the quantities, or fit it in place of ci."""
+        header, sources = self.table.headers[check.columns[0]], self.sources
+        balance = Balance(quantities, header.text, self.log)
+        named, unit = check.asked or header.role == "sorbed", concentration_unit(quantities)
+        if not balance.is_amount(named):
             self.check = None
-        elif has_dose(quantities):
+            return
+        self.served |= {*check.columns}
+        no_dose = sources.keys().isdisjoint(DOSE)
+        if has_dose(sources):
             balance.settle_units()
-            balance.compare(self._rivals())
+            balance.compare(self.table.rows, self._rivals())
         elif role := balance.recover_dose(isotherm):
-            self.sources[role] = source._replace(recovered=True)
-        elif (
-            quantities.keys().isdisjoint(DOSE)
-            and not self.sources["ci"].asked
-            and bool(check.unit) == bool(concentration_unit(quantities))
-        ):
-            self.log.note(
-                f"There is no M/V, and ci, ce and {name!r} do not give a constant one, so ce and "
-                f"{name!r} are fitted alone. --mass and --volume would add the mass balance: "
-                "weights for the points, errors from the replicates, and the share that was sorbed."
+            sources[role] = check._replace(recovered=True)
+        elif named and bool(header.unit) == bool(unit) and not sources["ci"].asked and no_dose:
+            self.log.notes.append(
+                f"There is no M/V, and the balance gives no constant one, so ce and {header.text!r}"
+                " are fitted alone. --mass and --volume would add the mass balance: weights for "
+                "the points, errors from the replicates, and the share that was sorbed."
             )
-            self.sources["sorbed"], self.labels = (
-                source,
-                {r: c for r, c in self.labels.items() if r == "level"},
-            )
-            ce = quantities["ce"]._replace(unit=concentration_unit(quantities))
-            return {"ce": ce, "sorbed": check} | {
-                r: n for r, n in quantities.items() if r == "organic_carbon"
-            }
-        return balance.quantities
+            quantities["ce"] = quantities["ce"]._replace(unit=quantities["ce"].unit or unit)
+            self.sources = {r: s for r, s in sources.items() if r in ("ce", "organic_carbon")}
+            self.sources["sorbed"] = check
+            self.labels.pop("solution", None)
 
     def _rivals(self) -> Iterator[tuple[str, str, Numbers]]:
         """Each unused column that could stand for a quantity of the balance, with that role."""
-        for column in (*self.others, *self.sources.get("nominal", Source()).columns):
+        for column in sorted({*self.others, *self._columns("nominal")} - self.served):
             header = self.table.headers[column]
-            for role in self.sources.keys() & {*DOSE, "ci", "ce"}:
-                suits = header.unit.kind in KINDS[role] if header.unit else header.text
-                if (
-                    suits
-                    and not header.is_derived
-                    and column not in (self.check or Source()).columns
-                    and (numbers := self._read_aside(role, Source((column,))))
-                ):
-                    yield role, header.text, numbers
+            for role in (role for role in (*DOSE, "ci", "ce") if role in self.sources):
+                suits = header.unit.kind in KINDS[role] if header.unit else header.name
+                if suits and not header.is_derived and self.table.has_numbers(column):
+                    yield role, header.text, self._read_aside(role, Source((column,)))[role]
 
-    def _ask_for_dose(self, quantities: dict[str, Numbers]) -> dict[str, Numbers]:
+    def _ask_for_dose(self, quantities: Quantities) -> None:
         """Ask for a mass or a volume that is needed, and go on with a stand-in."""
         missing = [role for role in ("mass", "volume") if role not in self.sources]
-        alone = "sorbed" in self.sources and len(missing) == 2
-        if has_dose(self.sources) or alone or not self.request.needs_dose:
-            return quantities
-        spoken_for = {c for source in self.sources.values() for c in source.columns} | self.ignored
-        free = [c for c in range(len(self.table.headers)) if c not in spoken_for]
-        proposals = guesses.dose(self.table, free, missing)
-        examples = {"mass": '--mass "5 g"', "volume": '--volume "25 mL"'}
-        self.log.ask(
-            f"No column is recognised as the {' or the '.join(missing)}. Name a column or a value, "
-            f"as in {' '.join(examples[role] for role in missing)}, or give --mass-per-volume.",
-            *proposals,
-        )
-        unknown = np.full(len(self.table.rows), np.nan)
-        units = {"mass": "g", "volume": "mL"}
-        return quantities | {r: Numbers.unmarked(unknown, known_unit(r, units[r])) for r in missing}
+        if has_dose(self.sources) or not self.request.needs_dose:
+            return
+        if "sorbed" in self.sources and self.request.roles.keys().isdisjoint(DOSE):
+            self.sources = {role: own for role, own in self.sources.items() if role not in DOSE}
+            return
+        examples = {"mass": "5 g", "volume": "25 mL"}
+        text = f"No column is recognised as the {' or the '.join(missing)}. Name a column or a "
+        text += f"value, as in {typed(*((flag(role), examples[role]) for role in missing))}, or "
+        proposals = guesses.dose(self.table, self.others, missing)
+        self.log.ask(f"{text}give --mass-per-volume.", *proposals)
+        for role in missing:
+            self.sources[role] = Source(value=np.nan, unit=parse_unit(examples[role].split()[1]))
+            quantities[role] = Numbers(np.full((1, 1), np.nan), self.sources[role].unit)
 
 
-def _may_be_a_cause(table: Table, column: int) -> bool:
+def _is_result(table: Table, column: int) -> bool:
     """Errors and results, such as a final pH, follow the tubes and explain nothing."""
     header = table.headers[column]
-    result = (
-        header.is_derived
-        or header.is_desorption
-        or header.mentions("ce", "sorbed", "signal")
-        or header.role in ("ce", "sorbed")
-    )
-    return bool(header.condition) or not (result and table.has_numbers(column))
+    result = header.is_derived or header.is_desorption or header.role in ("ce", "sorbed")
+    result = result or header.mentions("ce", "sorbed", "signal")
+    return result and not header.condition and table.has_numbers(column)

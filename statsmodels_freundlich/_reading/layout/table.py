@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..._messages import suggestion
+from ..._messages import listing, suggestion
 from ..._typing import Floats, Ints, Mask
 from ...exceptions import FileError
 from ..formats.grids import Cells, Grid
 from ..numbers import is_number, plain_floats, stands_for_number
+from ..request import Request
 from ..text import as_labels, clean, fold
 from ..units import parse_unit
 from .headers import Header, parse_header
@@ -32,11 +33,21 @@ class Table:
     #: The rows above that, which may state what holds for all tubes.
     preamble: Cells
 
-    def with_column(self, name: str, cells: Cells) -> Table:
-        headers, above = [*self.headers, Header(name, name, None)], [*self.above, ""]
-        return replace(
-            self, headers=headers, above=above, cells=np.column_stack([self.cells, cells])
-        )
+    def with_column(self, name: str, cells: Cells, made: bool = False) -> Table:
+        header, cells = Header(name, name * (not made), None, made=made), np.c_[self.cells, cells]
+        return replace(self, headers=[*self.headers, header], above=[*self.above, ""], cells=cells)
+
+    def listed(self, columns: Collection[int] = ()) -> str:
+        """The headers of `columns`, or of all."""
+        names = map(self.name, columns or range(len(self.headers)))
+        return listing([repr(name) for name in names if name], 25)
+
+    def roles(self, request: Request) -> list[str | None]:
+        """For each column, what it was named as, or else what its header suggests."""
+        names = [(name, role) for role in request.roles for name in request.names_for(role)]
+        named = {column: role for name, role in names for column in self.matching(name)}
+        own = (None if h.role in named.values() else h.role for h in self.headers)
+        return [named.get(column, role) for column, role in enumerate(own)]
 
     def name(self, column: int) -> str:
         return self.headers[column].text
@@ -72,9 +83,7 @@ class Table:
     def rough_numbers(self, column: int) -> Floats:
         """A sample of the column, read well enough to compare it with another."""
         cells = pd.Series(self.cells[:: len(self.rows) // 500 + 1, column], dtype=object)
-        return pd.to_numeric(cells.map(clean).replace(",", ".", regex=True), "coerce").to_numpy(
-            float
-        )
+        return np.array(pd.to_numeric(cells.map(clean).str.replace(",", "."), "coerce"), float)
 
     def carried(self, column: int) -> pd.Series:
         """A column without a role: as numbers if it is all numbers, and else as labels."""
@@ -139,12 +148,11 @@ def _check_lengths(grid: Grid, header: int, start: int) -> None:
     width = grid.lengths[header]
     longer = start + np.flatnonzero(grid.lengths[start:] > width)
     if grid.delimiter == "," and len(longer) < (len(grid.rows) - start) / 2:
-        for row in longer:
-            if is_number(grid.cells[row, width]):
-                raise FileError(
-                    f"Row {grid.rows[row]} has more fields than the header. If one number has a "
-                    "comma in it, write it with a point; if not, give the last column a header."
-                )
+        for row in (row for row in longer if is_number(grid.cells[row, width])):
+            raise FileError(
+                f"Row {grid.rows[row]} has more fields than the header. If one number has a "
+                "comma in it, write it with a point; if not, give the last column a header."
+            )
 
 
 def _with_units(texts: list[str], below: list[str]) -> list[str] | None:

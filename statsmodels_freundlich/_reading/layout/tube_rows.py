@@ -1,9 +1,8 @@
-"""Decide which rows are tubes."""
-
-from __future__ import annotations
+"""Decide which rows are tubes, and fill in what is written once for a block of them."""
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,11 @@ import pandas as pd
 from ..._messages import listing
 from ..._typing import Floats, Ints, Mask
 from ...exceptions import FileError
+from ..doubts import Gravity, Log, typed
 from ..formats.grids import Cells
 from ..numbers import is_number, plain_floats, read_quantity, stands_for_number
-from ..text import clean, fold
-from ..vocabulary import means, pattern, plain
+from ..text import clean, fold, means, mentions, pattern, plain, words_of
+from .headers import NOT_ADSORPTION
 from .table import Table
 
 _STATISTIC, _ABBREVIATION = pattern("statistic").pattern, pattern("short statistic").pattern
@@ -36,46 +36,32 @@ def is_empty(cells: Cells) -> Mask:
     return empty | np.fromiter(spaces, bool, len(cells))
 
 
-def drop_other_rows(table: Table, measured: Sequence[int], notes: list[str]) -> tuple[Table, Ints]:
-    """Remove statistics, repeated headers and footnotes; also return the headers' row numbers."""
-    worded = [c for c in range(len(table.headers)) if plain_floats(table.cells[:, c]) is None]
-    repeated = np.zeros(len(table.rows), bool)
-    footnotes = repeated.copy()
-    if measured[0] in worded:
-        name = fold(table.headers[measured[0]].name)
-        repeated = where_cells(table.cells[:, measured[0]], lambda c: _repeats(c, name))
-        for row in np.flatnonzero(repeated).tolist():
-            _check_repeated_header(table, row, measured)
-    for row in range(_end_of_table(table, measured), len(table.rows)):
-        footnotes[row] = any(map(clean, table.cells[row]))
-    statistics = _statistics(table, worded, measured)
-    for rows, what in (
-        (statistics, "hold averages or the like"),
-        (repeated, "repeat the header"),
-        (footnotes & ~statistics & ~repeated, "stand below the table"),
-    ):
-        if rows.any():
-            notes.append(_not_tubes(table.rows[rows], what))
-    return table.take(~(statistics | repeated | footnotes)), table.rows[repeated]
-
-
-def drop_bare_rows(table: Table, measured: Sequence[int], notes: list[str]) -> Table:
-    """Remove the rows without a measurement, which are headings or spacers."""
-    bare = is_empty(table.cells[:, measured[0]])
-    for column in measured[1:]:
-        bare[bare] = is_empty(table.cells[bare, column])
-    if written := [table.rows[r] for r in np.flatnonzero(bare) if any(map(clean, table.cells[r]))]:
-        notes.append(_not_tubes(written, "have no concentration"))
-    return table.take(~bare)
-
-
-def drop(table: Table, rows: Mask, which: str, notes: list[str]) -> Table:
-    notes.append(_not_tubes(table.rows[rows], which))
+def drop(table: Table, rows: Mask, which: str, log: Log) -> Table:
+    """Remove `rows`, and note those that hold anything."""
+    if written := [table.rows[r] for r in np.flatnonzero(rows) if any(map(clean, table.cells[r]))]:
+        log.notes.append(f"Not tubes: rows {listing(written)}, which {which}.")
     return table.take(~rows)
 
 
-def _not_tubes(numbers: Ints | list[int], which: str) -> str:
-    return f"Not tubes: rows {listing(numbers)}, which {which}."
+def drop_other_rows(table: Table, measured: Sequence[int], log: Log) -> tuple[Table, Ints]:
+    """Remove statistics, repeated headers and footnotes; also return the headers' row numbers."""
+    worded = [c for c in range(len(table.headers)) if plain_floats(table.cells[:, c]) is None]
+    repeated, name = np.zeros(len(table.rows), bool), fold(table.headers[measured[0]].name)
+    if measured[0] in worded:
+        repeated = where_cells(table.cells[:, measured[0]], lambda cell: _repeats(cell, name))
+    for row, column in ((row, column) for row in np.flatnonzero(repeated) for column in measured):
+        again, first = table.cells[row, column], table.headers[column]
+        if fold(again) not in (fold(first.text), fold(first.name)):
+            raise FileError(
+                f"Row {table.rows[row]} starts another table, with {clean(again)!r} in place of "
+                f"{first.text!r}. Give the tables the same columns and units, or a sheet each."
+            )
+    statistics = _statistics(table, worded, measured)
+    below = np.arange(len(table.rows)) >= _end_of_table(table, measured)
+    kept = drop(table, statistics, "hold averages or the like", log)
+    kept = drop(kept, repeated[~statistics], "repeat the header", log)
+    kept = drop(kept, below[~statistics & ~repeated], "stand below the table", log)
+    return kept, table.rows[repeated]
 
 
 def _end_of_table(table: Table, measured: Sequence[int]) -> int:
@@ -98,16 +84,6 @@ def _repeats(cell: str | float, name: str) -> bool:
     return worded and fold(cell).startswith(name) and not is_number(cell)
 
 
-def _check_repeated_header(table: Table, row: int, measured: Sequence[int]) -> None:
-    for column in measured:
-        again, first = table.cells[row, column], table.headers[column]
-        if fold(again) not in (fold(first.text), fold(first.name)):
-            raise FileError(
-                f"Row {table.rows[row]} starts another table, with {clean(again)!r} in place of "
-                f"{first.text!r}. Give the tables the same columns and units, or a sheet each."
-            )
-
-
 def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) -> Mask:
     sure, possible = np.zeros((2, len(table.rows)), bool)
     for column in worded:
@@ -123,10 +99,8 @@ def _statistics(table: Table, worded: Sequence[int], measured: Sequence[int]) ->
             for kind in (_BARE if is_remark else _SURE, _POSSIBLE)
         )
         # Statistics may also stand beside the tubes, in the same rows.
-        past_a_gap = (table.cells[:, max(measured) + 1 : column] == "").all(axis=0) & np.array(
-            [not header.text for header in table.headers[max(measured) + 1 : column]], bool
-        )
-        if not past_a_gap.any() and (own | maybe).mean() < 0.9:
+        gaps = (c for c in range(max(measured) + 1, column) if not table.name(c))
+        if not any((table.cells[:, c] == "").all() for c in gaps) and (own | maybe).mean() < 0.9:
             sure |= own
             possible |= maybe
     # An abbreviation needs support: a row beside it, a gap in its own, or the end of the table.
@@ -159,17 +133,15 @@ def control_labels(table: Table, columns: Sequence[int]) -> Ints:
     return found
 
 
-def select(
-    table: Table, column: int, values: Sequence[object], keep: bool, notes: list[str]
-) -> Table:
-    """The rows whose `column` has one of `values` (or, unless `keep`, none of them)."""
+def select(table: Table, column: int, values: list[str], without: bool, log: Log) -> Table:
+    """The rows whose `column` has one of `values`, or the table `without` them."""
     cells = table.cells[:, column]
-    chosen = where_cells(cells, lambda cell: any(_equal(cell, v) for v in values)) == keep
-    condition = f"{table.headers[column].text} {'=' if keep else '!='} {listing(values)}"
-    note = f"{chosen.sum():,} of {len(chosen):,} rows have {condition}"
+    chosen = where_cells(cells, lambda cell: any(_equal(cell, v) for v in values)) != without
+    note = f"{chosen.sum():,} of {len(chosen):,} rows have {table.name(column)} "
+    note += f"{'!=' if without else '='} {listing(values)}"
     if not chosen.any():
         note += f"; its values are {listing([repr(clean(c)) for c in pd.unique(cells)], 10)}"
-    notes.append(f"{note}.")
+    log.notes.append(f"{note}.")
     return table.take(chosen)
 
 
@@ -181,3 +153,75 @@ def _equal(cell: str | float, value: object) -> bool:
         return number is not None and number == read_quantity(clean(cell))
     except FileError:
         return False
+
+
+def drop_desorption(table: Table, column: int, log: Log) -> Table:
+    """Remove the rows that `column` calls desorption."""
+    header, cells = table.headers[column], table.cells[:, column]
+    if (steps := plain_floats(cells)) is not None:
+        counts = header.is_desorption and np.isin(steps, range(20)).all() and 0 in steps
+        rows = (steps > 0) & (counts and not header.unit and not header.role)
+    else:
+        # "des" or "D1" may be anything, but for an "ads" beside it or a header such as "Step".
+        labels, names = pd.unique(cells), ["desorption"]
+        some = [word for label in labels[:100] for word in words_of(clean(label))]
+        names += ["short desorption"] * mentions(some, "adsorption")
+        if header.mentions("phase") and mentions(some, "adsorption", "adsorption step"):
+            names += ["short desorption", "desorption step"]
+        most = 1 if header.mentions("remark") and "" in labels else 4
+        said = {label: words_of(clean(label)) for label in labels}
+        named = {k for k, own in said.items() if len(own) <= most and mentions(own, *names)}
+        rows = where_cells(cells, lambda c: c in named and not mentions(said[c], "adsorption"))
+    if rows.any():
+        text = f"Rows {listing(table.rows[rows])} are desorption, by {header.text!r}, and are not "
+        text += f"fitted: {NOT_ADSORPTION}. If they are adsorption, give "
+        text += f"{typed(('--ignore', header.text))}."
+        log.warn(text, gravity=Gravity.STOPS if rows.all() else Gravity.LEFT_OUT)
+    return table.take(~rows)
+
+
+def fill_down(cells: Cells, starts: Mask | None = None) -> Cells | None:
+    """The column with each value copied down its block, or None if it is not written that way.
+
+    Nothing is copied into a row marked in `starts`. The odd empty cell is a missing value.
+    """
+    if np.count_nonzero(cells == "") < len(cells) / 3:
+        return None
+    empty = is_empty(cells)
+    adjacent = ~empty[1:] & ~empty[:-1]
+    # Values on row after row, equal or not, are each tube's own.
+    own = np.count_nonzero(adjacent) > max(np.count_nonzero(~empty) / 3, 1)
+    if empty.all() or own or (adjacent & (cells[1:] == cells[:-1])).any():
+        return None
+    stops = ~empty if starts is None else ~empty | starts
+    return cells[np.maximum.accumulate(np.arange(len(cells)) * stops)]
+
+
+def fill_labels(table: Table, column: int, is_key: bool) -> Table:
+    """Fill `column` down if it labels blocks; marks such as "outlier" stand on single tubes."""
+    header, cells = table.headers[column], table.cells[:, column]
+    if (whole := fill_down(cells)) is None:
+        return table
+    written = {fold(cell) for cell in set(cells)} - {""}
+    marks = any(means(text, "verdict") or text.count(" ") > 2 for text in written)
+    opens_blocks = clean(cells[0]) and len(written) > 1 and not (marks or header.mentions("remark"))
+    if is_key or opens_blocks or header.mentions("isotherm", "vague"):
+        table = replace(table, cells=table.cells.copy())
+        table.cells[:, column] = whole
+    return table
+
+
+def headings_as_labels(table: Table, measured: Sequence[int]) -> Table:
+    """Move names that stand alone above their blocks, among the numbers, to a column of labels."""
+    alone = np.flatnonzero(np.count_nonzero(table.cells != "", axis=1) == 1)
+    headings = np.full(len(table.rows), "", object)
+    for column in measured:
+        cells = table.cells[alone, column]
+        worded = where_cells(cells, lambda cell: clean(cell) and not stands_for_number(cell))
+        headings[alone[worded]] = cells[worded]
+    is_heading, above = headings != "", [text for text in table.above if text]
+    if not is_heading.any() or not (is_heading[0] or len(above) == 1):
+        return table
+    headings[0] = headings[0] or above[0]  # the first block's name may stand above the header
+    cells = np.where(is_heading[:, None], "", table.cells)
+    return replace(table, cells=cells).with_column("Group", headings)

@@ -1,57 +1,71 @@
-"""Apply one layout: a row for each tube, in the model's units."""
+"""Apply the layouts: a row for each tube, with the account of the reading in the frame's attrs."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..doubts import Log
 from ..layout.survey import Layout
 from ..request import ROLES
 from ..text import as_labels, clean, fold
 
 
-def column_name(layout: Layout, name: str) -> str:
+def join(layouts: list[Layout], extracted: bool, log: Log) -> pd.DataFrame:
+    keys: dict[str, str] = {}
+    for layout in sorted(layouts, key=lambda layout: -len(layout.by)):
+        keys |= {fold(n): n for n in map(layout.table.name, layout.by) if fold(n) not in keys}
+    frames = {clean(each.table.grid.sheet): _frame(each, keys) for each in layouts}
+    first, tubes = layouts[0], next(iter(frames.values()))
+    if len(frames) > 1:
+        tubes = pd.concat(frames, names=["worksheet"])
+        tubes.insert(0, "sheet", tubes.index.get_level_values(0))
+    taken = list(map(_taken, layouts))
+    sources = {r: dict.fromkeys(own[r] for own in taken if r in own) for t in taken for r in t}
+    unused = (e.table.name(c) or f"no. {c + 1} (no header)" for e in layouts for c in e.unused)
+    tubes.attrs = {
+        "options": {role: role for role in sources} | ({"extracted": True} if extracted else {}),
+        "by": ["sheet"] * (len(frames) > 1) + [_own_name(first, name) for name in keys.values()],
+        "ce_unit": first.ce_unit and first.ce_unit.name,
+        "sorbed_unit": next((each.sorbed_unit.name for each in layouts if each.sorbed_unit), None),
+        "taken": {role: "; ".join(own) for role, own in sources.items()},
+        "unused": [name for name in dict.fromkeys(unused) if fold(name) not in keys],
+        "notes": list(dict.fromkeys(log.notes)),
+        "warnings": log.gravest_first,
+    }
+    return tubes
+
+
+def _own_name(layout: Layout, name: str) -> str:
     """The file's name for a column that is carried along, unless it is one of ours."""
     return f"{name} (file)" if name in (*ROLES, *layout.labels, "remark", "row", "sheet") else name
 
 
-@np.errstate(all="ignore")  # an impossible value is for the fit to report
-def tube_frame(layout: Layout, by: Sequence[str]) -> pd.DataFrame:
-    """`by` names the isotherms in any sheet; one that lacks such a column has its own name there."""
-    table, quantities = layout.table, layout.quantities
-    shape = quantities["ce"].values.shape
-    row_of_tube = np.arange(shape[0]).repeat(shape[1])
-    places = {fold(table.name(column)): column for column in (*layout.others, *layout.by)}
-    keys = {name: places.get(fold(name)) for name in by}
+def _frame(layout: Layout, keys: dict[str, str]) -> pd.DataFrame:
+    """`keys` name the isotherms in any sheet; one that lacks such a column has its name there."""
+    table, shape = layout.table, layout.values["ce"].shape
+    tube_rows = np.arange(shape[0]).repeat(shape[1])
+    cells = {fold(table.name(c)): table.cells[:, c] for c in (*layout.others, *layout.by)}
     sheet = np.full(shape[0], clean(table.grid.sheet), object)
-    carried = {
-        name: as_labels(sheet if c is None else table.cells[:, c]) for name, c in keys.items()
-    }
+    carried = {name: as_labels(cells.get(folded, sheet)) for folded, name in keys.items()}
     for column in layout.others:
-        if table.name(column) and column not in (*keys.values(), *layout.labels.values()):
+        if fold(table.name(column)) not in ("", *keys) and column not in layout.labels.values():
             carried[table.name(column)] = table.carried(column)
-    columns: dict[str, Any] = {
-        column_name(layout, n): c.array.take(row_of_tube) for n, c in carried.items()
-    }
+    columns: dict[str, Any] = {_own_name(layout, n): c.array[tube_rows] for n, c in carried.items()}
     remarks = np.full(shape, "", object)
-    for role, scale in layout.scales.items():
-        columns[role] = np.broadcast_to(scale(quantities[role].values), shape).ravel()
-        marks = np.broadcast_to(quantities[role].marks, shape)
+    for role, values in layout.values.items():
+        columns[role] = np.broadcast_to(values, shape).ravel()
+        marks = np.broadcast_to(layout.quantities[role].marks, shape)
         marked = (marks != "") & (remarks == "") & (role != "organic_carbon")
         remarks[marked] = [f'{role} is "{mark}"' for mark in marks[marked]]
-    for role, column in layout.labels.items():
-        columns[role] = as_labels(table.cells[:, column]).array.take(row_of_tube)
-    index = pd.Index(table.rows[row_of_tube], name="row")
+    columns |= {r: as_labels(table.cells[:, c]).array[tube_rows] for r, c in layout.labels.items()}
+    index = pd.Index(table.rows[tube_rows], name="row")
     return pd.DataFrame(columns | {"remark": remarks.ravel()}, index=index)
 
 
-def taken(layout: Layout) -> dict[str, str]:
-    """Which column was taken for what."""
+def _taken(layout: Layout) -> dict[str, str]:
     texts = {}
-    for role in layout.scales:
+    for role in layout.values:
         source, unit = layout.sources[role], layout.quantities[role].unit
         names = ", ".join(repr(layout.table.name(column)) for column in source.columns)
         if source.recovered:

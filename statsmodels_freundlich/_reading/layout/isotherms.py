@@ -1,0 +1,220 @@
+"""Find the columns that tell isotherms apart, and warn of any other that matters."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..._messages import listing
+from ..._typing import Ints
+from ..doubts import Log, typed
+from ..numbers import plain_floats
+from ..text import as_labels, clean, means, plain
+from .evidence import Measurements, cut
+from .table import Table
+
+#: Columns that are made for --by: the number of each run through the levels, and Loam from Loam-1.
+SERIES, STEM = "series number", "{} without number"
+_NUMBER = r"(?<=\w)(?:[-_ /#]+\d[\d.]*[a-zA-Z]?)+$|(?<=[^\W\d])\.?\d+[a-zA-Z]?$"
+# The p-value and the shift at which labels matter: any labels; those laid out as an experiment's
+# would be; and those that claim to be incidental, or follow the level as a misfit would.
+_ANY, _LAID_OUT, _UNLIKELY = (0.0002, 0.04), (0.002, 0.05), (0.0002, 0.12)
+# Readings of one temperature, in K, or of one time, as a share, differ by less.
+_DRIFT = {"temperature": 3.0, "time": 0.1}
+_DIFFERS = "varies within an isotherm, and tubes that differ in it differ in their sorption"
+
+
+class Cause(NamedTuple):
+    column: int
+    codes: Ints
+    #: Why it may matter; none if it surely names other isotherms.
+    reason: str = ""
+    #: It can be taken without asking.
+    plain: bool = False
+
+
+def with_stems(table: Table, columns: Sequence[int]) -> Table:
+    """Add a column for each of `columns` that hides labels in the names of tubes."""
+    for column in (c for c in columns if table.name(c) and not table.headers[c].mentions("remark")):
+        cells = table.cells[:, column]
+        if re.search(_NUMBER, str(cells[-1])[:80]) and plain_floats(cells[-1:]) is None:
+            codes, names = pd.factorize(cells)
+            if len(names) > len(cells) / 4:
+                stems = np.array([re.sub(_NUMBER, "", clean(name)[:80]) for name in names], object)
+                table = table.with_column(STEM.format(table.name(column)), stems[codes], made=True)
+    return table
+
+
+@dataclass
+class Search:
+    """Cuts the isotherms finer and finer, by each column that is found to matter."""
+
+    table: Table
+    tubes: Measurements
+    isotherm: Ints
+    #: The columns that name the isotherms, as given, chosen or proposed so far.
+    by: list[int]
+    log: Log
+
+    def run(self, candidates: Sequence[int], may_choose: bool) -> bool:
+        """Whether a key was taken without asking. The other causes become doubts."""
+        given, causes = self.isotherm, list[Cause]()
+        varying = (c for c in candidates if self._cuts(pd.factorize(self.table.cells[:, c])[0]))
+        labels = {column: self.table.carried(column) for column in varying}
+        order = sorted(labels, key=lambda column: self._rank(column, labels[column]))
+        for column in order * 2:  # what one column explains may have hidden what another does
+            if cause := self._judge(column, labels[column]):
+                causes.append(cause)
+                self.isotherm = cut(self.isotherm, cause.codes)
+            elif column == order[-1] and not causes:
+                break
+        sure = [cause for cause in causes if not cause.reason]
+        keyed = cut(given, *(cause.codes for cause in sure))
+        for cause in sure[::-1]:  # a finer column may have made an earlier one needless
+            rest = [other for other in sure if other is not cause]
+            sure = rest if cut(given, *(c.codes for c in rest)).max() == keyed.max() else sure
+        has_by, chosen = bool(self.by), may_choose and len(sure) == 1 and sure[0].plain
+        self.by = [*self.by, *sorted(cause.column for cause in sure)]
+        if sure and not chosen:
+            doubtful = next((cause for cause in sure if not cause.plain), sure[0]).column
+            name, proposals = self.table.name(doubtful), self._proposals()
+            values = listing(as_labels(self.table.cells[:, doubtful]).dropna().unique())
+            self.log.ask(
+                f"The table holds more isotherms than {'--by gives' if has_by else 'one'}: "
+                f"{name!r} suggests several isotherms: {values}. Name what tells them apart, "
+                f"such as {typed(*proposals)}, or pick rows with --where. "
+                f"If it only marks replicates or levels, give {typed(('--ignore', name))}.",
+                *proposals[-len(sure) :],
+            )
+        for cause in (cause for cause in causes if cause.reason):
+            self._warn(cause, keyed)
+        return chosen
+
+    def _cuts(self, codes: Ints) -> bool:
+        return bool(cut(self.isotherm, codes).max() > self.isotherm.max())
+
+    def _proposals(self, *names: str) -> list[tuple[str, str]]:
+        return [("--by", name) for name in (*map(self.table.name, self.by), *names)]
+
+    def _names_isotherms(self, column: int, labels: pd.Series) -> bool:
+        """Whether its header says so; "Soil pH" does not, nor does a room's temperature."""
+        header = self.table.headers[column]
+        named = header.mentions("isotherm", "vague") and not header.mentions("replicate")
+        if not named or not pd.api.types.is_numeric_dtype(labels):
+            return named
+        measures = header.unit or header.mentions("other subject", "property") or (labels % 1).any()
+        return self._drifts(header.condition, labels) if header.condition else not measures
+
+    def _rank(self, column: int, labels: pd.Series) -> tuple[bool, bool, bool, int]:
+        """Names come before numbers, and few before many."""
+        made, numeric = self.table.headers[column].made, pd.api.types.is_numeric_dtype(labels)
+        return made, not self._names_isotherms(column, labels), numeric, labels.nunique()
+
+    def _judge(self, column: int, labels: pd.Series) -> Cause | None:
+        header, tubes, isotherm = self.table.headers[column], self.tubes, self.isotherm
+        codes, distinct = pd.factorize(labels)
+        if not self._cuts(codes):
+            return None
+        part, numeric = cut(isotherm, codes), pd.api.types.is_numeric_dtype(labels)
+        named = self._names_isotherms(column, labels)
+        incidental = header.mentions("replicate", "person") or (
+            header.made and any(len(str(d)) < 3 or means(d, "replicate") for d in distinct[:100])
+        )
+        spare_role = numeric and header.role not in (None, "organic_carbon")
+        may_stop = not (incidental or spare_role or header.mentions("remark"))
+        shape = tubes.shape(isotherm, part, codes >= 0, 2 if named else 3)
+        if shape and may_stop and len(distinct) <= len(codes) / 2:
+            vague = not header.mentions("isotherm")
+            # Samples 1, 2, 3 that take turns are as likely to be replicates.
+            in_turn = np.count_nonzero(np.diff(part)) > part.max()
+            numbered = vague and in_turn and max(len(clean(label)) for label in distinct) < 4
+            if named and (shape.overlapping or (shape.several and not vague)):
+                return Cause(column, codes, plain=not numbered)
+            usual = header.mentions("isotherm", "vague")
+            if shape.only_blocks or (shape.block_aside and not numeric and not header.made):
+                return Cause(column, codes, plain=usual)
+            if shape.even and (usual or tubes.apart(isotherm, part)):
+                return Cause(column, codes, plain=usual)
+        if (kind := header.condition) and self._drifts(kind, labels):
+            return Cause(column, codes, f"is a {kind}, and varies within an isotherm")
+        if shape is None:
+            return None
+        laid_out = (shape.even or shape.blocks or shape.aside) and not incidental
+        if not laid_out and numeric and len(distinct) > 2 and tubes.follows(labels, isotherm):
+            return None
+        unlikely = incidental or not (shape.overlapping or shape.within)
+        level, shift = _UNLIKELY if unlikely else _LAID_OUT if laid_out else _ANY
+        if tubes.chance(isotherm, part, shift) > level:
+            return None
+        return Cause(column, codes, "" if (shape.even or shape.blocks) and may_stop else _DIFFERS)
+
+    def _drifts(self, kind: str, labels: pd.Series) -> bool:
+        if not pd.api.types.is_numeric_dtype(labels):  # such as "24 h", but no time of day
+            number = labels.str.extract(r"^(\d+(?:[.,]\d+)?) ?[^\d:/.-]*$")[0]
+            labels = number.str.replace(",", ".").astype(float)
+        each = labels[self.tubes.dosed].groupby(self.isotherm[self.tubes.dosed])
+        most = _DRIFT[kind] * (each.max() if kind == "time" else 1)
+        return bool((each.max() - each.min() > most).any())
+
+    def _warn(self, cause: Cause, isotherm: Ints) -> None:
+        name, dosed = self.table.name(cause.column), self.tubes.dosed
+        proposals = self._proposals(name)
+        # The value that has the most levels is that of the isotherm proper.
+        levels = pd.Series(self.tubes.design[dosed]).groupby(cause.codes[dosed]).nunique()
+        main, remedy = cause.codes == levels.idxmax(), typed(*proposals)
+        everywhere = len(set(isotherm[main & dosed])) == len(set(isotherm[dosed]))
+        if everywhere and (levels > 2).sum() == 1 and not self.table.headers[cause.column].made:
+            value = clean(self.table.cells[main.argmax(), cause.column])
+            proposals = [("--where", f"{name}={value}")]
+            remedy = f"{typed(*proposals)} to keep one value, or {remedy}"
+        text = f"Column {name!r} {cause.reason}, so one fit may mix experiments. Give {remedy}. "
+        self.log.warn(f"{text}If it is harmless, give {typed(('--ignore', name))}.", *proposals)
+
+    def series(self, headers_again: Ints) -> Ints:
+        """Count, in each isotherm, how often the header or the first level has come again."""
+        dosed, rows = np.flatnonzero(self.tubes.dosed), self.table.rows
+        own, design = self.isotherm[dosed], self.tubes.design[dosed]
+        start = pd.Series(design).groupby(own).transform("first").to_numpy()
+        at_start, again = np.abs(design - start) <= 0.05 * start, np.zeros(len(rows), bool)
+        again[dosed[1:]] = at_start[1:] & ~at_start[:-1] & (np.diff(own) == 0)
+        again &= self.tubes.has_levels
+        headed = (np.diff(headers_again.searchsorted(rows)) > 0) & (np.diff(self.isotherm) == 0)
+        again = np.r_[False, headed] if headed.any() else again
+        return pd.Series(again).groupby(self.isotherm).cumsum().to_numpy() + 1
+
+    def check_series(self, headers_again: Ints, trusted: bool, declared: bool) -> None:
+        """Note series that begin again; stop, unless `trusted`, at one that clearly disagrees."""
+        if not self._cuts(series := self.series(headers_again)):
+            return
+        part, proposals = cut(self.isotherm, series), self._proposals(SERIES)
+        begins = series > pd.Series(series).groupby(self.isotherm).shift().to_numpy()
+        starts = pd.unique(self.table.rows[begins])
+        remedy = f"Add a column that names the isotherms, or give {typed(*proposals)}."
+        again = "The series of concentrations starts again"
+        text = f"{again} at row {listing(starts)}, with other ce, as if another isotherm began. "
+        text += f"{remedy} If the series are replicates, give --level with the column of ci."
+        if np.diff(headers_again.searchsorted(self.table.rows), prepend=0)[begins].any():
+            text = f"The header is repeated above row {starts[0]}, as if another isotherm began."
+            self.log.ask(f"{text} {remedy} Or else remove the repeated header.", *proposals)
+        elif not (trusted or declared) and self.tubes.apart(self.isotherm, part):
+            self.log.ask(text, *proposals)
+        elif not declared and self.tubes.chance(self.isotherm, part, _LAID_OUT[1]) < _ANY[0]:
+            self.log.warn(text, *proposals)
+        else:
+            text = f"{again} in rows {listing(starts)}, and these were taken as replicates."
+            self.log.notes.append(f"{text} If they are not, add a column that names the isotherms.")
+
+
+def point_out_strays(table: Table, column: int, log: Log) -> None:
+    """Warn of labels that are one but for punctuation or accents."""
+    spellings: dict[str, list[str]] = {}
+    for label in map(str, as_labels(pd.unique(table.cells[:, column])).dropna().unique()):
+        # A mark between digits, or a sign before one, is part of a number.
+        bare = re.sub(r"(?!(?<=\d).\d|^-\d)[^\w+%<>]|(?<!\d)_|_(?!\d)", "", plain(label))
+        spellings.setdefault(bare, []).append(repr(label))
+    if alike := [" and ".join(same[:3]) for same in spellings.values() if len(same) > 1]:
+        text = f"In {table.name(column)!r}, {listing(alike)} differ only by a stray mark, but are "
+        log.warn(f"{text}fitted apart. If they are one isotherm, spell them alike in the file.")
