@@ -74,7 +74,7 @@ def doubts(tubes: pd.DataFrame) -> list[str]:
     return attrs["warnings"] + [f"Split by {name!r}" for name in attrs["by"] if name != "Soil"]
 
 
-def main(tables: int = 2000, seed: int = 0) -> None:
+def main(tables: int = 1000, seed: int = 0) -> None:
     warnings.simplefilter("ignore", ReadingWarning)
     rng = np.random.default_rng(seed)
     alarms = Counter(found[0][:70] for _ in range(tables) if (found := doubts(table(rng, 1))))

@@ -14,6 +14,7 @@ from ..doubts import Log, typed
 from ..numbers import plain_floats
 from ..text import as_labels, clean, means, plain
 from .evidence import Measurements, cut
+from .headers import parse_header
 from .table import Table
 
 #: Columns that are made for --by: the number of each run through the levels, and Loam from Loam-1.
@@ -21,7 +22,7 @@ SERIES, STEM = "series number", "{} without number"
 _NUMBER = r"(?<=\w)(?:[-_ /#]+\d[\d.]*[a-zA-Z]?)+$|(?<=[^\W\d])\.?\d+[a-zA-Z]?$"
 # The p-value and the shift at which labels matter: any labels; those laid out as an experiment's
 # would be; and those that claim to be incidental, or follow the level as a misfit would.
-_ANY, _LAID_OUT, _UNLIKELY = (0.0002, 0.04), (0.002, 0.05), (0.0002, 0.12)
+_ANY, _LAID_OUT, _UNLIKELY = (0.0005, 0.04), (0.01, 0.05), (0.0005, 0.12)
 # Readings of one temperature, in K, or of one time, as a share, differ by less.
 _DRIFT = {"temperature": 3.0, "time": 0.1}
 _DIFFERS = "varies within an isotherm, and tubes that differ in it differ in their sorption"
@@ -138,7 +139,10 @@ class Search:
                 return Cause(column, codes, plain=usual)
             if shape.even and (usual or tubes.apart(isotherm, part)):
                 return Cause(column, codes, plain=usual)
-        if (kind := header.condition) and self._drifts(kind, labels):
+        units = {re.sub(r"^[\d.,]+", "(", str(label)) + ")" for label in distinct[:20]}
+        in_cells = {parse_header(f"x {unit}").condition for unit in units}  # as in "24 h"
+        kind = header.condition or (in_cells.pop() if len(in_cells) == 1 else None)
+        if kind and self._drifts(kind, labels):
             return Cause(column, codes, f"is a {kind}, and varies within an isotherm")
         if shape is None:
             return None
@@ -153,7 +157,7 @@ class Search:
 
     def _drifts(self, kind: str, labels: pd.Series) -> bool:
         if not pd.api.types.is_numeric_dtype(labels):  # such as "24 h", but no time of day
-            number = labels.str.extract(r"^(\d+(?:[.,]\d+)?) ?[^\d:/.-]*$")[0]
+            number = labels.astype("string").str.extract(r"^(\d+(?:[.,]\d+)?) ?[^\d:/.-]*$")[0]
             labels = number.str.replace(",", ".").astype(float)
         each = labels[self.tubes.dosed].groupby(self.isotherm[self.tubes.dosed])
         most = _DRIFT[kind] * (each.max() if kind == "time" else 1)

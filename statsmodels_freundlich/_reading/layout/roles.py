@@ -67,6 +67,8 @@ def assign_roles(table: Table, request: Request, ignored: set[int], log: Log) ->
         recognise("organic_carbon")
     unknown = [c for c in free if not table.headers[c].role]
     amounts = candidates["sorbed"] or guesses.sorbed_amounts(table, unknown)
+    if request.extracted and len(amounts) == 1:
+        sources.setdefault("sorbed", Source(tuple(amounts)))
     lacking = [] if {"ci", "sorbed"} & sources.keys() else ["sorbed" if request.extracted else "ci"]
     if lacking or "ce" not in sources:
         known = {role: source.columns for role, source in sources.items()}

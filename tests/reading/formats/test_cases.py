@@ -6,7 +6,7 @@ import pytest
 
 from statsmodels_freundlich import fit_isotherms, read_tubes
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 PLAIN = {"kf": 3.1144, "exponent": 0.8100}
 EXPECTED = {
     "semicolon-remark.csv": {"kf": 4.0739, "exponent": 0.8532},
