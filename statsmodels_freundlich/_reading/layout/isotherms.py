@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from ..._messages import listing
 from ..._typing import Ints
@@ -14,7 +15,7 @@ from ..doubts import Log, typed
 from ..numbers import plain_floats
 from ..text import as_labels, clean, means, plain
 from .evidence import Measurements, cut
-from .headers import parse_header
+from .headers import Header, parse_header
 from .table import Table
 
 #: Columns that are made for --by: the number of each run through the levels, and Loam from Loam-1.
@@ -23,8 +24,8 @@ _NUMBER = r"(?<=\w)(?:[-_ /#]+\d[\d.]*[a-zA-Z]?)+$|(?<=[^\W\d])\.?\d+[a-zA-Z]?$"
 # The p-value and the shift at which labels matter: any labels; those laid out as an experiment's
 # would be; and those that claim to be incidental, or follow the level as a misfit would.
 _ANY, _LAID_OUT, _UNLIKELY = (0.0005, 0.04), (0.01, 0.05), (0.0005, 0.12)
-# Readings of one temperature, in K, or of one time, as a share, differ by less.
-_DRIFT = {"temperature": 3.0, "time": 0.1}
+# Readings of one temperature, in K, or of anything else, as a share, differ by less.
+_KELVIN, _SHARE = 3.0, 0.1
 _DIFFERS = "varies within an isotherm, and tubes that differ in it differ in their sorption"
 
 
@@ -67,7 +68,9 @@ class Search:
         labels = {column: self.table.carried(column) for column in varying}
         order = sorted(labels, key=lambda column: self._rank(column, labels[column]))
         for column in order * 2:  # what one column explains may have hidden what another does
-            if cause := self._judge(column, labels[column]):
+            # Within isotherms that are plainly named, blocks alone are no reason to stop.
+            settled = may_choose and [c.plain for c in causes if not c.reason] == [True]
+            if cause := self._judge(column, labels[column], settled):
                 causes.append(cause)
                 self.isotherm = cut(self.isotherm, cause.codes)
             elif column == order[-1] and not causes:
@@ -77,6 +80,10 @@ class Search:
         for cause in sure[::-1]:  # a finer column may have made an earlier one needless
             rest = [other for other in sure if other is not cause]
             sure = rest if cut(given, *(c.codes for c in rest)).max() == keyed.max() else sure
+        if may_choose and len(sure) == 1 and not sure[0].plain:  # a plain one may say the same
+            judged = (replace(self, isotherm=given)._judge(c, labels[c]) for c in order)
+            same = [c for c in judged if c and c.plain and (cut(given, c.codes) == keyed).all()]
+            sure = same[:1] or sure
         has_by, chosen = bool(self.by), may_choose and len(sure) == 1 and sure[0].plain
         self.by = [*self.by, *sorted(cause.column for cause in sure)]
         if sure and not chosen:
@@ -100,27 +107,22 @@ class Search:
     def _proposals(self, *names: str) -> list[tuple[str, str]]:
         return [("--by", name) for name in (*map(self.table.name, self.by), *names)]
 
-    def _names_isotherms(self, column: int, labels: pd.Series) -> bool:
-        """Whether its header says so; "Soil pH" does not, nor does a room's temperature."""
-        header = self.table.headers[column]
-        named = header.mentions("isotherm", "vague") and not header.mentions("replicate")
-        if not named or not pd.api.types.is_numeric_dtype(labels):
-            return named
-        measures = header.unit or header.mentions("other subject", "property") or (labels % 1).any()
-        return self._drifts(header.condition, labels) if header.condition else not measures
-
     def _rank(self, column: int, labels: pd.Series) -> tuple[bool, bool, bool, int]:
-        """Names come before numbers, and few before many."""
-        made, numeric = self.table.headers[column].made, pd.api.types.is_numeric_dtype(labels)
-        return made, not self._names_isotherms(column, labels), numeric, labels.nunique()
+        """Labels come before numbers, unless these count soils; usual names, and few, first."""
+        header = self.table.headers[column]
+        measures = is_numeric_dtype(labels) and not _counts(header, labels)
+        return header.made, measures, not header.mentions("isotherm", "vague"), labels.nunique()
 
-    def _judge(self, column: int, labels: pd.Series) -> Cause | None:
+    def _judge(self, column: int, labels: pd.Series, settled: bool = False) -> Cause | None:
         header, tubes, isotherm = self.table.headers[column], self.tubes, self.isotherm
         codes, distinct = pd.factorize(labels)
         if not self._cuts(codes):
             return None
-        part, numeric = cut(isotherm, codes), pd.api.types.is_numeric_dtype(labels)
-        named = self._names_isotherms(column, labels)
+        part, numeric = cut(isotherm, codes), is_numeric_dtype(labels)
+        usual = header.mentions("isotherm", "vague") and not header.mentions("replicate")
+        # The readings of a room's temperature or of a soil's pH name nothing.
+        readings = numeric and not _counts(header, labels)
+        named = usual and (not readings or self._drifts(header.condition, labels))
         incidental = header.mentions("replicate", "person") or (
             header.made and any(len(str(d)) < 3 or means(d, "replicate") for d in distinct[:100])
         )
@@ -134,10 +136,10 @@ class Search:
             numbered = vague and in_turn and max(len(clean(label)) for label in distinct) < 4
             if named and (shape.overlapping or (shape.several and not vague)):
                 return Cause(column, codes, plain=not numbered)
-            usual = header.mentions("isotherm", "vague")
-            if shape.only_blocks or (shape.block_aside and not numeric and not header.made):
-                return Cause(column, codes, plain=usual)
-            if shape.even and (usual or tubes.apart(isotherm, part)):
+            beside = shape.block_aside and not numeric and not header.made
+            by_layout = ((shape.only_blocks or beside) and not settled) or (shape.even and usual)
+            regular = shape.even or shape.blocks or (usual and shape.overlapping)
+            if by_layout or (regular and tubes.apart(isotherm, part)):
                 return Cause(column, codes, plain=usual)
         units = {re.sub(r"^[\d.,]+", "(", str(label)) + ")" for label in distinct[:20]}
         in_cells = {parse_header(f"x {unit}").condition for unit in units}  # as in "24 h"
@@ -151,16 +153,17 @@ class Search:
             return None
         unlikely = incidental or not (shape.overlapping or shape.within)
         level, shift = _UNLIKELY if unlikely else _LAID_OUT if laid_out else _ANY
-        if tubes.chance(isotherm, part, shift) > level:
+        if (chance := tubes.chance(isotherm, part, shift)) > level:
             return None
-        return Cause(column, codes, "" if (shape.even or shape.blocks) and may_stop else _DIFFERS)
+        sure = may_stop and (shape.even or shape.blocks) and chance < _ANY[0]
+        return Cause(column, codes, "" if sure else _DIFFERS)
 
-    def _drifts(self, kind: str, labels: pd.Series) -> bool:
-        if not pd.api.types.is_numeric_dtype(labels):  # such as "24 h", but no time of day
+    def _drifts(self, kind: str | None, labels: pd.Series) -> bool:
+        if not is_numeric_dtype(labels):  # such as "24 h", but no time of day
             number = labels.astype("string").str.extract(r"^(\d+(?:[.,]\d+)?) ?[^\d:/.-]*$")[0]
             labels = number.str.replace(",", ".").astype(float)
         each = labels[self.tubes.dosed].groupby(self.isotherm[self.tubes.dosed])
-        most = _DRIFT[kind] * (each.max() if kind == "time" else 1)
+        most = _KELVIN if kind == "temperature" else _SHARE * each.max().abs()
         return bool((each.max() - each.min() > most).any())
 
     def _warn(self, cause: Cause, isotherm: Ints) -> None:
@@ -210,6 +213,11 @@ class Search:
         else:
             text = f"{again} in rows {listing(starts)}, and these were taken as replicates."
             self.log.notes.append(f"{text} If they are not, add a column that names the isotherms.")
+
+
+def _counts(header: Header, numbers: pd.Series) -> bool:
+    measures = header.unit or header.condition or header.mentions("other subject", "property")
+    return header.mentions("isotherm", "vague") and not measures and not (numbers % 1).any()
 
 
 def point_out_strays(table: Table, column: int, log: Log) -> None:

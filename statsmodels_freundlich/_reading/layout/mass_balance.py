@@ -60,14 +60,16 @@ class Balance:
         return bool(self._misfits(known, times, slack).sum() < 0.2 * compared)
 
     def is_amount(self, named: bool) -> bool:
-        """Whether it is X: not the share removed, the fall in ce or, unless `named`, unrelated."""
+        """Whether it is X: not the share removed, the fall in ce, a total, or unrelated."""
         own, unit = row_means(self.known), self.known["sorbed"].unit
         fall, sorbed = own["ci"] - own["ce"], own["sorbed"]
-        if not named:
-            return bool(pd.Series(sorbed).corr(pd.Series(fall / own["ratio"]), "spearman") > 0.8)
-        others = [fall / own["ci"], 100 * fall / own["ci"]] + [fall] * scales.has_dose(own)
-        alike = any(np.isclose(sorbed, other, 0.03).mean() > 0.7 for other in others)
-        return bool(unit and unit.kind == "per mass") or not alike
+        follows = pd.Series(sorbed).corr(pd.Series(fall / own["ratio"]), "spearman") > 0.8
+        if unit and unit.kind == "per mass":
+            return named or follows
+        others = [fall / own["ci"], 100 * fall / own["ci"]]
+        if scales.has_dose(own) and not self.name.startswith(("'q", "'Q")):
+            others += [fall, *(fall * own.get("volume", 0) * k for k in (1, 1000))]
+        return follows and not any(np.isclose(sorbed, each, 0.03).mean() > 0.7 for each in others)
 
     def settle_units(self) -> None:
         """Fill in the units that the file lacks, if the balance holds for one reading only."""

@@ -112,7 +112,7 @@ def _choose(
     table: Table, role: str, columns: list[int], partners: Sequence[int], log: Log
 ) -> tuple[int, ...]:
     """One of `columns`, or all if they are replicates; at best in the unit of the `partners`."""
-    for lesser in ("mean", "signal"):
+    for lesser in ("signal", "mean"):
         columns = [c for c in columns if not table.headers[c].mentions(lesser)] or columns
     if replicates := _as_replicates(table, columns):
         return replicates

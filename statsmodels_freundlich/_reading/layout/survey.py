@@ -265,5 +265,5 @@ def _is_result(table: Table, column: int) -> bool:
     """Errors and results, such as a final pH, follow the tubes and explain nothing."""
     header = table.headers[column]
     result = header.is_derived or header.is_desorption or header.role in ("ce", "sorbed")
-    result = result or header.mentions("ce", "sorbed", "signal")
-    return result and not header.condition and table.has_numbers(column)
+    result = (result or header.mentions("ce", "sorbed")) and not header.condition
+    return (result or header.mentions("signal")) and table.has_numbers(column)
