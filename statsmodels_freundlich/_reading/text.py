@@ -14,6 +14,7 @@ import pandas as pd
 from .formats.grids import Cells
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
+_ACCENTS = re.compile("[\u0300-\u036f]")
 VOCABULARY = ConfigParser(interpolation=None)
 VOCABULARY.read_string((resources.files(__package__) / "vocabulary.ini").read_text("utf-8"))
 
@@ -34,7 +35,7 @@ def fold(cell: Any) -> str:
 
 def plain(cell: Any) -> str:
     """The start of a cell, in lower case and without accents."""
-    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", fold(cell)[:200]))
+    return _ACCENTS.sub("", unicodedata.normalize("NFD", fold(cell)[:200]))
 
 
 def as_labels(cells: Cells) -> pd.Series:

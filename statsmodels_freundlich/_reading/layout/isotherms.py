@@ -66,22 +66,18 @@ class Search:
         given, causes = self.isotherm, list[Cause]()
         varying = (c for c in candidates if self._cuts(pd.factorize(self.table.cells[:, c])[0]))
         labels = {column: self.table.carried(column) for column in varying}
-        order = sorted(labels, key=lambda column: self._rank(column, labels[column]))
-        for column in order * 2:  # what one column explains may have hidden what another does
-            # Within isotherms that are plainly named, blocks alone are no reason to stop.
-            settled = may_choose and [c.plain for c in causes if not c.reason] == [True]
-            if cause := self._judge(column, labels[column], settled):
-                causes.append(cause)
-                self.isotherm = cut(self.isotherm, cause.codes)
-            elif column == order[-1] and not causes:
-                break
+        labels = dict(sorted(labels.items(), key=lambda pair: self._rank(*pair)))
+        # Within isotherms that are plainly named, blocks alone are no reason to stop.
+        while cause := self._next(labels, may_choose and sum(c.plain for c in causes) == 1):
+            causes.append(cause)
+            self.isotherm = cut(self.isotherm, cause.codes)
         sure = [cause for cause in causes if not cause.reason]
         keyed = cut(given, *(cause.codes for cause in sure))
         for cause in sure[::-1]:  # a finer column may have made an earlier one needless
             rest = [other for other in sure if other is not cause]
             sure = rest if cut(given, *(c.codes for c in rest)).max() == keyed.max() else sure
         if may_choose and len(sure) == 1 and not sure[0].plain:  # a plain one may say the same
-            judged = (replace(self, isotherm=given)._judge(c, labels[c]) for c in order)
+            judged = (replace(self, isotherm=given)._judge(*pair) for pair in labels.items())
             same = [c for c in judged if c and c.plain and (cut(given, c.codes) == keyed).all()]
             sure = same[:1] or sure
         has_by, chosen = bool(self.by), may_choose and len(sure) == 1 and sure[0].plain
@@ -100,6 +96,15 @@ class Search:
         for cause in (cause for cause in causes if cause.reason):
             self._warn(cause, keyed)
         return chosen
+
+    def _next(self, labels: dict[int, pd.Series], settled: bool) -> Cause | None:
+        """The first column that surely names isotherms, or else the first that may matter."""
+        first = None
+        for cause in filter(None, (self._judge(*pair, settled) for pair in labels.items())):
+            if not cause.reason:
+                return cause
+            first = first or cause
+        return first
 
     def _cuts(self, codes: Ints) -> bool:
         return bool(cut(self.isotherm, codes).max() > self.isotherm.max())

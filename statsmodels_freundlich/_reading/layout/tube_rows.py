@@ -18,6 +18,7 @@ from .headers import NOT_ADSORPTION
 from .table import Table
 
 _STATISTIC, _ABBREVIATION = pattern("statistic").pattern, pattern("short statistic").pattern
+_DIGITS = str.maketrans("", "", "0123456789")
 _TAIL = r"[.: ]*(?:[(±%].*)?"
 _SURE = re.compile(rf"(?:.*[ _])?(?:{_STATISTIC}){_TAIL}|(?:{_STATISTIC}) (?:of |for )?\S+ ?\S*")
 _BARE = re.compile(rf"(?:{_STATISTIC}){_TAIL}")
@@ -28,6 +29,13 @@ def where_cells(cells: Cells, test: Callable[[str | float], object]) -> Mask:
     """Apply `test` once to each distinct cell."""
     codes, distinct = pd.factorize(cells)
     return np.array([bool(test(cell)) for cell in distinct], bool)[codes]
+
+
+def where_worded(cells: Cells, test: Callable[[str], object]) -> Mask:
+    """Apply `test` to the text of the cells without its digits, which leaves few distinct."""
+    codes, distinct = pd.factorize(cells)
+    texts = [cell.translate(_DIGITS) if isinstance(cell, str) else "" for cell in distinct]
+    return where_cells(np.array(texts, object), lambda text: test(str(text)))[codes]
 
 
 def is_empty(cells: Cells) -> Mask:
@@ -129,7 +137,7 @@ def control_labels(table: Table, columns: Sequence[int]) -> Ints:
     found = np.full(len(table.rows), -1)
     for column in columns:
         if plain_floats(cells := table.cells[:, column]) is None:
-            found[where_cells(cells, lambda cell: means(cell, "control"))] = column
+            found[where_worded(cells, lambda cell: means(cell, "control"))] = column
     return found
 
 
@@ -169,9 +177,8 @@ def drop_desorption(table: Table, column: int, log: Log) -> Table:
         if header.mentions("phase") and mentions(some, "adsorption", "adsorption step"):
             names += ["short desorption", "desorption step"]
         most = 1 if header.mentions("remark") and "" in labels else 4
-        said = {label: words_of(clean(label)) for label in labels}
-        named = {k for k, own in said.items() if len(own) <= most and mentions(own, *names)}
-        rows = where_cells(cells, lambda c: c in named and not mentions(said[c], "adsorption"))
+        rows = where_worded(cells, lambda c: mentions(w := words_of(c), *names) and len(w) <= most)
+        rows[rows] = ~where_worded(cells[rows], lambda c: mentions(words_of(c), "adsorption"))
     if rows.any():
         text = f"Rows {listing(table.rows[rows])} are desorption, by {header.text!r}, and are not "
         text += f"fitted: {NOT_ADSORPTION}. If they are adsorption, give "
