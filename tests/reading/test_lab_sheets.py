@@ -69,6 +69,21 @@ SHEETS = {
         [(ce(c), x(c) / 1e3, ce(c, 20), x(c, 20) / 1e3) for c in LEVELS],
         [10, 20],
     ),
+    "ce and X with a letter each": (
+        "Ce_A (mg/L),q_A (mg/kg),Ce_B (mg/L),q_B (mg/kg)",
+        [(ce(c), x(c), ce(c, 20), x(c, 20)) for c in LEVELS],
+        [10, 20],
+    ),
+    "a mass for each soil": (
+        "C0 (mg/L),V (mL),Mass clay (g),Ce clay (mg/L),Mass loam (g),Ce loam (mg/L)",
+        [(c, 25, 5, ce(c), 2.5, ce(c, 4)) for c in LEVELS],
+        [10, 8],
+    ),
+    "a peak area beside a mean": (
+        "C0 (mg/L),Ce area,Ce mean (mg/L),m (g),V (mL),Retention time (min)",
+        [(c, 99 * e, e, m, v, 4 + c / 50) for c, e, m, v in tubes()],
+        [10],
+    ),
     "wet and dry mass": (
         "C0 (mg/L),Ce (mg/L),Wet mass (g),Dry mass (g),V (mL),Sorbed (mg/kg)",
         [(c, ce(c), 6.5, 5, 25, x(c)) for c in LEVELS],
@@ -148,6 +163,17 @@ def test_every_doubt_is_in_one_message(sheet):
     question = sheet("Lot,Before (mg/L),After (mg/L),mass,Added (mL)", rows)
     assert question.said.startswith("4 things are in doubt")
     assert question.as_proposed().fits.kf.tolist() == pytest.approx([10, 4], rel=1e-4)
+
+
+def test_an_infinite_ci_does_not_hide_the_isotherms(sheet):
+    rows = labelled(("a", [*tubes(), ("inf", 1, 5, 25)]), ("b", tubes(4)))
+    assert sheet(f"Sample,{PLAIN}", rows).tubes.attrs["by"] == ["Sample"]
+
+
+def test_columns_that_are_listed_stay_replicates_under_any_titles(sheet):
+    rows = [(c, ce(c), ce(c), 5, 25) for c in LEVELS]
+    run = sheet(",Mon,Tue\nC0 (mg/L),a (mg/L),b (mg/L),m (g),V (mL)", rows, "--ce a,b")
+    assert run.fits.kf.tolist() == pytest.approx([10], rel=1e-4)
 
 
 def test_a_series_that_begins_again_can_name_the_isotherms(sheet):

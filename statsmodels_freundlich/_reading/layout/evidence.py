@@ -44,9 +44,9 @@ class Measurements:
         own = row_means(quantities)
         ce, ratio, self.has_levels = own["ce"], own["ratio"], "ci" in own
         #: The rows that have solute and sorbent, so neither blanks nor controls.
-        self.dosed: Mask = ~np.isnan(ce)
+        self.dosed: Mask = np.isfinite(ce)
         for role in own.keys() & {"ci", "nominal", "mass"}:
-            self.dosed &= own[role] > 0
+            self.dosed &= np.isfinite(np.log(own[role]))
         varied = (own[r] for r in ("nominal", "ci", "mass", "ratio") if r in own and "ci" in own)
         #: What was varied from level to level: the concentration, or failing that the dose.
         self.design = next((v for v in varied if np.fmax.reduce(v) > 1.5 * np.fmin.reduce(v)), ce)

@@ -156,7 +156,7 @@ class Search:
         laid_out = (shape.even or shape.blocks or shape.aside) and not incidental
         if not laid_out and numeric and len(distinct) > 2 and tubes.follows(labels, isotherm):
             return None
-        unlikely = incidental or not (shape.overlapping or shape.within)
+        unlikely = incidental or not (shape.overlapping or shape.within or codes.min() < 0)
         level, shift = _UNLIKELY if unlikely else _LAID_OUT if laid_out else _ANY
         if (chance := tubes.chance(isotherm, part, shift)) > level:
             return None

@@ -1,5 +1,6 @@
 """Put isotherms that stand side by side below one another."""
 
+import re
 from collections import Counter
 from copy import copy
 from dataclasses import replace
@@ -10,7 +11,7 @@ from ...exceptions import FileError
 from ..doubts import Log
 from ..request import Request
 from ..text import fold, mentions, words_of
-from .headers import parse_header
+from .headers import Header, is_of_something_else, parse_header
 from .table import Table
 from .tube_rows import drop_other_rows
 
@@ -24,10 +25,13 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     named = zip(table.roles(request), table.headers, strict=True)
     roles = [None if h.is_desorption and r not in request.roles else r for r, h in named]
     ce = [column for column, role in enumerate(roles) if role == "ce" and column not in hidden]
-    if len(ce) < 2:
-        return table, request
-    kinds = [role or fold(header.name) for role, header in zip(roles, table.headers, strict=True)]
     by_header = EACH_COLUMN in (request.by or ())
+    listed = len({*request.names_for("ce")}) > 1 and not table.matching(str(request.roles["ce"]))
+    if len(ce) < 2 or (listed and not by_header):  # columns that were listed are replicates
+        return table, request
+    if by_header:
+        roles = [role or _lesser_role(h) for role, h in zip(roles, table.headers, strict=True)]
+    kinds = [role or fold(header.name) for role, header in zip(roles, table.headers, strict=True)]
     titles = _own_titles(table, roles) if by_header else _titles_above(table, kinds, ce)
     blocks: dict[str, dict[tuple[str, int], int]] = {titles[column]: {} for column in ce}
     replicates = all(parse_header(t).mentions("replicate", "mean", "uncertainty") for t in blocks)
@@ -47,6 +51,8 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     table = drop_other_rows(table, ce, log)[0]
     own = {column for columns in places.values() for column in columns}
     shared = [c for c in range(len(titles)) if c not in own and table.name(c)]
+    if "sorbed" in (roles[column] for column in shared) and "ci" not in roles:
+        raise FileError("Each isotherm needs its own sorbed amount. Head them qe A, qe B, ...")
     padded = np.column_stack([table.cells, np.full(len(table.rows), "", object)])
     picks = [[*shared, *(block.get(place, -1) for place in places)] for block in blocks.values()]
     texts = [_joint_header(table, kind, columns) for (kind, _), columns in places.items()]
@@ -75,6 +81,12 @@ def _titles_above(table: Table, kinds: list[str], ce: list[int]) -> list[str]:
     for column in range(len(kinds)):
         titles.append(starts.get(column, titles[-1]))
     return titles[1:]
+
+
+def _lesser_role(header: Header) -> str | None:
+    """The role, other than ce, of a header such as "q Loam", which also names an isotherm."""
+    role = header.role or header._replace(name=re.split("[ _]", header.name)[0]).role
+    return None if role == "ce" or header.is_desorption or is_of_something_else(header) else role
 
 
 def _own_titles(table: Table, roles: list[str | None]) -> list[str]:
