@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._messages import require
+from .overview import is_wide
+from .units import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -14,6 +18,16 @@ if TYPE_CHECKING:
 
 INK, ALARM, FAINT = "#1f5f8b", "#c0392b", "#777777"
 _MARKERS = "os^Dv<>PXh"
+
+
+class Margins(NamedTuple):
+    """In inches, but `between` in widths of a panel."""
+
+    left: float = 0.95
+    right: float = 0.25
+    bottom: float = 0.5
+    top: float = 0.46
+    between: float = 0.08
 
 
 def matplotlib(module: str) -> Any:
@@ -27,13 +41,38 @@ def detached_figure() -> Figure:
     return figure
 
 
-def sized_figure(fig: Figure | None, width: float, height: float) -> Figure:
-    """The user's figure as it is, or else one of this size in inches."""
+def sized_figure(
+    fig: Figure | None, width: float, height: float, margins: Margins | None = None
+) -> Figure:
+    """The user's figure as it is, or else one of this size in inches.
+
+    A `detached_figure` takes the `margins`: to have them worked out would triple its time.
+    """
     if fig is None:
         return matplotlib("pyplot").figure(figsize=(width, height), layout="constrained")
     if fig.get_label() == "resizable":
         fig.set_size_inches(width, height)
+        if margins is not None:
+            fig.set_layout_engine(None)
+            fig.subplots_adjust(
+                left=margins.left / width,
+                right=1 - margins.right / width,
+                bottom=margins.bottom / height,
+                top=1 - margins.top / height,
+                wspace=margins.between,
+                hspace=margins.between,
+            )
     return fig
+
+
+def wipe(ax: Axes) -> None:
+    """Empty the axes for another isotherm, but keep their ticks, which are slow to make."""
+    for artist in (*ax.lines, *ax.collections):
+        artist.remove()
+    ax.set_xscale("linear")
+    ax.set_yscale("linear")
+    ax.relim()
+    ax.autoscale()
 
 
 def one_axes(ax: Axes | None, fig: Figure | None, width: float, height: float) -> Axes:
@@ -58,10 +97,15 @@ def as_text(label: str, width: int = 32) -> str:
     return label.replace("$", r"\$")
 
 
+def text_width(labels: Sequence[str], size: float) -> float:
+    """About the inches of the longest label, in a font of this size."""
+    ems = max(sum(1 if is_wide(c) else 0.64 for c in as_text(label)) for label in labels)
+    return ems * size / 72
+
+
 def legend_width(labels: Sequence[str]) -> float:
     """The inches that `side_legend` needs."""
-    longest = max(len(as_text(label)) for label in labels)
-    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + 0.065 * longest)
+    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + text_width(labels, 8))
 
 
 def side_legend(ax: Axes, labels: Sequence[str]) -> None:
@@ -74,7 +118,7 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
             loc="upper left",
             bbox_to_anchor=(1.02, 1),
             ncols=-(-len(labels) // 25),
-            fontsize=8,
+            prop={"family": fonts(*labels), "size": 8},
             labelspacing=0.25,
             borderaxespad=0,
             frameon=False,
@@ -83,24 +127,51 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
 
 def log_axis(ax: Axes, which: str) -> None:
     """Make an axis logarithmic, after drawing, with plain numbers that do not crowd."""
-    ticker, axis = matplotlib("ticker"), getattr(ax, f"{which}axis")
+    from .ticks import PlainFormatter, SpacedLogLocator  # which loads Matplotlib
+
+    axis = getattr(ax, f"{which}axis")
     getattr(ax, f"set_{which}scale")("log")
-    low, high = sorted(getattr(ax, f"get_{which}lim")())
-    axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    if high < 8 * low:
-        axis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-    elif high < 60 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    else:
-        axis.set_major_locator(ticker.LogLocator(numticks=6))
-        if high >= 1e5 or low <= 1e-4:
-            axis.set_major_formatter(ticker.LogFormatterMathtext())
-    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_locator(SpacedLogLocator())
+    axis.set_major_formatter(PlainFormatter())
+    axis.set_minor_locator(matplotlib("ticker").NullLocator())
+
+
+def linear_axis(ax: Axes) -> None:
+    """Label the y axis in full, since a common factor would overprint the title."""
+    from .ticks import PlainFormatter
+
+    ax.yaxis.set_major_formatter(PlainFormatter())
 
 
 def axis_titles(ce_unit: str | None) -> tuple[str, str]:
     """For ce and for X."""
-    if ce_unit is None:
-        return "ce", "X"
-    amount, _, volume = ce_unit.partition("/")
-    return f"ce ({ce_unit})", f"X ({amount}/kg)" if volume == "L" else f"X ({ce_unit} × L/kg)"
+    return ("ce", "X") if ce_unit is None else (f"ce ({ce_unit})", f"X ({unit_of('X', ce_unit)})")
+
+
+def fonts(*labels: str) -> list[str]:
+    """The font in use, and after it installed ones for the characters that it lacks."""
+    families = list(matplotlib("font_manager").FontProperties().get_family())
+    unusual = {character for label in labels for character in label if not character.isascii()}
+    return families + list(dict.fromkeys(filter(None, map(_font_with, sorted(unusual)))))
+
+
+@functools.cache
+def _font_with(character: str) -> str | None:
+    """None if the default font has it, or no font has."""
+    manager = matplotlib("font_manager")
+    if manager.get_font(manager.findfont(manager.FontProperties())).get_char_index(ord(character)):
+        return None
+    for path in _system_fonts():
+        with contextlib.suppress(OSError, RuntimeError):  # not every font file can be used
+            if (font := manager.get_font(path)).get_char_index(ord(character)):
+                # Matplotlib's list of fonts is a cache, and may be older than this one.
+                if all(known.fname != path for known in manager.fontManager.ttflist):
+                    manager.fontManager.addfont(path)
+                return font.family_name
+    return None
+
+
+@functools.cache
+def _system_fonts() -> list[str]:
+    paths = matplotlib("font_manager").findSystemFonts()
+    return sorted(paths, key=lambda path: ("Regular" not in path, "Sans" not in path, path))
