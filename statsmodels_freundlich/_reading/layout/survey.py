@@ -1,6 +1,6 @@
 """Work out the whole layout of one table, and log every doubt on the way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,6 +83,7 @@ class _Survey:
         headers_again = self._find_rows()
         if not len(self.table.rows):
             return None
+        self.decimal = self._decimal(self._columns(*self.sources))
         quantities, isotherm = self._find_isotherms(headers_again)
         if self.check:
             self._check_balance(self.check, quantities, isotherm)
@@ -132,6 +133,10 @@ class _Survey:
         self.table = tube_rows.drop(table, bare, "have no concentration", log)
         return headers_again
 
+    def _decimal(self, columns: Sequence[int]) -> str | None:
+        cells = [self.table.cells[:, column] for column in columns]
+        return self.request.decimal or find_decimal(cells, self.table.grid.delimiter)
+
     def _read(self, log: Log) -> tuple[Quantities, Ints]:
         """The quantities, and the isotherm of each row."""
         table, request = self.table, self.request
@@ -139,19 +144,16 @@ class _Survey:
         isotherm = Isotherms.from_keys(keys, len(table.rows)).codes
         starts = changes(isotherm)
         starts &= np.count_nonzero(starts) <= isotherm.max() + 1  # or they lie within the blocks
-        used = [table.cells[:, column] for column in self._columns(*self.sources)]
-        decimal = request.decimal or find_decimal(used, table.grid.delimiter)
         labels = [c for c in self.others if c not in self.by and not table.headers[c].made]
         self.controls = tube_rows.control_labels(table, labels)
-        self.reader = QuantityReader(table, request.units, decimal, starts, self.controls >= 0)
+        self.reader = QuantityReader(table, request.units, self.decimal, starts, self.controls >= 0)
         quantities = {role: self.reader.read(role, own, log) for role, own in self.sources.items()}
         return quantities | self._read_aside("sorbed", self.check), isotherm
 
     def _read_aside(self, role: str, source: Source | None) -> Quantities:
         """Read what the fit does not need, with a decimal mark of its own."""
-        cells = [self.table.cells[:, column] for column in (source or Source()).columns]
-        decimal = self.request.decimal or find_decimal(cells, self.table.grid.delimiter)
-        reader = replace(self.reader, decimal=decimal or self.reader.decimal)
+        own = self._decimal(source.columns) if source else None
+        reader = replace(self.reader, decimal=own or self.decimal)
         return {role: reader.read(role, source, Log())} if source else {}
 
     def _find_isotherms(self, headers_again: Ints) -> tuple[Quantities, Ints]:

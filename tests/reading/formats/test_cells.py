@@ -175,7 +175,7 @@ def test_a_file_cut_short(write):
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
 def test_as_libreoffice_saves_it(suffix):
     """With merged cells, a comment, mixed fonts, formulas, and dates counted from 1904."""
-    content = (Path(__file__).parent / "cases" / f"libreoffice.{suffix}").read_bytes()
+    content = (Path(__file__).parents[2] / "cases" / f"libreoffice.{suffix}").read_bytes()
     (grid, hidden), (_, second_hidden) = read_workbook(content)
     assert (hidden, second_hidden) == (False, True)
     assert [[re.sub(r"\s+", " ", str(cell)) for cell in row] for row in grid.cells] == [
