@@ -1,7 +1,5 @@
 """Numbers as people type them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
@@ -12,16 +10,11 @@ import pandas as pd
 
 from .._typing import Floats
 from ..exceptions import FileError
+from .doubts import Log
 from .formats.grids import Cells
-from .text import clean
+from .text import clean, means
 from .units import Unit, factor, split_quantity
 
-# Cells that stand for a measurement that gave no number.
-_NO_NUMBER = re.compile(
-    r"[<>≤≥].*|#[A-Z/0!?]+|Err:\d+|[-–—]+|(?:below )?(?:l?l[o.]*[dq]|m?dl)|n[./ ]*[adqm]\.?|nan"
-    r"|b\.?[dq]\.?l?\.?|bl[oq][dq]?|not (?:detected|determined|measured)|missing|lost|null|none",
-    re.IGNORECASE,
-)
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+")
 # A spreadsheet turns 1:5 into the time 01:05:00.
@@ -35,10 +28,12 @@ _WRITTEN = {
 
 
 class Numbers(NamedTuple):
+    """A row for each of the table's, with replicates side by side."""
+
     values: Floats
     unit: Unit | None
     #: Where a cell stood for a measurement without a number, its text; else "".
-    marks: Cells
+    marks: Cells | str = ""
 
 
 def plain_floats(cells: Cells) -> Floats | None:
@@ -57,6 +52,7 @@ def _readings(text: str) -> tuple[dict[str, float], Unit | None]:
     """The value under each decimal mark that makes sense of `text`, and its unit."""
     text = unicodedata.normalize("NFKC", re.sub(r"\s*[x×]\s*10\^?(?=[-+−⁻\d⁰¹²³⁴-⁹])", "e", text))
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.replace("−", "-"))
+    text = re.sub(r" ?(?:±|\+/-) ?[\d.,]+", "", text)
     number, unit = split_quantity(text) or ("", None)
     return {
         mark: float(number.replace("," if mark == "." else ".", "").replace(",", "."))
@@ -70,7 +66,7 @@ def is_number(cell: str | float) -> bool:
 
 
 def stands_for_number(cell: str | float) -> bool:
-    return is_number(cell) or bool(_NO_NUMBER.fullmatch(clean(cell)))
+    return is_number(cell) or means(cell, "no number")
 
 
 def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
@@ -92,49 +88,46 @@ def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
 
 
 def read_numbers(
-    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str]
+    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str], log: Log
 ) -> Numbers:
     """`where` words the place of the cell at a position. A unit in a cell overrides `unit`."""
-    marks = np.full(len(cells), "", object)
-    values = plain_floats(cells) if decimal == "." else None
-    if values is not None:
-        return Numbers(values, unit, marks)
+    if decimal == "." and (values := plain_floats(cells)) is not None:
+        return Numbers(values, unit, np.full(len(cells), "", object))
     codes, distinct = pd.factorize(cells)
-    values, marks = np.full(len(distinct), np.nan), marks[: len(distinct)]
+    values, marks = np.full(len(distinct), np.nan), np.full(len(distinct), "", object)
     plain = re.compile(r"\d+,\d+" if decimal == "," else r"\d+\.\d+" if decimal else r"\d+")
+    faults: dict[bool, tuple[int, str]] = {}
     for code, cell in enumerate(distinct):
         if not isinstance(cell, str) or plain.fullmatch(cell):
             values[code] = float(str(cell).replace(",", "."))
-        elif _NO_NUMBER.fullmatch(text := clean(cell)):
+        elif means(text := clean(cell), "no number"):
             marks[code] = text
         elif text:
-            try:
-                values[code], unit = _read_cell(text, unit, decimal)
-            except FileError as error:
-                raise FileError(f"{where(int(np.argmax(codes == code)))} {error}") from None
+            values[code], unit, fault = _read_cell(text, unit, decimal)
+            if fault:
+                faults.setdefault("--decimal" in fault, (code, f"holds {text[:60]!r}, {fault}"))
+    for decimal_in_doubt, (code, fault) in faults.items():
+        proposals = [("--decimal", ".")] * decimal_in_doubt
+        log.ask(f"{where(int(np.argmax(codes == code)))} {fault}", *proposals)
     return Numbers(values[codes], unit, marks[codes])
 
 
-def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None]:
+def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None, str]:
+    """The value, the column's unit, and what is wrong with the cell, if anything."""
     readings, own_unit = _readings(text)
     if not readings:
-        raise FileError(
-            f"holds {text[:60]!r}, which is not a number. Correct it, or empty the cell or write "
-            "n.d. to exclude that tube."
-        )
-    if len(set(readings.values())) > 1 and decimal is None:
-        raise FileError(
-            f"holds {text!r}, which may be {readings['.']:g} or {readings[',']:g}. Give "
-            '--decimal . or --decimal ",".'
-        )
+        remedy = "Correct it, or empty the cell or write n.d. to exclude that tube."
+        return np.nan, unit, f"which is not a number. {remedy}"
     value = readings.get(decimal or ".", next(iter(readings.values())))
+    if len(set(readings.values())) > 1 and decimal is None:
+        remedy = 'Give --decimal . or --decimal ",".'
+        return value, unit, f"which may be {value:g} or {readings[',']:g}. {remedy}"
     if own_unit is None or unit is None:
-        return value, unit or own_unit
+        return value, unit or own_unit, ""
     per = "kg" if "per mass" in (unit.kind, own_unit.kind) else "L"
-    change = factor(own_unit.resolved(per).name, unit.resolved(per).name)
-    if change is None:
-        raise FileError(f"holds {text!r}, but the column is in {unit.name}. Use one unit.")
-    return value * change, unit
+    if change := factor(own_unit.resolved(per).name, unit.resolved(per).name):
+        return value * change, unit, ""
+    return np.nan, unit, f"but the column is in {unit.name}. Use one unit."
 
 
 def read_ratio(cell: str | float) -> float | None:
@@ -151,7 +144,5 @@ def read_quantity(text: str | float) -> tuple[float, Unit | None] | None:
         return ratio, Unit("kg/L", "per volume")
     readings, unit = _readings(clean(text))
     if len(set(readings.values())) > 1 and "," in text:
-        raise FileError(
-            f"{text!r} may be {readings['.']:g} or {readings[',']:g}. Write one of those."
-        )
+        raise FileError(f"{text!r} may be {readings['.']:g} or {readings[',']:g}. Write which.")
     return (next(iter(readings.values())), unit) if readings else None

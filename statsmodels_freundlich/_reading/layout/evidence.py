@@ -1,0 +1,149 @@
+"""What the numbers say of labels that cut isotherms into parts."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..._typing import Floats, Ints, Mask
+from .scales import Quantities, has_dose, row_means
+
+# No reading is better than this, however well rounded values agree.
+_LEAST_NOISE = 0.01
+
+
+class Shape(NamedTuple):
+    """How the parts lie in some isotherm. A part is whole if it could be an isotherm."""
+
+    several: bool
+    #: Whole parts overlap in concentration, as those of stock solutions or dilutions do not.
+    overlapping: bool
+    #: Besides, they are blocks of rows; they hold nearly all tubes, as blocks or in equal numbers.
+    blocks: bool
+    only_blocks: bool
+    even: bool
+    #: Other parts lie within the range of a whole one; three tubes or more, all at one level;
+    #: four or more, as a block beside its block.
+    within: bool
+    aside: bool
+    block_aside: bool
+
+
+def cut(isotherm: Ints, *codes: Ints) -> Ints:
+    """Number the parts into which `codes` cut the isotherms."""
+    for own in codes:
+        isotherm = pd.factorize(isotherm * (own.max() + 2) + own + 1)[0]
+    return isotherm
+
+
+class Measurements:
+    """The rows of a table on scales where an isotherm is a smooth curve."""
+
+    def __init__(self, quantities: Quantities) -> None:
+        own = row_means(quantities)
+        ce, ratio, self.has_levels = own["ce"], own["ratio"], "ci" in own
+        #: The rows that have solute and sorbent, so neither blanks nor controls.
+        self.dosed: Mask = np.isfinite(ce)
+        for role in own.keys() & {"ci", "nominal", "mass"}:
+            self.dosed &= np.isfinite(np.log(own[role]))
+        varied = (own[r] for r in ("nominal", "ci", "mass", "ratio") if r in own and "ci" in own)
+        #: What was varied from level to level: the concentration, or failing that the dose.
+        self.design = next((v for v in varied if np.fmax.reduce(v) > 1.5 * np.fmin.reduce(v)), ce)
+        ci, balanced = own.get("ci", np.nan), "ci" in own and has_dose(own)
+        sorbed = (ci - ce) / ratio if balanced or "sorbed" not in own else own["sorbed"]
+        self._x, self._y, self._left = np.log(ce), np.log(sorbed), np.log(ce / ci)
+        # An error in ce moves ln X the more, the less was sorbed.
+        self._weight = np.nan_to_num((0.7 + 1 / np.expm1(-self._left)) ** -2.0, nan=1)
+        settings = np.log([own.get("nominal", own.get("ci", ce)), ratio]).round(1)
+        self._settings = [pd.factorize(values)[0] for values in settings]
+
+    def shape(self, isotherm: Ints, part: Ints, labelled: Mask, fewest_levels: int) -> Shape | None:
+        """None if no part spans any range, as those of tube numbers and of levels do not."""
+        tubes = pd.DataFrame({"design": self.design, "of": isotherm, "place": self.dosed.cumsum()})
+        each = tubes[self.dosed & labelled].groupby(part[self.dosed & labelled])
+        parts = each.design.agg(low="min", high="max", tubes="size").assign(of=each.of.first())
+        parts["span"] = np.log(parts.high / parts.low)
+        if not (wide := parts.span > np.log(1.5)).any():
+            return None
+        parts["block"] = each.place.max() - each.place.min() + 1 == parts.tubes
+        is_whole = wide & (each.design.nunique() >= fewest_levels)
+        whole = parts[is_whole].groupby("of")
+        low, high, blocks = whole.low.min(), whole.high.max(), whole.block.all()
+        overlap = whole.span.sum() > np.log(high / low) + 1e-9
+        filled = overlap & (whole.tubes.sum() > 0.8 * np.bincount(isotherm[self.dosed])[low.index])
+        rest = parts[~is_whole & parts.low.between(parts.of.map(low), parts.of.map(high))]
+        even, others = whole.tubes.nunique() == 1, rest.groupby("of")
+        aside = (others.tubes.sum() > 2) & (others.high.max() < 1.1 * others.low.min())
+        beside = blocks[rest.of[rest.block & (rest.tubes > 3)]]
+        found = whole.size() > 1, overlap, overlap & blocks, filled & blocks, filled & even
+        return Shape(*(bool(own.any()) for own in (*found, rest.tubes, aside, beside)))
+
+    def apart(self, isotherm: Ints, part: Ints) -> bool:
+        """Whether some part's ce lie to one side of the first's: all by 10 %, and 30 % in all."""
+        left = pd.Series(self._left).where(self.dosed & np.isfinite(self._left))
+        first = pd.Series(part).where(self.dosed).groupby(isotherm).transform("first") == part
+        cell = cut(isotherm, *self._settings)
+        steps = (left - left.where(first).groupby(cell).transform("mean"))[~first].dropna()
+        each, levels = (s.groupby(part[steps.index]) for s in (steps, pd.Series(cell[steps.index])))
+        throughout = (each.min() > np.log(1.1)) | (each.max() < -np.log(1.1))
+        return bool((throughout & (each.mean().abs() > np.log(1.3)) & (levels.nunique() > 2)).any())
+
+    def chance(self, isotherm: Ints, part: Ints, least_shift: float) -> float:
+        """The p-value of the parts' differing: about a common curve, or among replicates.
+
+        Shifts whose root mean square is under `least_shift`, in ln X or ln ce, do not count.
+        """
+        cell, x = cut(isotherm, *self._settings), self._x
+        spare = np.bincount(isotherm, self.dosed) - pd.Series(part).groupby(isotherm).nunique()
+        bend = x**2 * (spare.to_numpy() > 4)[isotherm]  # few tubes can only tell a line
+        curve = np.array([self._y, x, bend]), self._weight, isotherm, isotherm, part
+        replicates = self._left[None], np.ones(len(x)), isotherm, cell, cut(cell, part)
+        chances = []
+        for values, *rest in (curve, replicates):
+            if (rows := self.dosed & np.isfinite(values).all(0) & (rest[0] > 0)).any():
+                groups = (pd.factorize(own[rows])[0] for own in rest[1:])
+                chances.append(_f_test(values[:, rows], rest[0][rows], least_shift, *groups))
+        return min(chances, default=1)
+
+    def follows(self, values: pd.Series, isotherm: Ints) -> bool:
+        """Whether `values` rise or fall with ce, X or Kd, as if they were computed from them."""
+        columns = [values.astype(float), self._x, self._y, self._y - self._x, self._left]
+        own = pd.DataFrame(np.column_stack(columns)[self.dosed]).groupby(isotherm[self.dosed])
+        return bool((own.rank(pct=True).corr()[0][1:].abs() > 0.85).any())
+
+
+def _f_test(values: Floats, weight: Floats, least_shift: float, *groups: Ints) -> float:
+    """Regress the first of `values` on the others, and test offsets, isotherm by isotherm.
+
+    `groups` are the isotherms, the coarse groups that have an offset anyway, and the finer ones.
+    """
+    isotherm, coarse, fine = groups
+    total, size = np.bincount(isotherm, weight), np.bincount(isotherm)
+
+    def centred(own: Floats, group: Ints) -> Floats:
+        return own - (np.bincount(group, weight * own) / np.bincount(group, weight))[group]
+
+    def fitted(group: Ints) -> tuple[Floats, Floats, Floats]:
+        """The squared residuals, the offsets, and the number of parameters."""
+        (y, *terms), count = values, pd.Series(group).groupby(isotherm).nunique().to_numpy()
+        while terms:
+            within = centred(term := terms.pop(0), group)
+            norm = np.bincount(isotherm, weight * within**2) + 1e-12
+            slopes = [np.bincount(isotherm, weight * within * v) / norm for v in (y, *terms)]
+            y, *terms = (v - b[isotherm] * term for v, b in zip((y, *terms), slopes, strict=True))
+            count = count + (norm > 1e-9)
+        squares = weight * (size / total)[isotherm] * centred(y, group) ** 2
+        return squares, centred(y - centred(y, group), coarse), count
+
+    (before, _, few), (after, offsets, many) = fitted(coarse), fitted(fine)
+    # One outlier with a label of its own is no evidence, so the tube that gains most is left out.
+    gains = pd.Series(before - after).groupby(isotherm)
+    gain, df = (gains.sum() - gains.max()).clip(0).to_numpy(), size - many
+    noise = np.maximum(np.bincount(isotherm, after) / df, _LEAST_NOISE**2)
+    shifted = np.bincount(isotherm, weight * offsets**2) / total > least_shift**2
+    each = np.where(shifted, special.fdtrc(many - few, df, gain / (many - few) / noise), 1)
+    if not len(each := each[(many > few) & (df > 0)]):
+        return 1.0
+    # Either one isotherm shows it beyond doubt, or many show it a little.
+    return min(each.min() * len(each), special.chdtrc(2 * len(each), -2 * np.log(each).sum()))
