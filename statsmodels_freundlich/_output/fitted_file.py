@@ -27,7 +27,7 @@ from .._tubes.columns import Columns
 from .._tubes.inputs import read_inputs
 from .._typing import Floats, Native
 from .._version import __version__
-from ..exceptions import FreundlichWarning
+from ..exceptions import ReadingWarning
 from .numbers import rounded
 from .parameters import Shown, in_field_units, in_our_units
 from .plot_data import MOST_DRAWN, PlotData, plot_data
@@ -95,10 +95,10 @@ class FittedFile:
         self.ranking = Ranking({fit.form: fit.results for fit in self.fits}) if several else None
         self.table = self.ranking.frame() if self.ranking else self.fits[0].table
         self._field_parameters: dict[Fit, list[Shown]] = {}
-        doubts = self.reading.get("warnings", [])
+        doubts = self.reading["warnings"]
         self.reading_notes = [note for note in self.reading["notes"] if note not in doubts]
         #: The gravest first.
-        self.messages = [Message(FreundlichWarning, text, Gravity.WRONG) for text in doubts]
+        self.messages = [Message(ReadingWarning, text, Gravity.WRONG) for text in doubts]
         self.messages += (self.ranking or self.results).messages()
 
     def _records(self, settings: Settings) -> list[FittedIsotherms]:
@@ -139,7 +139,7 @@ class FittedFile:
         tubes = self.record.batch.tubes
         dosed = tubes.mass_per_volume[tubes.mass_per_volume > 0]
         light = tubes.balanced and len(dosed) > 0 and np.median(dosed) <= _LIGHT_DOSE
-        per_gram = (self.reading.get("sorbed_unit") or "").endswith("/g")
+        per_gram = (self.reading["sorbed_unit"] or "").endswith("/g")
         return FieldUnits.of(self.ce_unit) if self.ce_unit and (light or per_gram) else None
 
     def field_parameters(self, fit: Fit) -> list[Shown]:
@@ -186,7 +186,7 @@ class FittedFile:
         settings, unit = self.settings, self.ce_unit
         facts = [("File", f"{self.source}: {count(len(self.tubes), 'tube')}")]
         facts += list(self.reading["taken"].items())
-        if unused := self.reading.get("unused"):
+        if unused := self.reading["unused"]:
             facts.append(("Not used", ", ".join(map(repr, unused))))
         if self.by:
             facts.append(("Isotherms", f"{len(self.record):,}, by {', '.join(map(repr, self.by))}"))

@@ -208,8 +208,8 @@ def test_a_mistake_gets_one_line(run, study, line, message):
 
 def test_assumed_kilograms_are_a_warning(run):
     example_tubes().to_csv("bare.csv", index=False)
-    status, out, err = run("fit bare.csv")
-    assert (status, "assumed to be kg and L" in out, "1,000 times off" in err) == (0, True, True)
+    status, _, err = run("fit bare.csv")
+    assert (status, "assumed to be kg and L" in err, "1,000 times off" in err) == (0, True, True)
     assert "1,000" not in run("fit bare.csv --unit mass=kg volume=L")[2]
 
 
