@@ -23,6 +23,25 @@ _SPELT = {"l": "L", "bq": "Bq", "ci": "Ci", "cc": "mL"}
 # What ppm, ppb and ppt are a part of in a litre of water, or in a kilogram of sorbent.
 _PARTS = {"ppm": "mg", "ppb": "ug", "ppt": "ng"}
 
+_PREFIXES = {
+    "f": -15,
+    "p": -12,
+    "n": -9,
+    "u": -6,
+    "m": -3,
+    "c": -2,
+    "d": -1,
+    "k": 3,
+    "M": 6,
+    "G": 9,
+}
+# Counts and equivalents cannot become activity or moles without knowing more.
+_DEFINITIONS = (
+    *(f"{prefix}- = 1e{power}" for prefix, power in _PREFIXES.items()),
+    *(f"{base} = [{base}]" for base in ("g", "m", "mol", "eq", "Bq", "cpm")),
+    *("L = 1e-3 * m ** 3", "Ci = 3.7e10 * Bq", "dpm = Bq / 60", "fraction = []", "percent = 0.01"),
+)
+
 
 class Unit(NamedTuple):
     """`kind` is mass, volume, per volume, per mass, parts or fraction."""
@@ -67,12 +86,10 @@ def _symbol(folded: str) -> str:
 
 @functools.cache
 def _registry() -> Any:
-    registry = require("pint", "files", "Converting units").UnitRegistry()
-    registry.define("dpm = becquerel / 60")
-    registry.define("fraction = 1")
-    # Counts and equivalents cannot become activity or moles without knowing more.
-    registry.define("lab_counts = [counts]")
-    registry.define("eq = [equivalents]")
+    """Only our units, since pint takes half a second to read all of its own."""
+    registry = require("pint", "files", "Converting units").UnitRegistry(None)
+    for definition in _DEFINITIONS:
+        registry.define(definition)
     return registry
 
 
@@ -81,7 +98,6 @@ def factor(source: str, target: str) -> float | None:
     if source == target:
         return 1.0
     registry = _registry()
-    source, target = (name.replace("cpm", "lab_counts") for name in (source, target))
     if not registry.Quantity(1, source).is_compatible_with(target):
         return None
     return float(f"{registry.Quantity(1.0, source).to(target).magnitude:.14g}")
