@@ -16,16 +16,17 @@ from ._analyses.other_estimators import compare_estimators
 from ._analyses.propagation import as_values, kd_table
 from ._fitting.balance_fit import BalanceEstimates, fit_form
 from ._fitting.result_table import ResultTable, warn_of_findings
+from ._messages import warn
 from ._output import plots, rendering
 from ._output.plot_data import plot_data
 from ._output.summary import summary_content
 from ._simulation.true_tubes import generator
 from ._statsmodels import hypotheses
-from ._tubes.columns import as_count
+from ._tubes.columns import Columns, as_count
 from ._typing import Floats, Seed
 from ._uncertainty.covariance import Parts
 from ._uncertainty.scale_and_df import COVARIANCES
-from .exceptions import InputError, NotEstimableError, UnsupportedError
+from .exceptions import InputError, NotEstimableError, NoUncertaintyWarning, UnsupportedError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,9 +96,27 @@ class IsothermGLSResults(Results):
         """R² of X: unweighted, on the tubes, at their measured ce. It cannot rank forms."""
         return float(self._estimates.rsquared()[0])
 
-    def cov_params(self) -> pd.DataFrame:
-        """The covariance in force; NaN for a parameter at a limit."""
-        return pd.DataFrame(self.scale * self._covariance().total, self._names, self._names)
+    def cov_params(self, r_matrix: ArrayLike | None = None, column: Any = None) -> Any:
+        """The covariance in force; NaN for a parameter at a limit.
+
+        Parameters
+        ----------
+        r_matrix : array_like, optional
+            Contrasts, whose covariance is then given.
+        column : str, int or list, optional
+            The parameters to keep.
+
+        Returns
+        -------
+        DataFrame, ndarray or float
+        """
+        whole = pd.DataFrame(self.scale * self._covariance().total, self._names, self._names)
+        if r_matrix is not None:
+            return np.asarray(r_matrix) @ whole.to_numpy() @ np.transpose(r_matrix)
+        if column is None:
+            return whole
+        places = hypotheses.positions(column, list(self._names))
+        return whole.iloc[places, places]
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Profile intervals, which need not be symmetric.
@@ -114,13 +133,15 @@ class IsothermGLSResults(Results):
         """
         return pd.DataFrame(dict(enumerate(map(self._labelled, self._estimates.intervals(alpha)))))
 
-    def t_test(self, r_matrix: Any) -> ContrastResults:
+    def t_test(self, r_matrix: Any, use_t: bool | None = None) -> ContrastResults:
         """Test linear hypotheses on the parameters, each by its standard error.
 
         Parameters
         ----------
         r_matrix : str, array_like or tuple
             As in statsmodels, such as ``"exponent = 1"``.
+        use_t : bool, optional
+            False refers to the normal distribution; by default as in the fit.
 
         Returns
         -------
@@ -140,12 +161,11 @@ class IsothermGLSResults(Results):
             contrasts @ self.params[tested].to_numpy(),
             np.sqrt(self.scale * variance.total),
         )
-        statistic, df = (
-            (effect - constraint.constants.ravel()) / sd,
-            self._record.error_scale.df(variance),
-        )
+        statistic = (effect - constraint.constants.ravel()) / sd
+        if not (self.use_t if use_t is None else use_t):
+            return ContrastResults(statistic=statistic, effect=effect, sd=sd, distribution="norm")
         test = ContrastResults(t=statistic, effect=effect, sd=sd, df_denom=1)
-        hypotheses.refer_to_t(test, df)
+        hypotheses.refer_to_t(test, self._record.error_scale.t_df(variance))
         return test
 
     def predict(self, ce: ArrayLike | None = None) -> Floats | pd.Series:
@@ -179,9 +199,9 @@ class IsothermGLSResults(Results):
         ndarray or Series
             Under the index of `ci` if it has one; NaN where the balance has no solution.
         """
-        added, ratio = _not_negative("ci", ci), _not_negative("mass_per_volume", mass_per_volume)
-        if len({len(added), len(ratio), 1}) > 2:
-            raise InputError("ci and mass_per_volume differ in length. Give one, or one for each.")
+        together = Columns(None)
+        added = _not_negative("ci", ci, together)
+        ratio = _not_negative("mass_per_volume", mass_per_volume, together)
         return _like(self._fit.equilibrium(np.array(0), added, ratio), ci, mass_per_volume)
 
     def kd(self, ce: ArrayLike, alpha: float = 0.05) -> pd.DataFrame:
@@ -233,8 +253,8 @@ class IsothermGLSResults(Results):
         """Draw the parameters together, to carry their uncertainty through another model.
 
         They have the correlation of the estimates, and each one's quantiles are its profile
-        intervals. One that the data do not bound is at times drawn as 0 or inf, and one at a limit
-        always is. So summarise by quantiles.
+        intervals. But one that the data do not bound is at times drawn as 0 or inf, and one at a
+        limit always is. Such draws give a warning, since a model may not be able to use them.
 
         Parameters
         ----------
@@ -254,7 +274,15 @@ class IsothermGLSResults(Results):
                 "and gamma_e."
             )
         draws = self._fit.draw(0, as_count("size", size), generator(seed))
-        return pd.DataFrame(draws[:, : len(self._names)], columns=self._names).rename_axis("draw")
+        table = pd.DataFrame(draws[:, : len(self._names)], columns=self._names).rename_axis("draw")
+        if share := (np.isinf(table) | table.isna() | (self.bse.isna().any())).any(axis=1).mean():
+            warn(
+                f"{share:.1%} of the draws are at a limit of this form, where they do not carry "
+                "the uncertainty of the curve. Draw from a simpler form; the summary's notes name "
+                "one.",
+                NoUncertaintyWarning,
+            )
+        return table
 
     def compare_estimators(self, alpha: float = 0.05) -> pd.DataFrame:
         """Fit the same tubes in the ways that this form is usually fitted.
@@ -397,8 +425,8 @@ def fit_and_warn(model: Model, cov_type: str, use_t: bool | None) -> IsothermGLS
     return results
 
 
-def _not_negative(name: str, given: ArrayLike) -> Floats:
-    values = as_values(name, given)
+def _not_negative(name: str, given: ArrayLike, beside: Columns | None = None) -> Floats:
+    values = as_values(name, given, beside)
     for wrong in values[(values < 0) | np.isinf(values)][:1]:
         raise InputError(f"{name} = {wrong:g} cannot be used. Give finite numbers from 0 up.")
     return values

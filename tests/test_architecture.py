@@ -15,7 +15,8 @@ LAYERS += ["gls_results", "gls_model", "_cli", "__main__", "__init__"]
 
 
 def test_no_import_points_back():
-    for path in PACKAGE.rglob("*.py"):
+    for_old_pickles = {PACKAGE / "_fitting" / name for name in ("influence.py", "prediction.py")}
+    for path in set(PACKAGE.rglob("*.py")) - for_old_pickles:
         parts = path.relative_to(PACKAGE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..exceptions import InputError
+from .._messages import warn
+from ..exceptions import FailedFitWarning, InputError
 
 
 def study_means(table: pd.DataFrame) -> pd.Series:
@@ -28,8 +29,16 @@ def study_means(table: pd.DataFrame) -> pd.Series:
     """
     if not isinstance(table, pd.DataFrame) or "exponent" not in table:
         raise InputError("Give the table of fit_isotherms, or of results.tidy().")
+    if "aic" in table or ("form" in table and "kf" not in table):
+        raise InputError("These means are of Freundlich alone. Give the table of that one form.")
+    if (at_limit := table.get("kf", table["exponent"] + np.nan).isin([0, np.inf])).any():
+        warn(
+            f"{at_limit.sum():,} of {len(table):,} isotherms have KF at a limit, and are left out "
+            "of the means, which may therefore be biased.",
+            FailedFitWarning,
+        )
+        table = table[~at_limit]
     means = {"exponent": table["exponent"].mean(), "n_isotherms": table["exponent"].count()}
     if "kfoc" in table:
-        kfoc = table["kfoc"].where(table["kfoc"] > 0)  # the balance fit's limit of no sorption is 0
-        means |= {"kfoc": np.exp(np.log(kfoc).mean()), "n_kfoc": kfoc.count()}
+        means |= {"kfoc": np.exp(np.log(table["kfoc"]).mean()), "n_kfoc": table["kfoc"].count()}
     return pd.Series(means, dtype=float)

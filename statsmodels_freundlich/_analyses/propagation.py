@@ -18,10 +18,11 @@ from .._typing import Floats
 from ..exceptions import ExtrapolationWarning, InputError
 
 
-def as_values(name: str, values: ArrayLike) -> Floats:
+def as_values(name: str, values: ArrayLike, beside: Columns | None = None) -> Floats:
+    """`beside` holds others, with which these must be aligned."""
     if isinstance(values, str | dict | pd.DataFrame):
         raise InputError(f"Give {name} as a number or a list of numbers, in the unit of the fit.")
-    return np.atleast_1d(Columns(None).numbers(name, values))
+    return np.atleast_1d((beside or Columns(None)).numbers(name, values))
 
 
 def kd_table(record: FittedIsotherms, ce: ArrayLike, alpha: float) -> pd.DataFrame:
@@ -32,7 +33,7 @@ def kd_table(record: FittedIsotherms, ce: ArrayLike, alpha: float) -> pd.DataFra
         table = np.full((len(values), 5), np.nan)
         with np.errstate(all="ignore"):
             kd, cv, lower, upper = record.estimates.kd(isotherm, values[known], alpha)
-            table[known] = np.column_stack([kd, kd * cv, cv, lower, upper])
+            table[known] = np.column_stack([kd, abs(kd) * cv, cv, lower, upper])
         names = ["kd", "kd_se", "kd_cv", "kd_lower", "kd_upper"]
         tables.append(pd.DataFrame(table, pd.Index(values, name="ce"), names))
     _warn_of_extrapolation(record, log_ce)

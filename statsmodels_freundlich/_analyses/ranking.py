@@ -73,6 +73,14 @@ class Ranking:
         number = self.order.shape[1]
         table = pd.concat(frames).iloc[(self.order * number + np.arange(number)).T.ravel()]
         table = table.assign(plausible=table["delta_aic"] <= PLAUSIBLE)
+        ranked = np.count_nonzero(~np.isnan(self.aic), axis=0).repeat(len(self.forms))
+        for applies, note in (
+            (table["aic"].isna() & table["df_resid"].notna(), "not ranked: too few points"),
+            (table["aic"].notna() & (ranked < 2), "the only form ranked, so not called best"),
+        ):
+            table["notes"] = table["notes"].mask(
+                applies, (note + "; " + table["notes"]).str.rstrip("; ")
+            )
         rest = [name for name in table if name not in {*leading, "notes"}]
         labelled = self.results[0].table.isotherms.labels is not None
         return table[[*leading, *rest, "notes"]].set_index("form", append=labelled)

@@ -18,7 +18,7 @@ from .._uncertainty.distributions import t_quantile
 from ..exceptions import NotEstimableError
 from .estimator_tables import NO_SCATTER, Row, estimate_names, estimator_tables
 
-# A search that ends this far, as a factor, from the scale of the data is running off to a limit.
+# A search has run off to a limit where some change of its parameters has this much less effect.
 _FAR = 1e6
 
 
@@ -80,7 +80,7 @@ def _nonlinear(tubes: _Tubes, balance_fit: Floats) -> Row:
     search = partial(optimize.least_squares, misfit, method="lm", ftol=1e-14, xtol=1e-14)
     best = min((search(s) for s in starts if np.isfinite(s).all()), key=lambda fit: fit.cost)
     strengths = np.linalg.svd(best.jac, compute_uv=False)
-    if not best.success or strengths[-1] * _FAR < strengths[0]:
+    if not best.success or strengths[-1] * _FAR < max(strengths[0], 1):
         raise NotEstimableError("The search runs off towards a limit.")
     df, params = len(ce) - len(typical), typical * np.exp(best.x)
     se = params * np.sqrt(

@@ -77,7 +77,7 @@ def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
         parts = [heading, *_summary(fitted_file, options.compare), messages * _is_saved_apart()]
         print(*filter(None, parts), sep="\n\n", end="\n\n" if messages else "\n")
     else:
-        means = [f"{name}: {text}" for name, text in fitted_file.means()]
+        means = [f"{name}: {text}" for name, text in fitted_file.means]
         tell("\n".join(filter(None, [heading, *means, _marked(fitted_file)])))
         print_data(exports.table_text(fitted_file, options.format, options.compare))
     sys.stdout.flush()
@@ -100,7 +100,7 @@ def _summary(fitted_file: FittedFile, compare: bool) -> Iterator[str]:
     elif len(fitted_file.record) > 1:
         title = "The paper's fit" if fitted_file.second_fit else ""
         yield section_text(Section(title, table=sections.overview(fitted_file)))
-        yield aligned(means) if (means := fitted_file.means()) else ""
+        yield aligned(means) if (means := fitted_file.means) else ""
     elif len(fitted_file.fitted):
         yield _one_isotherm(fitted_file)
     if not fitted_file.ranking:

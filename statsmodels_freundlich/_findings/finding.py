@@ -41,6 +41,7 @@ class Failure(IntEnum):
     TOO_FEW_FOR_FORM = auto()
     NO_CURVE = auto()
     UNDETERMINED = auto()
+    ONLY_RELEASE = auto()
     RELEASING_LEVEL = auto()
 
 

@@ -72,7 +72,7 @@ def _limit(row: Row) -> str:
     simpler = row["equation"].format(f"{row['value']:.6g}")
     return (
         f"The best fit is at a limit, {row['about']}{simpler and ', ' + simpler}. A parameter at "
-        "a limit has no standard error: quote the finite end of its interval, or use another form."
+        "a limit has no standard error: quote its interval, or use another form."
     )
 
 
@@ -104,6 +104,15 @@ KINDS = {
             f"At one point ce is {row['value']:.3g} times ci, which a clean sorbent cannot "
             f"explain. If the sorbent holds solute of its own, give {native_option(True)}. If not, "
             "check that tube."
+        ),
+        Gravity.WRONG,
+    ),
+    "lost_blanks": Kind(
+        exceptions.NativeSoluteWarning,
+        "blanks with ce <= 0 are left out: EPC0 too high",
+        lambda row: (
+            "Some blanks have ce <= 0 and cannot be fitted, so the rest put EPC0 too high, and "
+            f"bend the curve. If the blanks only scatter about zero, give {native_option(False)}."
         ),
         Gravity.WRONG,
     ),
@@ -218,7 +227,8 @@ KINDS = {
         None,
         "the data do not bound {about}",
         lambda row: (
-            f"The data do not bound {row['about']}. Quote its interval, and not its standard error."
+            f"The data do not bound {row['about']}: an end of its interval is the end of its "
+            "range. Quote that interval, and not the standard error."
         ),
     ),
     "native": Kind(
@@ -299,9 +309,9 @@ def describe_failure(failure: int) -> str:
         "concentrations or doses.",
         Failure.ONE_SET: "All usable tubes are replicates of one level and dose, so N is "
         "undetermined. Add levels, or check the level labels.",
-        Failure.NO_A_PRIORI: "The a priori covariance needs the size of the measurement errors, "
-        f"and these data do not give it. Give {both_gammas()}, or replicates and nominal, or use "
-        f"{option('cov_type', 'a posteriori')}.",
+        Failure.NO_A_PRIORI: "The a priori covariance, scaled or not, needs the size of the "
+        f"measurement errors, and these data do not give it. With M/V, give {both_gammas()}, or "
+        f"replicates and nominal; or use {option('cov_type', 'a posteriori')}.",
         Failure.BAD_WEIGHTS: "The weights are not finite and positive. Give a positive gamma_i "
         "and gamma_e, and check the size of the numbers.",
         Failure.NO_LABEL: "These tubes have no isotherm label. Label them, or remove them.",
@@ -312,6 +322,9 @@ def describe_failure(failure: int) -> str:
         "numbers and their units, or choose another form.",
         Failure.UNDETERMINED: "Many curves of this form fit equally well. Widen the range of "
         "concentrations, or choose a simpler form.",
+        Failure.ONLY_RELEASE: "No point has ce under ci, so nothing was sorbed. Are ci and ce "
+        "swapped, or in different units? If the sorbent releases solute, give "
+        f"{native_option(True)}.",
         Failure.RELEASING_LEVEL: "Replicates of ce and X alone are averaged in the logarithms, and "
         f"a level has X < 0. Leave out {option('level')}, or give mass and volume.",
     }[Failure(failure)]

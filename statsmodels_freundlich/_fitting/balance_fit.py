@@ -11,9 +11,9 @@ from .._balance.fit import BalanceFit, fit_balance, limit_notes
 from .._findings import finding as limits
 from .._findings.finding import Failure, Finding, found
 from .._forms import Form
+from .._tubes.screening import BLANK, NOT_DETECTED
 from .._tubes.segments import Segments
 from .._typing import Floats
-from .._uncertainty.covariance import Parts
 from .._uncertainty.distributions import as_alpha
 from ..equations import sorbed_amount
 from . import diagnosis
@@ -130,26 +130,29 @@ class BalanceEstimates:
     def error_bars(self) -> Floats:
         """An error in ce moves a point along its mass balance, so the bars are slanted."""
         points = self.prepared.points
-        ce = np.exp(points.ln_ce + np.array([[-1], [1]]) * self._point_sd())
+        ce = np.exp(points.ln_ce + np.linspace(-1, 1, 9)[:, None] * self._point_sd())
         return np.array([ce, sorbed_amount(points.ci, ce, points.mass_per_volume)])
 
     def curve(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
-        return self._band(isotherm, *self.fit.uptake(np.array(isotherm), ce), alpha)
+        net, variance = self.fit.uptake(np.array(isotherm), ce)
+        if self._names[0] == "kd" and not self.native[isotherm]:  # the curve is its one parameter
+            return np.array([net, *(ce * end[isotherm, 0] for end in self.intervals(alpha))])
+        margin = self.error_scale.take(isotherm).margin(variance, alpha)
+        margin = np.array([[-1], [1]]) * np.where(margin > 0, margin, np.nan)
+        if self.native[isotherm] or self.form.crosses_zero:
+            return np.array([net, *(net + margin)])
+        # Symmetric in ln(ci/ce), as the errors are: so in X if little is sorbed, and else in ln X.
+        points = self.prepared.points
+        ratio = np.median(points.mass_per_volume[points.isotherms.span(isotherm)])
+        dissolved = ce / ratio if self.prepared.batch.tubes.balanced else net
+        total = net + dissolved
+        return np.array([net, *(total * np.exp(margin / total) - dissolved).clip(0)])
 
     def kd(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
-        net, variance = self.fit.uptake(np.array(isotherm), ce)
-        kd, lower, upper = self._band(isotherm, net, variance, alpha) / ce
-        cv = np.sqrt(self.error_scale.take(isotherm).scale * variance.total) / abs(net)
+        kd, lower, upper = self.curve(isotherm, ce, alpha) / ce
+        variance = self.fit.uptake(np.array(isotherm), ce)[1].total
+        cv = np.sqrt(self.error_scale.take(isotherm).scale * variance) / abs(kd * ce)
         return np.array([kd, cv, lower, upper])
-
-    def _band(self, isotherm: int, net: Floats, variance: Parts, alpha: float) -> Floats:
-        margin = np.array([[0], [-1], [1]]) * self.error_scale.take(isotherm).margin(
-            variance, alpha
-        )
-        margin[0] = 0
-        if self.native[isotherm] or self.form.crosses_zero:
-            return net + margin
-        return np.where(net > 0, net * np.exp(margin / net), net + margin)
 
     def _point_sd(self) -> Floats:
         spread = self.prepared.points.isotherms.spread
@@ -173,6 +176,9 @@ def _findings(prepared: BalanceBatch, fit: BalanceFit) -> Iterator[Finding]:
         has_errors = fit.se[:, 0] > 0
         findings = (finding.among(has_errors) for finding in diagnosis.of_c_ref(prepared.batch))
         yield from (finding for finding in findings if len(finding.isotherms))
+    batch = prepared.batch
+    lost = (batch.screened.tubes.status == BLANK) & (batch.tubes.status == NOT_DETECTED)
+    yield from found("lost_blanks", np.bincount(batch.isotherm[lost], minlength=len(batch)) > 0)
     if prepared.asked == "auto":
         yield from found("native", release.counts, release.rise)
         rise = points.ln_ce - np.log(points.ci)

@@ -13,7 +13,7 @@ from .._forms import FORMS, Form
 from .._messages import check_choice, option
 from .._tubes.blanks import blank_ci, blank_release, with_sorbent
 from .._tubes.grouping import group_tubes
-from .._tubes.screening import BLANK, NOT_SORBED, RELEASED, USED, Tubes
+from .._tubes.screening import BLANK, NOT_DETECTED, NOT_SORBED, RELEASED, USED, Tubes
 from .._tubes.segments import ROUNDING
 from .._typing import Floats, Ints, Mask, Native
 from ..exceptions import InputError
@@ -24,6 +24,8 @@ _SWAPPED = 1.2
 
 
 def read_form(form: Any) -> Form:
+    if isinstance(form, str) and form == "all":
+        raise InputError("form='all' is not an option. To fit every form, call compare_forms.")
     check_choice("form", form.lower() if isinstance(form, str) else form, list(FORMS))
     return FORMS[form.lower()]
 
@@ -79,7 +81,7 @@ class BalanceBatch:
         failure[segments.sum(self.batch.grouping.opens_set * 1) < n_free] = Failure.TOO_FEW_FOR_FORM
         rise = points.ln_ce - np.log(points.ci)
         swapped = (segments.min(rise) >= 0) & (segments.mean(rise) > np.log(_SWAPPED))
-        failure[swapped & ~self.native] = Failure.NOTHING_SORBED
+        failure[swapped & ~self.native] = Failure.ONLY_RELEASE
         if not self.batch.tubes.balanced:
             averaged = segments.sum(((points.ci == 0) & (points.replicates > 1)) * 1)
             failure[averaged > 0] = Failure.RELEASING_LEVEL
@@ -92,11 +94,14 @@ def _taken_back(batch: Batch, native: Mask) -> Batch:
     if not np.count_nonzero(tubes.status):
         return batch
     finite = np.isfinite(tubes.ce * tubes.mass_per_volume)
-    blank = with_sorbent(tubes) & has_native & (tubes.ce > 0) & finite
+    wanted = with_sorbent(tubes) & has_native & finite
+    blank = wanted & (tubes.ce > 0)
     back = blank | (tubes.status == NOT_SORBED) | ((tubes.status == RELEASED) & has_native)
-    if not np.count_nonzero(back):
+    if not np.count_nonzero(back | wanted):
         return batch
-    tubes = replace(tubes, status=np.where(back, USED, tubes.status).astype(np.uint8))
+    status = tubes.status.copy()
+    status[wanted], status[back] = NOT_DETECTED, USED
+    tubes = replace(tubes, status=status)
     if np.count_nonzero(blank):
         tubes = _as_one_level(tubes, blank)
     grouping = group_tubes(tubes, batch.isotherm, len(batch), batch.table.inputs.c_ref)
@@ -110,10 +115,9 @@ def _as_one_level(tubes: Tubes, blank: Mask) -> Tubes:
     def relabelled(labels: Ints | None, which: Mask) -> Ints | None:
         return None if labels is None else np.where(which, labels.max() + 1, labels)
 
-    ci = blank_ci(tubes)
     return replace(
         tubes,
-        ci=np.where(blank, ci * (ci > ROUNDING * tubes.ce), tubes.ci),
+        ci=np.where(blank, blank_ci(tubes), tubes.ci),
         nominal=None if tubes.nominal is None else np.where(blank, 0, tubes.nominal),
         level=relabelled(tubes.level, blank),
         solution=relabelled(tubes.solution, blank & (tubes.solution is None or tubes.solution < 0)),

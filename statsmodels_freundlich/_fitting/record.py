@@ -54,7 +54,7 @@ class Estimates(Protocol):
         """By point."""
 
     def error_bars(self) -> Floats:
-        """The ce and the X, of the two ends, of each point's standard deviation."""
+        """The ce and the X, along each point's standard deviation, from end to end."""
 
     def curve(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
         """The fitted X and the limits of its interval, in three rows."""
@@ -167,8 +167,8 @@ class FittedIsotherms:
         if self.batch.tubes.organic_carbon is not None:
             columns["organic_carbon"] = carbon = self.carbon()[0]
             for end in ("", "_lower", "_upper") if "kf" in columns else ():
-                kfoc = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
-                columns[f"kfoc{end}"] = np.where(np.isinf(kfoc), np.nan, kfoc)
+                columns[f"kfoc{end}"] = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
+                columns["kfoc"][np.isinf(columns["kfoc"])] = np.nan
         return columns
 
     def points(self) -> pd.DataFrame:

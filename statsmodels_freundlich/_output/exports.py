@@ -42,7 +42,7 @@ def workbook(fitted_file: FittedFile, compare: bool) -> bytes:
     }
     if compare and len(fitted_file.fitted):
         sheets["estimators"] = _comparison(fitted_file)
-    about = fitted_file.facts() + fitted_file.means()
+    about = fitted_file.facts() + fitted_file.means
     about += [("Warning" if each.category else "Note", each.text) for each in fitted_file.messages]
     about += [("Note", note) for note in fitted_file.reading_notes]
     return files.workbook_bytes(sheets | {"about": pd.DataFrame(about, columns=["item", "text"])})

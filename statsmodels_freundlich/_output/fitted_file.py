@@ -209,6 +209,7 @@ class FittedFile:
         facts.append(("Covariance", f"{settings.cov_type}; {100 * (1 - self.alpha):g} % intervals"))
         return [*facts, ("Program", f"statsmodels-freundlich {__version__}")]
 
+    @cached_property
     def means(self) -> list[tuple[str, str]]:
         """The study's endpoints, where it has organic carbon."""
         if self.ranking or "kfoc" not in self.table or len(self.fitted) < 2:

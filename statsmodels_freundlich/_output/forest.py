@@ -72,7 +72,11 @@ def forest_parameters(table: pd.DataFrame, ce_unit: str | None) -> list[Shown]:
         for p in (*form.parameters, _KFOC, *form.reported(True))
     }
     present = [p for p in known.values() if f"{p.name}_lower" in table]
-    present = [p for p in present if p.name not in ("kfoc", "epc0") or table[p.name].count()]
+    present = [
+        p
+        for p in present
+        if p.name not in ("kfoc", "epc0") or table[[p.name, f"{p.name}_lower"]].count().any()
+    ]
     present.sort(
         key=lambda p: (p.name == "epc0", not p.dimension, "X" not in p.dimension, p is _KFOC)
     )
@@ -106,7 +110,7 @@ def _draw(ax: Axes, parameter: Shown) -> None:
     ax.set_xlabel(parameter.heading)
     ax.grid(axis="x", color=_GRID, lw=0.6)
     ax.set_axisbelow(True)
-    for row in rows[np.isnan(estimate)]:
+    for row in rows[np.isnan(estimate) & np.isnan(lower)]:
         edge = ax.get_yaxis_transform()
         ax.text(
             0.02, row, "no estimate", transform=edge, va="center", fontsize=8, color=canvas.FAINT

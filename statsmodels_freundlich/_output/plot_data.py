@@ -32,7 +32,7 @@ class PlotData(NamedTuple):
     excluded: Floats
     #: Those of the record, with ``residual``.
     points: dict[str, Floats]
-    #: The pairs at the two ends of each point's standard deviation.
+    #: The pairs along each point's standard deviation.
     bars: Floats
     #: ce, the fitted X, and the limits of its interval.
     curve: Floats

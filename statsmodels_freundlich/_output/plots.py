@@ -82,7 +82,9 @@ def draw_panel(
 
 
 def _linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
-    return scale == "linear" or (scale == "auto" and any(d.needs_linear_x for d in isotherms))
+    if scale == "auto":
+        return any(drawn.needs_linear_x for drawn in isotherms)
+    return scale == "linear" or not any((drawn.tubes[1] > 0).any() for drawn in isotherms)
 
 
 def draw_tubes(drawn: PlotData, ax: Axes, colour: str, linear: bool, size: int = 3) -> None:
@@ -118,7 +120,7 @@ def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         ax.axhline(0, color=FAINT, lw=0.6, zorder=0)
         canvas.linear_axis(ax)
     else:
-        positive = used[1][used[1] > 0] if (used[1] > 0).any() else np.ones(1)
+        positive = used[1][used[1] > 0]
         ax.set_yscale("log")
         low, high = ax.get_ylim()
         ax.set_ylim(max(low, positive.min() / _REACH), min(high, positive.max() * _REACH))
@@ -152,6 +154,8 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
             key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
         if ((ce > 0) & ~drawable).any():
             key["excluded, X ≤ 0"] = line([], [], ls="", marker="v", color=ALARM, ms=5)
+        if not linear and (drawn.tubes[1] <= 0).any():
+            key["tube, X ≤ 0"] = line([], [], ls="", marker="v", color="black", ms=5)
         if linear and 0 < drawn.epc0 < np.inf:
             key["EPC0"] = line([], [], ls="", marker="|", color=canvas.INK, ms=10, mew=1.5)
     return list(key.values()), list(key)
@@ -179,10 +183,10 @@ def draw_diagnostics(
     for height, dashes in ((0, "-"), (-2, ":"), (2, ":")):
         residuals.axhline(height, color=FAINT, lw=0.8, ls=dashes)
     for ax in deltas:
-        ax.axhline(100 * LEAST_DELTA, color=ALARM, lw=1, ls="--")
-        ax.text(
-            0.02, 100 * LEAST_DELTA + 1, "30 %", color=ALARM, transform=ax.get_yaxis_transform()
-        )
+        if "log_X" in isotherms[0].points:  # the limit is that of the paper's fit
+            ax.axhline(100 * LEAST_DELTA, color=ALARM, lw=1, ls="--")
+            edge = ax.get_yaxis_transform()
+            ax.text(0.02, 100 * LEAST_DELTA + 1, "30 %", color=ALARM, transform=edge)
         bottom = np.clip(ax.get_ylim()[0], -100, 0)
         ax.set(
             title="Sorbed, by level", xlabel=f"ci{ce_title[2:]}", ylabel="δ (%)", ylim=(bottom, 104)

@@ -81,7 +81,7 @@ def _one_form(fitted_file: FittedFile) -> Iterator[str]:
     yield html.table(shown, most=np.inf)
     if any(text.endswith("*") for text in (*shown["γi"], *shown["γe"])):
         yield html.paragraph("* Not measured: assumed from the other, as γe = 2γi.")
-    yield html.facts(fitted_file.means())
+    yield html.facts(fitted_file.means)
     yield from (
         html.section(each, "h3") for each in sections.per_gram(fitted_file, fitted_file.fits[0])
     )
@@ -196,6 +196,8 @@ def _checks(fitted_file: FittedFile) -> Iterator[str]:
         "✗ fails, ~ is marginal, - cannot be told from these data. Values are those of the worst "
         "level, with its tubes of ce ≥ ci counted. δ is the fraction sorbed: it is judged by the "
         "paper's limit, and again by the guideline's."
+        + " The balance fit itself needs neither a least δ nor clean blanks."
+        * bool(fitted_file.settings.forms or fitted_file.second_fit)
     )
     yield html.table(table, pd.DataFrame(verdicts))
     told = {name for name, each in verdicts.items() if (each != "unknown").any()}

@@ -208,7 +208,7 @@ def _balance_notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
 def _notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
     kinds, balanced = {finding.kind for finding in record.findings}, record.batch.tubes.balanced
     notes = [covariance_note(record.error_scale, advise=balanced and "excess_scatter" not in kinds)]
-    if "kfoc" in results.columns:
+    if "kfoc" in results.columns and not np.isinf(results.columns["kf"]).any():
         notes.append(_kfoc_note(results.frame()))
     if record.estimates.shares_solutions():
         notes.append("Some points share a ci measurement; the errors and chi2 allow for that.")

@@ -33,6 +33,10 @@ class PointInfluence(OLSInfluence):
         if cov_type != A_POSTERIORI:
             self.scale = scale
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._cov_type = A_PRIORI if state.pop("_a_priori", False) else A_POSTERIORI  # format 1
+        self.__dict__.update(state)
+
     @property
     def _unexplained(self) -> Floats:
         """1 - h; NaN for a point that the fit must pass through."""

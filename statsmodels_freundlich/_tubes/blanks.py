@@ -8,7 +8,7 @@ import numpy as np
 
 from .._typing import Floats, Ints, Mask
 from .grouping import Grouping
-from .screening import BLANK, Tubes
+from .screening import BLANK, RECOVERED_ZERO, Tubes
 from .segments import Segments, split
 
 # Release counts from this share of the lowest ce of the dosed points.
@@ -29,8 +29,8 @@ class Release(NamedTuple):
 
 
 def blank_ci(tubes: Tubes) -> Floats:
-    """The ci of each tube if it is a blank: a missing one, or one recovered as negative, is 0."""
-    return np.fmax(tubes.ci, 0)
+    """The ci of each tube if it is a blank: a missing one, or one recovered as about 0, is 0."""
+    return np.where(tubes.ci > tubes.recovered * RECOVERED_ZERO * abs(tubes.ce), tubes.ci, 0)
 
 
 def with_sorbent(tubes: Tubes) -> Mask:

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._typing import Floats, Ints, Mask
 from .inputs import Inputs
-from .segments import ROUNDING
 
 _REQUIRED = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal")
 # A tube's status is its position here.
@@ -27,6 +26,8 @@ REASONS = (
 )
 USED, NOT_SORBED, NOT_DETECTED, BLANK, CONTROL, NO_UPTAKE, RELEASED = range(7)
 UNLABELLED, IMPOSSIBLE = len(REASONS) - 2, len(REASONS) - 1
+# A blank's recovered ci misses zero by the rounding of X and ce: by up to this share of ce.
+RECOVERED_ZERO = 0.01
 
 
 @dataclass
@@ -101,8 +102,7 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
 def _classify(inputs: Inputs, ci: Floats) -> Ints:
     values = inputs.values
     ce = values["ce"]
-    # A recovered ci misses zero by its rounding.
-    blank = (ci <= ROUNDING * ce) & (ce > 0) if "sorbed" in values else ci == 0
+    blank = (ci <= RECOVERED_ZERO * ce) & (ce > 0) if "sorbed" in values else ci == 0
     rules: list[tuple[int, Mask | bool]] = [
         (IMPOSSIBLE, wrong) for _, wrong, _ in impossible_values(inputs)
     ]

@@ -100,6 +100,9 @@ def test_forms_without_an_aic_come_last_and_are_not_plausible(mixed):
     assert not table.loc["short"].plausible.any()
     assert table.loc["b"].n_params.to_dict() == dict(zip(FORMS, [2, 3, 3, 4, 2], strict=True))
     assert table.loc["b"].index[-1] == "sips"
+    three = compare_forms(pd.DataFrame(SATURATING)[:3], **OPTIONS).notes
+    assert three["linear"].startswith("the only form ranked")
+    assert three["langmuir"].startswith("not ranked")
 
 
 @pytest.mark.usefixtures("quiet")

@@ -17,8 +17,11 @@ def test_our_definitions_agree_with_pints_own():
     ]
     for source, target in product(names, ["mg/L", "mmol/L", "Bq/L", "mg/L*L/kg", "uCi/kg"]):
         quantity = full.Quantity(1, source)
-        expected = quantity.m_as(target) if quantity.is_compatible_with(target) else None
-        assert factor(source, target) == pytest.approx(expected, rel=1e-12), (source, target)
+        expected = quantity.m_as(target) if quantity.is_compatible_with(target) else 0
+        assert (factor(source, target) or 0) == pytest.approx(expected, rel=1e-12, abs=0), (
+            source,
+            target,
+        )
 
 
 @pytest.mark.parametrize(

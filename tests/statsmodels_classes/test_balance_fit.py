@@ -289,3 +289,48 @@ def test_results_are_saved_whole_and_format_2_still_opens(tmp_path):
     state = fresh[1].model.__getstate__()
     with pytest.raises(sf.UnsupportedError, match="Upgrade"):
         IsothermGLS.__new__(IsothermGLS).__setstate__(state | {"format": 99})
+
+
+@pytest.mark.parametrize("first", [-15076, -15077, -15000, -15100])
+def test_a_blank_is_one_however_its_sorbed_amount_was_rounded(first):
+    sorbed = [first, -4538, 8846, 53538, 139231, 315385]
+    results = IsothermGLS(ce=RELEASING["ce"], sorbed=sorbed, mass_per_volume=0.0013).fit()
+    assert_allclose(results.params["epc0"], 30.1197, rtol=1e-4)
+
+
+def test_blanks_that_scatter_about_zero_are_pointed_out():
+    with pytest.warns(sf.ExcludedTubesWarning, match="2 ce <= 0"):
+        model = IsothermGLS(
+            [0, 0, 0, 1, 2, 5, 10], [-0.03, 0, 0.09, 0.3, 0.7, 2.1, 4.9], mass_per_volume=1
+        )
+    with pytest.warns(sf.NativeSoluteWarning, match="native=False"):
+        model.fit()
+
+
+def test_kd_holds_where_little_is_sorbed():
+    known = WEAK | {"gamma_i": 0.01, "gamma_e": 0.05}
+    linear = IsothermGLS(**known, form="linear").fit().kd(2).iloc[0]
+    assert_allclose([linear.kd_lower, linear.kd_upper], [0.014723, 0.11432], rtol=1e-4)
+    results = IsothermGLS(**known, c_ref=0.3).fit()
+    ends = results.kd(0.3)[["kd_lower", "kd_upper"]].iloc[0]
+    assert_allclose(ends, results.conf_int().loc["kf"], atol=0.02)
+    nothing = IsothermGLS([1, 2, 5, 10], [1.02, 2.1, 5.01, 10.3], mass_per_volume=1).fit().kd(2)
+    assert (nothing.kd.item(), np.isnan(nothing.kd_upper.item())) == (0, True)
+
+
+def test_series_that_disagree_are_not_paired_by_position():
+    results = IsothermGLS(**SATURATING, form="langmuir").fit()
+    with pytest.raises(sf.InputError, match="indexes"):
+        results.equilibrium(pd.Series({"a": 10, "b": 100}), pd.Series({"b": 0.1, "a": 5}))
+    assert results.cov_params(column="kl") == pytest.approx(results.bse["kl"] ** 2)
+    normal = results.t_test("qmax = 45", use_t=False)
+    assert_allclose(normal.pvalue, 2 * stats.norm.sf(normal.statistic))
+
+
+def test_limits_are_not_drawn_or_averaged_in_silence():
+    fits = [IsothermGLS(**tubes).fit() for tubes in (FLATTENING, RELEASING)]
+    with pytest.warns(sf.NoUncertaintyWarning, match="100.0% of the draws"):
+        fits[0].sample(10)
+    with pytest.warns(sf.FailedFitWarning, match="1 of 2 isotherms"):
+        means = sf.study_means(pd.concat([fit.tidy() for fit in fits]))
+    assert_allclose(means.exponent, 0.580838, rtol=1e-5)

@@ -1,4 +1,5 @@
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -47,3 +48,14 @@ def test_format_1_still_opens(soils):
     fresh = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
     assert_allclose(loaded.tidy().select_dtypes("number"), fresh.tidy().select_dtypes("number"))
     assert_allclose(loaded.predict(NEW), fresh.predict(NEW))
+
+
+def test_predictions_and_influence_open_from_their_first_homes(worked):
+    results = fit_of(worked, nominal="nominal")
+    influence = results.get_influence()
+    expected = results.get_influence().resid_studentized_external
+    influence._a_priori = vars(influence).pop("_cov_type") == "a priori"
+    saved = pickle.dumps([results.get_prediction(), influence], protocol=0)
+    prediction, influence = pickle.loads(re.sub(rb"\._statsmodels\.", b"._fitting.", saved))
+    assert_allclose(prediction.conf_int(), results.get_prediction().conf_int())
+    assert_allclose(influence.resid_studentized_external, expected)
