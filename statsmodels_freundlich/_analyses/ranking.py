@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._findings.finding import LACK_OF_FIT_LEVEL, merged
 from .._findings.messages import Message
-from .._findings.wording import OF_THE_CURVE
+from .._findings.wording import NATIVE_CAUTION, OF_THE_CURVE
 from .._fitting.result_table import ResultTable
 from .._forms import Form
 from .._messages import joined
@@ -107,20 +107,26 @@ class Ranking:
         ranked = [place for place in self.order[:, isotherm] if not np.isnan(delta[place])]
         if len(ranked) < 2:
             return "None is called best: there are too few points to rank two forms."
-        best, *close = (self.forms[place].title for place in ranked if delta[place] <= PLAUSIBLE)
-        among = "" if len(ranked) == len(delta) else " that could be ranked"
-        rest = (
-            f"{joined(close)} cannot be told from it"
-            if close
-            else f"no other form{among} is plausible"
+        form, columns = self.forms[ranked[0]], self.results[ranked[0]].columns
+        size = form.parameters[0]
+        if columns[f"{size.name}_lower"][isotherm] == 0 and not columns["native"][isotherm]:
+            reaches = f"in the best form, {form.title}, the interval of {size.symbol} reaches 0"
+            return f"No sorption can be shown: {reaches}."
+        close = [self.forms[place].title for place in ranked[1:] if delta[place] <= PLAUSIBLE]
+        # With no γ known, the correction for few points alone rules out a form with two to spare.
+        spare = columns["n_points"][isotherm] - self.n_params[:, isotherm]
+        unjudged = np.isnan(delta) | (
+            (spare < 3) & np.isnan(columns["chi2"][isotherm]) & (delta > PLAUSIBLE)
         )
-        sentences = [f"{best[0].upper()}{best[1:]}; {rest}."]
-        results = self.results[ranked[0]]
-        for finding in results.findings:
+        others = "no other form" + " that can be judged" * bool(unjudged.any()) + " is plausible"
+        best = form.title[0].upper() + form.title[1:]
+        sentences = [f"{best}; {f'{joined(close)} cannot be told from it' if close else others}."]
+        if unjudged.any():
+            titles = [each.title for each, out in zip(self.forms, unjudged, strict=True) if out]
+            sentences.append(f"These points cannot judge {joined(titles, 'or')}.")
+        for finding in self.results[ranked[0]].findings:
             if finding.kind == "limit" and isotherm in finding.isotherms:
-                sentences.append(f"It is at a limit, {finding.about}.")
-        if results.columns["chi2_pvalue"][isotherm] < LACK_OF_FIT_LEVEL:
-            sentences.append("Even it misses the points by more than the CVs explain.")
-        if close and results.columns["native"][isotherm]:
-            sentences.append("With native solute, a few levels often cannot tell forms apart.")
-        return " ".join(sentences)
+                sentences.append(f"{best} is at a limit, {finding.about}.")
+        if columns["chi2_pvalue"][isotherm] < LACK_OF_FIT_LEVEL:
+            sentences.append("Even the best form misses the points by more than the CVs explain.")
+        return " ".join(sentences + [NATIVE_CAUTION] * bool(columns["native"][isotherm]))

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._findings.finding import Failure
+from .._findings.wording import NATIVE_CAUTION
 from .._fitting.balance_fit import fit_form
 from .._fitting.balance_points import BalanceBatch
 from .._fitting.record import FittedIsotherms
@@ -36,8 +39,12 @@ class SecondOpinion:
             doubted &= self.record.failure == 0
             accepted = ~doubted & (paper.estimates.chi2_pvalue > 0)
             self._compare_forms(prepared, cov_type, np.where(accepted, _DECISIVE, PLAUSIBLE))
-        #: Those for which the balance fit should be quoted.
+        #: Those for which the balance fit is shown.
         self.isotherms: Ints = np.flatnonzero(doubted)
+        #: Among those, the ones in which it is steered by a tube that may be a mistake.
+        self.suspect: Mask = doubted & _having(self.record or paper, "rise")
+        #: And the ones for which it is the fit to quote.
+        self.preferred: Mask = doubted & ~self.suspect
 
     def _compare_forms(self, prepared: BalanceBatch, cov_type: str, lead: Mask) -> None:
         assert self.record is not None
@@ -59,30 +66,39 @@ class SecondOpinion:
         for place in np.unique(best[beaten]):
             self.better_forms[others[place].title] = np.flatnonzero(beaten & (best == place))
 
-    def sentences(self) -> list[str]:
-        """Which fit to quote, and why; none if the paper's assumptions hold."""
-        sentences, number = [], len(self.isotherms)
-        if number:
+    def which_to_quote(self) -> Iterator[str]:
+        """And why; nothing if the paper's assumptions hold."""
+        if number := np.count_nonzero(self.preferred):
             counts = {
-                why: int(applies[self.isotherms].sum()) for why, applies in self.doubts.items()
+                why: int(applies[self.preferred].sum()) for why, applies in self.doubts.items()
             }
             reasons = [
-                why if each == number else f"{why} (in {each:,})"
-                for why, each in counts.items()
-                if each
+                why if n == number else f"{why} (in {n:,})" for why, n in counts.items() if n
             ]
             which = "Run and quote" if self.record is None else "Quote"
-            sentences.append(
-                f"{self._among(self.isotherms)}{which} the balance fit (--method gls) and not the "
-                f"paper's, because {joined(reasons)}."
+            yield (
+                f"{self._among(np.flatnonzero(self.preferred))}{which} the balance fit "
+                f"(--method gls) and not the paper's, because {joined(reasons)}."
             )
-        if self.better_forms:
+        if self.record and self.suspect.any():
+            (rise,) = (finding for finding in self.record.findings if finding.kind == "rise")
+            assert rise.rows is not None
+            rows = listing(self.paper.batch.table.inputs.rows[np.sort(rise.rows)])
+            yield (
+                f"{self._among(np.flatnonzero(self.suspect))}Check row {rows} before you quote "
+                "either fit: ce is far above ci. If that is a mistake, the paper's fit is the "
+                "nearer, since it drops the tube. If the sorbent releases solute, quote "
+                "--method gls --native yes."
+            )
+
+    def on_the_form(self) -> Iterator[str]:
+        if self.record and self.better_forms:
             beaten = np.sort(np.concatenate(list(self.better_forms.values())))
-            sentences.append(
+            yield (
                 f"{self._among(beaten)}Freundlich is not plausible beside "
-                f"{' or '.join(self.better_forms)}: compare the forms with --form all."
-            )
-        return sentences
+                f"{joined(list(self.better_forms), 'or')}, so compare the forms with --form all "
+                "before you quote KF and N from either fit."
+            ) + f" {NATIVE_CAUTION}" * bool(self.record.estimates.native[beaten].any())
 
     def _among(self, isotherms: Ints) -> str:
         if len(self.paper) == 1:
@@ -93,22 +109,22 @@ class SecondOpinion:
         return f"{len(isotherms):,} of {len(self.paper):,} isotherms ({named}): "
 
 
+def _having(record: FittedIsotherms, kind: str) -> Mask:
+    applies = np.zeros(len(record), bool)
+    for finding in record.findings:
+        applies[finding.isotherms] |= finding.kind == kind
+    return applies
+
+
 def _doubts(paper: FittedIsotherms, native: Native) -> dict[str, Mask]:
     """The isotherms to which each reason applies."""
-
-    def having(kind: str) -> Mask:
-        applies = np.zeros(len(paper), bool)
-        for finding in paper.findings:
-            applies[finding.isotherms] |= finding.kind == kind
-        return applies
-
     batch, failure = paper.batch, paper.failure
     dropped = np.bincount(batch.isotherm[batch.tubes.status == NOT_SORBED], minlength=len(paper))
     hopeless = np.isin(failure, (Failure.BAD_VALUE, Failure.NO_LABEL))
     return {
-        "the blanks release solute": having("release") & (native is not False),
+        "the blanks release solute": _having(paper, "release") & (native is not False),
         "tubes with ce >= ci were dropped": dropped > 0,
-        "under 30 % is sorbed": having("low_delta"),
-        "the points scatter more than the a priori errors allow": having("lack_of_fit"),
+        "under 30 % is sorbed": _having(paper, "low_delta"),
+        "the points scatter more than the a priori errors allow": _having(paper, "lack_of_fit"),
         "the paper's fit failed": (failure > 0) & ~hopeless,
     }

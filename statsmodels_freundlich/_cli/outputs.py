@@ -17,7 +17,7 @@ from .._output.form_plots import draw_all_forms
 from .._output.overview import Section, aligned, section_text, without_empty, wrapped
 from .._output.plot_data import MOST_DRAWN
 from .._output.report import report_html
-from .._output.summary import summary_content, with_units
+from .._output.summary import summary_content
 from ..exceptions import FileError
 from .console import print_data, tell
 from .flags import TARGETS
@@ -113,8 +113,7 @@ def _summary(fitted_file: FittedFile, compare: bool) -> Iterator[str]:
 def _one_isotherm(fitted_file: FittedFile) -> str:
     from .._output.rendering import Summary  # which loads statsmodels
 
-    record = fitted_file.record
-    content = with_units(summary_content(record, fitted_file.alpha), record, fitted_file.ce_unit)
+    content = summary_content(fitted_file.record, fitted_file.alpha, ce_unit=fitted_file.ce_unit)
     tables = [table for table in map(without_empty, content.tables) if not table.empty]
     return str(Summary(content._replace(tables=tables, findings=[])))
 
@@ -147,6 +146,14 @@ def _figure(fitted_file: FittedFile, kind: str) -> bytes:
     else:
         fit = fitted_file.fits[0] if len(fitted_file.fitted) else fitted_file.second_fit
         assert fit
-        drawn = list(fit.drawn.values())
+        doubted = (
+            opinion.isotherms
+            if (opinion := fitted_file.second_opinion) and fit is fitted_file.fits[0]
+            else ()
+        )
+        drawn = [
+            each._replace(caption=each.caption + "\n(but see --method gls)" * (isotherm in doubted))
+            for isotherm, each in fit.drawn.items()
+        ]
         figure = plots.draw_fits(drawn, None, blank, "auto", fit.alpha, fitted_file.ce_unit)
     return files.figure_bytes(figure, kind)

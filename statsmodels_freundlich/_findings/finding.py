@@ -23,8 +23,8 @@ EXCESS_VARIANCE = 9.0
 DENSEST_LIKELY = 1.5
 # The balance fit "misses" a ce past this factor.
 MISSED_FACTOR = 3.0
-# A ce this many times its ci, and more than the γ explain, points to native solute.
-CLEAR_RISE = 1.3
+# A ce between these multiples of its ci is suspect if the γ do not explain it; past them, always.
+CLEAR_RISE = (1.3, 2.0)
 
 
 class Failure(IntEnum):

@@ -28,7 +28,7 @@ class Message(NamedTuple):
 
 
 def gravest_first(messages: Iterable[Message]) -> list[Message]:
-    return sorted(messages, key=lambda message: message.gravity)
+    return sorted(messages, key=lambda message: (message.category is None, message.gravity))
 
 
 def give_warnings(messages: Iterable[Message]) -> None:
@@ -53,7 +53,7 @@ def describe_findings(
         for isotherm in isotherms[np.sort(np.unique(codes[isotherms], return_index=True)[1])]:
             examples.setdefault(notes[codes[isotherm]][0].partition(" (excluded")[0], isotherm)
         first, *others = list(examples.values())[:_MOST_REASONS]
-        text = f"{among(labels, isotherms, first)} {notes[codes[first]][0]}"
+        text = f"{among(labels, isotherms, first)} " * (len(labels) > 1) + notes[codes[first]][0]
         text += "".join(f" In {label_text(labels[i])}: {notes[codes[i]][0]}" for i in others)
         messages.append(Message(FailedFitWarning, text, Gravity.WRONG, isotherms))
     for finding in _in_order(findings):

@@ -57,10 +57,13 @@ def _lack_of_fit(row: Row) -> str:
         A_POSTERIORI: ".",
         SCALED: ". The errors shown are widened to match.",
     }
+    balance = "native" in row
+    forms = f"a better form ({either('compare_forms', '--form all')})"
     return (
         f"Lack of fit: chi2 = {row['chi2']:.4g} on {row['df_resid']:.0f} df rejects the "
-        f"{'curve' if 'native' in row else 'line'} (p = {row['chi2_pvalue']:.2g}), so the a priori "
-        f"CVs are too small. Look for curvature or an outlier{advice[COVARIANCES[row['cov_type']]]}"
+        f"{'curve' if balance else 'line'} (p = {row['chi2_pvalue']:.2g}), so the a priori CVs are "
+        f"too small. Look for {forms if balance else 'curvature'} or an outlier"
+        f"{advice[COVARIANCES[row['cov_type']]]}"
     )
 
 
@@ -68,11 +71,15 @@ def native_option(native: bool) -> str:
     return either(f"native={native}", f"--native {'yes' if native else 'no'}")
 
 
+def describe_limit(about: str, equation: str, coefficient: float) -> str:
+    simpler = equation.format(f"{coefficient:.6g}")
+    return f"at a limit, {about}{simpler and ', ' + simpler}"
+
+
 def _limit(row: Row) -> str:
-    simpler = row["equation"].format(f"{row['value']:.6g}")
     return (
-        f"The best fit is at a limit, {row['about']}{simpler and ', ' + simpler}. A parameter at "
-        "a limit has no standard error: quote its interval, or use another form."
+        f"The best fit is {describe_limit(row['about'], row['equation'], row['value'])}. A "
+        "parameter at a limit has no standard error: quote its interval, or use another form."
     )
 
 
@@ -99,11 +106,11 @@ KINDS = {
     ),
     "rise": Kind(
         exceptions.NativeSoluteWarning,
-        "ce well over ci: native solute?",
+        "a ce far above its ci steers the fit: a mistake, or native solute?",
         lambda row: (
-            f"At one point ce is {row['value']:.3g} times ci, which a clean sorbent cannot "
-            f"explain. If the sorbent holds solute of its own, give {native_option(True)}. If not, "
-            "check that tube."
+            f"A ce is {row['value']:.3g} times its ci ({row['rows']}), which a clean sorbent "
+            "cannot explain, and which steers this fit. Check that tube. If the sorbent holds "
+            f"solute of its own, give {native_option(True)}."
         ),
         Gravity.WRONG,
     ),
@@ -132,8 +139,9 @@ KINDS = {
         lambda row: (
             "There is no M/V, so ce and X are fitted alone. If X was computed from ci - ce, 95 % "
             "intervals then hold 83 to 99 % of the time, and an X near 0 can dominate the fit. "
-            f"Give {option('mass')} and {option('volume')}, so that each point is weighted by its "
-            f"real error. If X was measured by extraction, give {option('extracted', True)}."
+            f"Give {option('mass')} and {option('volume')}, which add the real error "
+            "of each point, the fraction sorbed, and a test of fit. If X was measured by "
+            f"extraction, give {option('extracted', True)}."
         ),
         scope="table",
     ),
@@ -142,7 +150,7 @@ KINDS = {
         "no uncertainty: too few points",
         lambda row: (
             "The uncertainty cannot be estimated and is NaN: the points leave no residual degrees "
-            "of freedom. Add levels, or use the a priori covariance, with gamma_i and gamma_e."
+            f"of freedom. Add levels, or use the a priori covariance, with {both_gammas()}."
         ),
         scope="fit",
     ),
@@ -293,6 +301,7 @@ KINDS = {
 
 #: The kinds that are about one form's curve, where others are about the tubes.
 OF_THE_CURVE = ("limit", "missed", "unbounded")
+NATIVE_CAUTION = "With native solute, a few levels often cannot tell forms apart."
 
 
 def brief(finding: Finding) -> str:
@@ -310,8 +319,8 @@ def describe_failure(failure: int) -> str:
         Failure.ONE_SET: "All usable tubes are replicates of one level and dose, so N is "
         "undetermined. Add levels, or check the level labels.",
         Failure.NO_A_PRIORI: "The a priori covariance, scaled or not, needs the size of the "
-        f"measurement errors, and these data do not give it. With M/V, give {both_gammas()}, or "
-        f"replicates and nominal; or use {option('cov_type', 'a posteriori')}.",
+        f"measurement errors, and these data do not give it. Give {both_gammas()}, or replicates "
+        f"and nominal (all need M/V), or use {option('cov_type', 'a posteriori')}.",
         Failure.BAD_WEIGHTS: "The weights are not finite and positive. Give a positive gamma_i "
         "and gamma_e, and check the size of the numbers.",
         Failure.NO_LABEL: "These tubes have no isotherm label. Label them, or remove them.",

@@ -181,13 +181,22 @@ def _findings(prepared: BalanceBatch, fit: BalanceFit) -> Iterator[Finding]:
     yield from found("lost_blanks", np.bincount(batch.isotherm[lost], minlength=len(batch)) > 0)
     if prepared.asked == "auto":
         yield from found("native", release.counts, release.rise)
-        rise = points.ln_ce - np.log(points.ci)
-        gammas = prepared.gammas
-        noise = np.nan_to_num(np.hypot(gammas.gamma_i, gammas.gamma_e))
-        most = segments.max(rise)
-        unexplained = most > np.maximum(np.log(limits.CLEAR_RISE), 4 * noise)
-        yield from found(
-            "rise", unexplained & ~fit.native & (not fit.form.crosses_zero), np.exp(most)
-        )
     elif not prepared.asked:
         yield from found("release_set_aside", release.counts, release.rise)
+    if not fit.form.crosses_zero:
+        yield from _unexplained_rises(prepared)
+
+
+def _unexplained_rises(prepared: BalanceBatch) -> Iterator[Finding]:
+    """Tubes that end far above their ci, where neither the fit nor the blanks have native solute."""
+    batch, gammas, rows = prepared.batch, prepared.gammas, prepared.batch.grouping.rows
+    # A mistyped ce inflates the estimate of γe too, so the allowance for noise has a ceiling.
+    noise = np.exp(4 * np.nan_to_num(np.hypot(gammas.gamma_i, gammas.gamma_e)))
+    most = np.where(
+        prepared.native | prepared.release.counts, np.inf, noise.clip(*limits.CLEAR_RISE)
+    )
+    rise, isotherm = batch.tubes.ce[rows] / batch.tubes.ci[rows], batch.isotherm[rows]
+    far, worst = rise > most[isotherm], np.zeros(len(batch))
+    np.maximum.at(worst, isotherm[far], rise[far])
+    for finding in found("rise", worst > 0, worst):
+        yield finding._replace(rows=batch.table_rows(rows[far]))

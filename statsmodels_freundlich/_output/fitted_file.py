@@ -214,14 +214,14 @@ class FittedFile:
         """The study's endpoints, where it has organic carbon."""
         if self.ranking or "kfoc" not in self.table or len(self.fitted) < 2:
             return []
-        means = study_means(self.table)
+        means, whose = study_means(self.table), ", of the paper's fit" * bool(self.second_fit)
         return [
             (
-                "Geometric mean KFoc",
+                f"Geometric mean KFoc{whose}",
                 f"{rounded(means.kfoc)} L/kg ({count(int(means.n_kfoc), 'isotherm')})",
             ),
             (
-                "Arithmetic mean N",
+                f"Arithmetic mean N{whose}",
                 f"{means.exponent:.3f} ({count(int(means.n_isotherms), 'isotherm')})",
             ),
         ] * bool(means.n_kfoc)

@@ -42,9 +42,9 @@ def draw_forms(fitted_file: FittedFile, isotherm: int, curves: Axes, residuals: 
             points["ce"][by_ce], missed, "o-", color=colour, ms=3, lw=0.5, zorder=3 - rank / 10
         )
     plots.draw_tubes(best, curves, "black", best.needs_linear_x, size=7)
-    plots.frame_panel([best], curves, "auto")
+    plots.frame_panel([best], curves, "linear" if best.needs_linear_x else "log")
     plots.set_title(curves, best.label, "")
-    curves.legend(fontsize=8, frameon=False, labelspacing=0.25)
+    curves.legend(fontsize=9, frameon=False, labelspacing=0.25)
     curves.tick_params(labelbottom=False)
     residuals.axhline(0, color=canvas.FAINT, lw=0.6, zorder=0)
     ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)

@@ -55,10 +55,9 @@ def table(
         )
     )
     cut = f"The first {len(shown):,} of {len(cells):,}; an .xlsx output has all."
-    return (
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody>'
-        f"</table></div>{paragraph(cut) if len(shown) < len(cells) else ''}"
-    )
+    box = "scroll unlabelled" if list(shown.index) == [""] else "scroll"
+    content = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    return f'<div class="{box}">{content}</div>' + paragraph(cut) * (len(shown) < len(cells))
 
 
 def _cell(tag: str, content: object, style: str) -> str:

@@ -12,6 +12,7 @@ from .._tubes.screening import REASONS
 from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, SCALED
 from .._version import __version__
 from .fitted_file import Fit, FittedFile
+from .numbers import percent
 
 _BOESTEN = (
     "J.J.T.I. Boesten, “Estimating the coefficients of variation of Freundlich parameters with "
@@ -21,7 +22,6 @@ _GAMMAS = (
     "the coefficients of variation (CV) of the measured initial and equilibrium concentrations "
     "(γi and γe)"
 )
-_SHARED = "Points dosed from one solution were treated as correlated."
 
 
 def methods_paragraphs(fitted_file: FittedFile) -> Iterator[str]:
@@ -44,9 +44,8 @@ def _paper(fitted_file: FittedFile) -> Iterator[str]:
     line = "The Freundlich isotherm X = KF·c_ref·(ce/c_ref)^N was fitted to log X and log ce"
     if fitted_file.record.batch.tubes.balanced:
         yield (
-            f"{line}, averaged over replicates, by weighted least squares, with X the amount that "
-            "left the solution. The weights follow from the fraction sorbed (δ) and from "
-            f"{_GAMMAS}, after {_BOESTEN}. {_SHARED}"
+            f"{line} by weighted least squares, with X the amount that left the solution. The "
+            f"weights follow from the fraction sorbed (δ) and from {_GAMMAS}, after {_BOESTEN}."
         )
     else:
         yield f"{line} by least squares, with equal weight for each row. {_alone(fitted_file)}"
@@ -66,15 +65,11 @@ def _balance_fit(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
     )
     if fitted_file.record.batch.tubes.balanced:
         yield (
-            "Replicates were averaged, and each ce was predicted from the initial concentration "
-            "and the ratio of sorbent to solution, by the mass balance. The weights follow from "
-            f"{_GAMMAS}. {_SHARED}"
+            "Each ce was predicted from the initial concentration and the ratio of sorbent to "
+            f"solution, by the mass balance. The weights follow from {_GAMMAS}."
         )
     else:
-        yield (
-            "Each pair of ce and X was treated as a mass balance in which half of the solute was "
-            f"sorbed, which gives both a relative error. {_alone(fitted_file)}"
-        )
+        yield f"Every row was given the same relative errors in ce and in X. {_alone(fitted_file)}"
     native = fits[0].record.estimates.native
     if native.any():
         where = "" if native.all() else f" in {count(int(native.sum()), 'isotherm')}"
@@ -88,7 +83,11 @@ def _balance_fit(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
 
 
 def _errors(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
-    settings = fitted_file.settings
+    settings, record = fitted_file.settings, fits[0].record
+    if (record.batch.grouping.points.replicates > 1).any():
+        yield "Replicates were averaged in the logarithms."
+    if record.estimates.shares_solutions():
+        yield "Points dosed from one solution were treated as correlated."
     kinds = {kind for fit in fits for kind in fit.table["cov_type"].dropna()}
     given = settings.gamma_i is not None and settings.gamma_e is not None
     reference = "the normal distribution" if given else "t on Satterthwaite's degrees of freedom"
@@ -105,7 +104,15 @@ def _errors(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
             "intervals from t on the residual degrees of freedom."
         )
     if fitted_file.record.batch.tubes.balanced:
-        if fitted_file.known_gammas.iloc[fits[0].record.fitted].isna().any(axis=None):
+        known = fitted_file.known_gammas.iloc[record.fitted]
+        for symbol, name, value in (
+            ("γi", "gamma_i", settings.gamma_i),
+            ("γe", "gamma_e", settings.gamma_e),
+        ):
+            if known[name].count():
+                span = " to ".join(dict.fromkeys(map(percent, known[name].agg(["min", "max"]))))
+                yield f"{symbol} was {'estimated' if value is None else 'given'} as {span}."
+        if known.isna().any(axis=None):
             yield "Where γi or γe was unknown, γe = 2γi was assumed."
         if settings.pool and not given:
             yield "Estimates of the CVs were pooled over isotherms."
@@ -114,20 +121,21 @@ def _errors(fitted_file: FittedFile, fits: list[Fit]) -> Iterator[str]:
 def _ranking(fitted_file: FittedFile) -> Iterator[str]:
     if fitted_file.ranking:
         known = fitted_file.record.error_scale.gammas.absolute
-        criteria = ["χ²/G + 2p, with G the least χ² per degree of freedom but at least 1"] * bool(
-            known.any()
-        )
-        criteria += ["the small-sample form, AICc"] * (not known.all())
+        criteria = {
+            "where a CV was known, χ²/G + 2p, with G the least χ²/df but at least 1": known,
+            "where no CV was known, the small-sample form, AICc": ~known,
+        }
+        used = "; ".join(text for text, applies in criteria.items() if applies.any())
         yield (
             "The forms were fitted to the same points, and ranked by Akaike's information "
-            f"criterion ({'; or, with no CV known, '.join(criteria)}); one within {PLAUSIBLE:g} "
+            f"criterion ({used}); one within {PLAUSIBLE:g} "
             "of the least was taken as plausible. R² is that of X at the measured ce, unweighted."
         )
 
 
 def _tubes(fit: Fit) -> str:
     counts = np.bincount(fit.results.status)
-    reasons = [f"{counts[code]:,} {REASONS[code]}" for code in np.flatnonzero(counts) if code]
+    reasons = [f"{counts[code]:,} ({REASONS[code]})" for code in np.flatnonzero(counts) if code]
     if not reasons:
         return "No tube was excluded."
-    return f"Of {count(counts.sum(), 'tube')}, these were excluded: {'; '.join(reasons)}."
+    return f"Of {count(counts.sum(), 'tube')}, the fit left out {joined(reasons)}."

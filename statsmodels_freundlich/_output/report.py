@@ -54,7 +54,8 @@ def report_html(fitted_file: FittedFile, compare: bool) -> str:
 
 def _opening(fitted_file: FittedFile) -> Iterator[str]:
     kf = dict(fitted_file.facts()).get("KF")
-    fitted = f"{len(fitted_file.fitted):,} of {count(len(fitted_file.record), 'isotherm')} fitted."
+    fitted = f"{len(fitted_file.fitted):,} of {count(len(fitted_file.record), 'isotherm')} fitted"
+    fitted += " by the paper's method." if fitted_file.second_fit else "."
     yield html.paragraph(f"{fitted} KF is {kf}." if kf else fitted)
     if advice := sections.advice(fitted_file):
         link = ' <a href="#balance">Go to the balance fit.</a>' if fitted_file.second_fit else ""
@@ -96,7 +97,8 @@ def _one_form(fitted_file: FittedFile) -> Iterator[str]:
     if drawn := list(fitted_file.fits[0].drawn.values()):
         figure = plots.draw_diagnostics(drawn, canvas.detached_figure(), fitted_file.ce_unit)
         picture = html.image(figure, "Residuals and weights")
-        yield f'<h2>Diagnostics</h2><div class="wide">{picture}</div>'
+        whose = " of the paper's fit" if fitted_file.second_fit else ""
+        yield f'<h2>Diagnostics{whose}</h2><div class="wide">{picture}</div>'
 
 
 def _estimate_figures(fitted_file: FittedFile) -> Iterator[str]:
@@ -139,7 +141,9 @@ def _fit_figures(fitted_file: FittedFile) -> Iterator[str]:
         "band. Excluded tubes are red; triangles lie below the axis."
     )
     if doubted:
-        key += " Where the balance fit is to be quoted it is drawn, and the paper's line is dashed."
+        key += " Where there is a balance fit it is drawn, and the paper's line is dashed."
+    if doubted or fitted_file.settings.forms:
+        key += " In the balance fit, an error in ce moves X too, so the bars slant."
     if any(drawn.epc0 > 0 for _, drawn in chosen):
         key += " A stroke on the line of no uptake marks EPC0."
     single = len(fitted_file.record) == 1
@@ -163,7 +167,7 @@ def _forms(fitted_file: FittedFile) -> Iterator[str]:
     yield html.section(sections.ranking_overview(fitted_file))
     yield html.paragraph(
         "In the figures, dots are tubes and the best form is the solid curve. The residuals below "
-        "compare the ce that each form predicts with the measured one."
+        "compare the ce that each form predicts with the measured one. Excluded tubes are red."
     )
     figure = _tile(4.6, 4.2)
     curves, residuals = figure.subplots(2, sharex=True, height_ratios=HEIGHTS)

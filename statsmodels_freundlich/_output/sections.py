@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.ranking import PLAUSIBLE
-from .._findings.wording import OF_THE_CURVE
+from .._findings.wording import OF_THE_CURVE, describe_limit
 from .._typing import Ints
 from .fitted_file import Fit, FittedFile
 from .numbers import decimals, number, rounded
@@ -32,21 +32,33 @@ def advice(fitted_file: FittedFile) -> list[str]:
     opinion, second = fitted_file.second_opinion, fitted_file.second_fit
     if opinion is None:
         return []
-    sentences = opinion.sentences()
-    if second and len(epc0 := second.table["epc0"].iloc[opinion.isotherms].dropna()):
-        span = " to ".join(dict.fromkeys(rounded(end, 3) for end in (epc0.min(), epc0.max())))
-        sentences.insert(
-            1,
-            "It also gives EPC0, the ce at which the sorbent neither takes up nor releases: "
-            f"{span} {fitted_file.ce_unit or 'in the unit of ce'}.",
-        )
-    return sentences
+    epc0 = _epc0(second, opinion.isotherms) if second else []
+    return [*opinion.which_to_quote(), *epc0, *opinion.on_the_form()]
+
+
+def _epc0(fit: Fit, shown: Ints) -> list[str]:
+    native = shown[fit.record.estimates.native[shown]]
+    if not len(native):
+        return []
+    epc0, first = fit.parameters[-1], native[0]
+    lead = "The balance fit gives EPC0, the ce at which the sorbent neither takes up nor releases"
+    if len(native) > 1:
+        least, most = (rounded(pick(epc0.values[0, native]), 3) for pick in (np.min, np.max))
+        return [
+            f"{lead}. The {len(native):,} estimates run from {least} to {most} {epc0.unit}; each "
+            "has its interval below."
+        ]
+    whose = f" in {label}" if (label := fit.record.label(first)) and len(fit.record) > 1 else ""
+    return [f"{lead}: {epc0.estimates()[first]} {epc0.unit}{whose} ({epc0.intervals()[first]})."]
 
 
 def overview(fitted_file: FittedFile) -> pd.DataFrame:
     """A row for each isotherm, whose notes are numbers among the file's messages."""
     (fit,) = fitted_file.fits
     shown = _estimates(fit, fitted_file, cvs=not fitted_file.settings.forms)
+    if (opinion := fitted_file.second_opinion) and 0 < len(opinion.isotherms) < len(shown):
+        cases = [opinion.preferred, opinion.suspect, fit.record.failure == 0]
+        shown.insert(0, "quote", np.select(cases, ["balance fit", "check first", "this"], "-"))
     cited = np.full(len(shown), "", object)
     for place, message in enumerate(fitted_file.messages, 1):
         cited[message.isotherms] += f",{place}"
@@ -67,9 +79,9 @@ def _estimates(fit: Fit, fitted_file: FittedFile, cvs: bool) -> pd.DataFrame:
     return shown
 
 
-def _curve_notes(fit: Fit, *kinds: str) -> list[tuple[str, ...]]:
+def _curve_notes(fit: Fit, *kinds: str, without: str = "") -> list[tuple[str, ...]]:
     """The intervals show which parameter is unbounded, so one note serves for all."""
-    own = fit.results.notes({*OF_THE_CURVE, *kinds} - {"unbounded"})
+    own = fit.results.notes({*OF_THE_CURVE, *kinds} - {"unbounded", without})
     unbounded = fit.results.notes({"unbounded"})
     return [notes + (_UNBOUNDED,) * bool(some) for notes, some in zip(own, unbounded, strict=True)]
 
@@ -81,14 +93,14 @@ def _labelled(shown: pd.DataFrame, fitted_file: FittedFile) -> pd.DataFrame:
 def second_opinion(fitted_file: FittedFile) -> Iterator[Section]:
     opinion, fit = fitted_file.second_opinion, fitted_file.second_fit
     if opinion and fit:
-        notes = _curve_notes(fit, "native", "rise")
+        notes = _curve_notes(fit, "native", "lost_blanks", "rise", "lack_of_fit", "no_uncertainty")
         shown = _estimates(fit, fitted_file, cvs=False).iloc[opinion.isotherms]
         table, cited = with_notes(shown, [notes[isotherm] for isotherm in opinion.isotherms])
         text = []
         if any(np.isinf(fit.parameters[0].values[0, opinion.isotherms])):
             text.append(
                 "Where KF is inf, Freundlich has no best fit, and a simpler curve does as well. "
-                "EPC0 still holds."
+                "That curve gives EPC0 and its interval."
             )
         yield Section("The balance fit (--method gls)", text, table, cited)
         yield from per_gram(fitted_file, fit, opinion.isotherms)
@@ -99,7 +111,8 @@ def per_gram(fitted_file: FittedFile, fit: Fit, isotherms: Ints | None = None) -
     rows = fit.record.fitted if isotherms is None else isotherms
     if len(rows) and (parameters := fitted_file.field_parameters(fit)):
         shown = _labelled(estimates(parameters, fit.table.index, fit.alpha), fitted_file)
-        yield Section("The same, per gram of sorbent", table=shown.iloc[rows])
+        whose = "The balance" if "form" in fit.table else "The paper's"
+        yield Section(f"{whose} fit, per gram of sorbent", table=shown.iloc[rows])
 
 
 def verdicts(fitted_file: FittedFile) -> pd.DataFrame:
@@ -123,7 +136,7 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
     ranking, fits = fitted_file.ranking, fitted_file.fits
     assert ranking
     level = f"{100 * (1 - fitted_file.alpha):g} % interval"
-    notes = [_curve_notes(fit, "failed") for fit in fits]
+    notes = [_curve_notes(fit, "failed", "no_uncertainty", without="limit") for fit in fits]
     texts = [
         [
             (each.symbol, each.estimates(), each.intervals(), each.unit)
@@ -155,11 +168,19 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
             ] or [{}]
             rows += [own[0] | scores, *own[1:]]
             names += [fits[place].form.title] + [""] * (len(own) - 1)
-            cited += [notes[place][isotherm]] + [()] * (len(own) - 1)
-        headings = ["parameter", "estimate", level, "unit", *scores]
+            cited += [(*_limits(fits[place], isotherm), *notes[place][isotherm])] + [()] * (
+                len(own) - 1
+            )
+        headings = ["parameter", "unit", "estimate", level, *scores]
         table = pd.DataFrame(rows, pd.Index(names, name="form"), headings).fillna("")
         title, verdict = fitted_file.record.label(isotherm), ranking.verdict(isotherm)
         yield isotherm, Section(title, [verdict], *with_notes(table, cited))
+
+
+def _limits(fit: Fit, isotherm: int) -> Iterator[str]:
+    for finding in (finding for finding in fit.results.findings if finding.kind == "limit"):
+        for value in finding.values[finding.isotherms == isotherm]:
+            yield describe_limit(finding.about, finding.equation, value)
 
 
 def estimators(fitted_file: FittedFile) -> Iterator[Section]:

@@ -17,7 +17,7 @@ from .._uncertainty.distributions import t_tail
 from .._uncertainty.gammas import Estimate
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import InputError
-from .numbers import decimals, number, percent
+from .numbers import decimals, number, percent, rounded
 from .parameters import long_symbol
 from .units import unit_of
 
@@ -45,10 +45,13 @@ def summary_content(
     xname: Sequence[str] | None = None,
     title: str | None = None,
     slim: bool = False,
+    ce_unit: str | None = None,
 ) -> Content:
-    """Of one fit: a model, or a table of one isotherm."""
+    """Of one fit: a model, or a table of one isotherm, which may know its `ce_unit`."""
     results, estimates = ResultTable.of(record, alpha), record.estimates
     shown = _estimates(record, results, alpha)
+    if ce_unit:
+        shown["unit"] = [unit_of(each.dimension, ce_unit) for each in record.parameters]
     tables = [shown, _both_cvs(record, shown.index), _gamma_table(record)]
     if isinstance(estimates, LineEstimates):
         tables[:0] = [] if slim else [_coefficients(estimates, xname, alpha)]
@@ -57,7 +60,7 @@ def summary_content(
         method, notes = "Weighted Least Squares", [_EQUATION]
     else:
         facts = _facts(record, results, "IsothermGLS", "ln ce")
-        method, notes = "Balance Fit", _balance_notes(record, results)
+        method, notes = "Balance Fit", _balance_notes(record, results, ce_unit)
     name = estimates.form.title
     return Content(
         title or f"{name[0].upper()}{name[1:]} Isotherm: {method}",
@@ -65,17 +68,6 @@ def summary_content(
         tables,
         notes + _notes(record, results),
         [message.text for message in results.messages()],
-    )
-
-
-def with_units(content: Content, record: FittedIsotherms, ce_unit: str | None) -> Content:
-    """The summary of one isotherm, with a unit beside each estimate."""
-    units = [unit_of(each.dimension, ce_unit) for each in record.parameters]
-    tables = [
-        table.assign(unit=units) if "estimate" in table else table for table in content.tables
-    ]
-    return content._replace(
-        tables=tables, notes=[n for n in content.notes if n != _units_note(record)]
     )
 
 
@@ -185,22 +177,19 @@ def _kfoc_note(table: pd.DataFrame) -> str:
     )
 
 
-def _units_note(record: FittedIsotherms) -> str:
-    units = [f"{p.symbol}: {unit_of(p.dimension, None)}" for p in record.parameters if p.dimension]
-    return f"Units, if M/V is in kg/L. {'; '.join(units)}."
-
-
-def _balance_notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
+def _balance_notes(record: FittedIsotherms, results: ResultTable, ce_unit: str | None) -> list[str]:
     equation = record.estimates.form.equation.replace("·", " ")
-    notes = [
-        f"{equation}, with c for ce. The intervals are profile intervals.",
-        _units_note(record),
-    ]
+    notes = [f"{equation}, with c for ce. The intervals are profile intervals."]
+    if not ce_unit:
+        units = [
+            f"{p.symbol}: {unit_of(p.dimension, None)}" for p in record.parameters if p.dimension
+        ]
+        notes.append(f"Units, if M/V is in kg/L. {'; '.join(units)}.")
     x0, x0_se = results.columns["x0"][0], results.columns["x0_se"][0]
     if x0 > 0:
         notes.append(
-            f"The sorbent starts with X0 = X(EPC0) = {number(x0)} (std err {number(x0_se, 3)}), in "
-            "the amount unit of ce per kg, and takes up X - X0."
+            f"The sorbent starts with X0 = X(EPC0) = {number(x0)} {unit_of('X', ce_unit)} (std err "
+            f"{rounded(x0_se, 3)}), and takes up X - X0."
         )
     return notes
 

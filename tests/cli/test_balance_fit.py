@@ -76,7 +76,7 @@ def test_all_forms_in_every_output_with_labels_as_text(run, chars):
     assert "generalised least squares" in page
     assert "Boesten, “" not in page
     book = openpyxl.load_workbook("r.xlsx")
-    for name in ("results", "verdicts", "per gram", "points", "estimators"):
+    for name in ("results", "verdicts", "forms", "per gram", "points", "estimators"):
         cells = [cell for cell in book[name]["A"] if cell.value == "=1+1"]
         assert {cell.data_type for cell in cells} == {"s"}
 
@@ -162,3 +162,23 @@ def test_help_and_mistakes_load_nothing_heavy(line):
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert "argparse" in done.stderr
     assert "numpy" not in done.stderr
+
+
+@pytest.mark.parametrize("replicates", [1, 3])
+def test_a_mistyped_ce_is_not_followed(run, replicates):
+    tubes = simulate(lambda c: 2 * c**0.8, [0.1, 0.32, 1, 3.2, 10, 32], 1, 0, replicates)
+    tubes.loc[5, "ce"] *= 10
+    save(tubes, "t.csv")
+    out = flat(run("fit t.csv")[1])
+    assert "Check row 7 before you quote" in out
+    assert "Quote the balance fit" not in out
+    assert "times its ci (row 7)" in flat(run("fit t.csv --method gls")[2])
+
+
+def test_verdicts_claim_no_more_than_the_points_show(run):
+    levels = [1, 10, 100, 1000, 10_000]
+    save(pd.DataFrame({"ci": levels, "ce": [0.9, 10.4, 96, 1030, 9900], "ratio": 0.1}), "t.csv")
+    assert "No sorption can be shown" in run("fit t.csv --form all")[1]
+    save(simulate(lambda c: 50 * c / (10 + c), LEVELS[1:], 1, 0, replicates=1), "t.csv")
+    assert "These points cannot judge Sips." in flat(run("fit t.csv --form all")[1])
+    assert "often cannot tell forms apart" in flat(run("fit --form all", CASES / "native.csv")[1])

@@ -228,8 +228,7 @@ class _Survey:
         elif named and bool(header.unit) == bool(unit) and not sources["ci"].asked and no_dose:
             self.log.notes.append(
                 f"There is no M/V, and the balance gives no constant one, so ce and {header.text!r}"
-                " are fitted alone. --mass and --volume would add the mass balance: weights for "
-                "the points, errors from the replicates, and the share that was sorbed."
+                " are fitted alone."
             )
             quantities["ce"] = quantities["ce"]._replace(unit=quantities["ce"].unit or unit)
             self.sources = {r: s for r, s in sources.items() if r in ("ce", "organic_carbon")}
