@@ -188,7 +188,7 @@ def _findings(prepared: BalanceBatch, fit: BalanceFit) -> Iterator[Finding]:
 
 
 def _unexplained_rises(prepared: BalanceBatch) -> Iterator[Finding]:
-    """Tubes that end far above their ci, where neither the fit nor the blanks have native solute."""
+    """Tubes that end far above their ci, where neither fit nor blanks have native solute."""
     batch, gammas, rows = prepared.batch, prepared.gammas, prepared.batch.grouping.rows
     # A mistyped ce inflates the estimate of γe too, so the allowance for noise has a ceiling.
     noise = np.exp(4 * np.nan_to_num(np.hypot(gammas.gamma_i, gammas.gamma_e)))

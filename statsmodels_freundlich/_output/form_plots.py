@@ -10,6 +10,7 @@ import numpy as np
 
 from . import canvas, plots
 from .fitted_file import FittedFile
+from .plot_data import PlotData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +27,10 @@ def draw_forms(fitted_file: FittedFile, isotherm: int, curves: Axes, residuals: 
         p for p in fitted_file.ranking.order[:, isotherm] if isotherm in fitted_file.fits[p].drawn
     ]
     drawn = [fitted_file.fits[place].drawn[isotherm] for place in order]
+    ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)
+    if fitted_file.field_units:
+        unit, change = fitted_file.field_units.conversion("X")
+        x_title, drawn = f"X ({unit})", [_rescaled(each, change) for each in drawn]
     best = drawn[0]
     for rank, (place, each) in enumerate(zip(order, drawn, strict=True)):
         colour, points = f"C{place % 10}", each.points
@@ -47,9 +52,14 @@ def draw_forms(fitted_file: FittedFile, isotherm: int, curves: Axes, residuals: 
     curves.legend(fontsize=9, frameon=False, labelspacing=0.25)
     curves.tick_params(labelbottom=False)
     residuals.axhline(0, color=canvas.FAINT, lw=0.6, zorder=0)
-    ce_title, x_title = canvas.axis_titles(fitted_file.ce_unit)
     curves.set_ylabel(x_title)
     residuals.set(xlabel=ce_title, ylabel="ln(fit/ce)")
+
+
+def _rescaled(drawn: PlotData, change: float) -> PlotData:
+    by_row = np.array([[1], [change], [change], [change]])
+    tubes, excluded = drawn.tubes * by_row[:2], drawn.excluded * by_row[:2]
+    return drawn._replace(tubes=tubes, excluded=excluded, curve=drawn.curve * by_row)
 
 
 def draw_all_forms(fitted_file: FittedFile, isotherms: Sequence[int], fig: Figure) -> Figure:
