@@ -1,4 +1,4 @@
-"""`freundlich fit` on 100,000 rows, beside starting the program and reading them with pandas."""
+"""`freundlich fit` on 100,000 rows, beside loading the model and reading them with pandas."""
 
 import subprocess
 import sys
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from common import EXPERIMENT, ratio, time_in_turn
 
-FLOOR = "import sys, pandas, statsmodels_freundlich._cli.main; pandas.read_csv(sys.argv[1])"
+FLOOR = "import sys, pandas, statsmodels_freundlich.model; pandas.read_csv(sys.argv[1])"
 
 
 def python(*arguments: object) -> None:

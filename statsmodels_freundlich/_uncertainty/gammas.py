@@ -5,8 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .._tubes.grouping import Grouping, ReplicateSets
 from .._tubes.segments import Segments, stable_order
@@ -78,6 +76,8 @@ def estimate_gamma_i(solutions: Solutions, number: int) -> Estimate:
 
 def pool_gamma_i(solutions: Solutions, scope: Ints, number: int) -> Estimate:
     """γi of each of `number` scopes. Isotherms linked by solutions give one set of quotients."""
+    from scipy.sparse import coo_matrix, csgraph  # slow to load, and seldom needed
+
     n_isotherms = len(scope)
     # An isotherm whose ci were copied from nominal says nothing about γi; keep it from
     # diluting those that it is linked to.
@@ -86,11 +86,11 @@ def pool_gamma_i(solutions: Solutions, scope: Ints, number: int) -> Estimate:
     solutions = solutions.take(np.flatnonzero(telling[solutions.isotherm]))
     identity = solutions.link(scope)
     distinct = solutions.merge(identity)
-    links = sparse.coo_matrix(
+    links = coo_matrix(
         (np.ones(len(identity), bool), (solutions.isotherm, distinct.isotherm[identity])),
         shape=(n_isotherms, n_isotherms),
     )
-    n_families, family = connected_components(links, directed=False)
+    n_families, family = csgraph.connected_components(links, directed=False)
     distinct = distinct._replace(isotherm=family[distinct.isotherm])
     by_family = estimate_gamma_i(distinct.take(stable_order(distinct.isotherm)), n_families)
     family_scope = np.empty(n_families, np.intp)
