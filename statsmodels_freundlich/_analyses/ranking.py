@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .._findings.finding import LACK_OF_FIT_LEVEL, merged
-from .._findings.messages import Message
+from .._findings.messages import Message, limits_by_isotherm
 from .._findings.wording import NATIVE_CAUTION, OF_THE_CURVE
 from .._fitting.result_table import ResultTable
 from .._forms import Form
@@ -102,6 +103,10 @@ class Ranking:
         best.findings = merged(finding for finding in kept if len(finding.isotherms))
         return best.messages()
 
+    @cached_property
+    def _limits(self) -> list[dict[int, list[str]]]:
+        return [limits_by_isotherm(results.findings) for results in self.results]
+
     def verdict(self, isotherm: int) -> str:
         delta = self.delta_aic[:, isotherm]
         ranked = [place for place in self.order[:, isotherm] if not np.isnan(delta[place])]
@@ -124,9 +129,7 @@ class Ranking:
         if unjudged.any():
             titles = [each.title for each, out in zip(self.forms, unjudged, strict=True) if out]
             sentences.append(f"These points cannot judge {joined(titles, 'or')}.")
-        for finding in self.results[ranked[0]].findings:
-            if finding.kind == "limit" and isotherm in finding.isotherms:
-                sentences.append(f"{best} is at a limit, {finding.about}.")
+        sentences += (f"{best} is {limit}." for limit in self._limits[ranked[0]][isotherm])
         if columns["chi2_pvalue"][isotherm] < LACK_OF_FIT_LEVEL:
             sentences.append("Even the best form misses the points by more than the CVs explain.")
         return " ".join(sentences + [NATIVE_CAUTION] * bool(columns["native"][isotherm]))

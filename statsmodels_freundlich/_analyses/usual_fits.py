@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from .._findings.messages import limits_by_isotherm
 from .._fitting.balance_fit import BalanceEstimates
 from .._fitting.record import FittedIsotherms
 from .._forms import Form, Linearised
@@ -40,14 +41,14 @@ def beside_balance_fit(
     form, columns, tables = estimates.form, record.columns(alpha), []
     ce, sorbed, segments = estimates.tubes()
     names = estimate_names([parameter.name for parameter in record.parameters])
+    limits = limits_by_isotherm(record.findings)
     for isotherm in record.fitted:
         own, native = segments.span(isotherm), bool(estimates.native[isotherm])
         tubes = _Tubes(ce[own], sorbed[own], form, native, record.c_ref, alpha)
         ours = {name: columns[name][[isotherm]] for name in names}
-        limits = [f.about for f in record.findings if f.kind == "limit" and isotherm in f.isotherms]
-        note = "; ".join(f"at a limit, {limit}" for limit in limits)
+        note = "; ".join(limits[isotherm])
         estimators: dict[str, tuple[Callable[[], Row], int]] = {
-            "balance fit": (partial(tuple, (ours, note)), columns["n_points"][isotherm]),  # type: ignore[dict-item]
+            "balance fit": (partial(_as_it_is, ours, note), columns["n_points"][isotherm]),
             "nonlinear LS on tubes": (
                 partial(_nonlinear, tubes, estimates.fit.params[isotherm]),
                 len(tubes.ce),
@@ -61,6 +62,10 @@ def beside_balance_fit(
             estimators[f"linearised: {form.linearised.label}"] = line, int(kept.sum())
         tables += estimator_tables(estimators, names, 1)
     return tables
+
+
+def _as_it_is(columns: dict[str, Floats], note: str) -> Row:
+    return columns, note
 
 
 def _nonlinear(tubes: _Tubes, balance_fit: Floats) -> Row:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from .._tubes.screening import REASONS
 from .._typing import Floats, Ints
 from ..exceptions import FailedFitWarning
 from .finding import Finding
-from .wording import KINDS, Gravity, brief, describe_failure
+from .wording import KINDS, Gravity, brief, describe_failure, describe_limit
 
 _MOST_REASONS = 5
 
@@ -105,6 +106,15 @@ def notes_by_isotherm(findings: list[Finding], number: int) -> tuple[Ints, list[
                 text = f"{describe_failure(code)} {finding.about}".strip()
                 extend(finding.isotherms[finding.values == code], "failure", text)
     return codes, [notes.worded() for notes in distinct]
+
+
+def limits_by_isotherm(findings: Iterable[Finding]) -> defaultdict[int, list[str]]:
+    """The limits that each isotherm is at, with the simpler curve."""
+    limits = defaultdict(list)
+    for finding in (finding for finding in findings if finding.kind == "limit"):
+        for isotherm, value in zip(finding.isotherms, finding.values, strict=True):
+            limits[isotherm].append(describe_limit(finding.about, finding.equation, value))
+    return limits
 
 
 def notes_column(findings: list[Finding], number: int) -> Any:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.ranking import PLAUSIBLE
-from .._findings.wording import OF_THE_CURVE, describe_limit
+from .._findings.messages import limits_by_isotherm
+from .._findings.wording import OF_THE_CURVE
 from .._typing import Ints
 from .fitted_file import Fit, FittedFile
 from .numbers import decimals, number, rounded
@@ -137,6 +138,7 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
     assert ranking
     level = f"{100 * (1 - fitted_file.alpha):g} % interval"
     notes = [_curve_notes(fit, "failed", "no_uncertainty", without="limit") for fit in fits]
+    limits = [limits_by_isotherm(fit.results.findings) for fit in fits]
     texts = [
         [
             (each.symbol, each.estimates(), each.intervals(), each.unit)
@@ -148,12 +150,11 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
         rows, names, cited = [], [], []
         for place in ranking.order[:, isotherm]:
             columns = fits[place].results.columns
+            rsquared = columns["rsquared"][isotherm]
             scores = {
                 "AIC": decimals(ranking.aic[place, isotherm], 1),
                 "ΔAIC": decimals(ranking.delta_aic[place, isotherm], 1),
-                "R2": decimals(rsquared, 4)
-                if (rsquared := columns["rsquared"][isotherm]) > -1
-                else rounded(rsquared, 2),
+                "R2": decimals(rsquared, 4) if rsquared > -1 else rounded(rsquared, 2),
                 "p(chi2)": number(columns["chi2_pvalue"][isotherm], 2),
             }
             own = [
@@ -168,19 +169,12 @@ def forms(fitted_file: FittedFile) -> Iterator[tuple[int, Section]]:
             ] or [{}]
             rows += [own[0] | scores, *own[1:]]
             names += [fits[place].form.title] + [""] * (len(own) - 1)
-            cited += [(*_limits(fits[place], isotherm), *notes[place][isotherm])] + [()] * (
-                len(own) - 1
-            )
+            cited.append((*limits[place][isotherm], *notes[place][isotherm]))
+            cited += [()] * (len(own) - 1)
         headings = ["parameter", "unit", "estimate", level, *scores]
         table = pd.DataFrame(rows, pd.Index(names, name="form"), headings).fillna("")
         title, verdict = fitted_file.record.label(isotherm), ranking.verdict(isotherm)
         yield isotherm, Section(title, [verdict], *with_notes(table, cited))
-
-
-def _limits(fit: Fit, isotherm: int) -> Iterator[str]:
-    for finding in (finding for finding in fit.results.findings if finding.kind == "limit"):
-        for value in finding.values[finding.isotherms == isotherm]:
-            yield describe_limit(finding.about, finding.equation, value)
 
 
 def estimators(fitted_file: FittedFile) -> Iterator[Section]:

@@ -17,6 +17,7 @@ from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import compare_forms, example_tubes, fit_isotherms
 from statsmodels_freundlich._analyses import second_opinion
+from statsmodels_freundlich._forms import FORMS, define_form
 
 LABELS = ["=1+1", "<script>$x_{$</script>", "黄土"]
 LEVELS = [5, 10, 25, 50, 100, 200]
@@ -182,3 +183,17 @@ def test_verdicts_claim_no_more_than_the_points_show(run):
     save(simulate(lambda c: 50 * c / (10 + c), LEVELS[1:], 1, 0, replicates=1), "t.csv")
     assert "These points cannot judge Sips." in flat(run("fit t.csv --form all")[1])
     assert "often cannot tell forms apart" in flat(run("fit --form all", CASES / "native.csv")[1])
+
+
+def test_a_sixth_form_needs_no_change_in_the_output(run, chars, monkeypatch):
+    def toth(c, qmax, kto, exponent):
+        return qmax * kto * c / (1 + (kto * c) ** exponent) ** (1 / exponent)
+
+    parameters = {"qmax": ("qmax", "X"), "kto": ("KTo", "1/c"), "exponent": ("N", "")}
+    monkeypatch.setitem(FORMS, "toth", define_form("toth", "Tóth", "X = ...", toth, **parameters))
+    status, out, _ = run("fit chars.csv --form toth --compare --out r.html --out r.xlsx")
+    assert (status, "KTo (L/mg)" in out) == (0, True)
+    assert (
+        "Sips and Tóth" in (verdicts := run("fit chars.csv --form all")[1])
+        or "Tóth and" in verdicts
+    )
