@@ -318,8 +318,8 @@ def describe_failure(failure: int) -> str:
         "concentrations or doses.",
         Failure.ONE_SET: "All usable tubes are replicates of one level and dose, so N is "
         "undetermined. Add levels, or check the level labels.",
-        Failure.NO_A_PRIORI: "The a priori covariance, scaled or not, needs the size of the "
-        f"measurement errors, and these data do not give it. Give {both_gammas()}, or replicates "
+        Failure.NO_A_PRIORI: "The a priori covariance needs the size of the measurement errors, as "
+        f"does the scaled one, and these data do not give it. Give {both_gammas()}, or replicates "
         f"and nominal (all need M/V), or use {option('cov_type', 'a posteriori')}.",
         Failure.BAD_WEIGHTS: "The weights are not finite and positive. Give a positive gamma_i "
         "and gamma_e, and check the size of the numbers.",
