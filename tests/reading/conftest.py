@@ -35,3 +35,15 @@ class Attempt:
 @pytest.fixture
 def attempt(quiet):
     return lambda path, flags="": Attempt(["fit", str(path), *shlex.split(flags)])
+
+
+@pytest.fixture
+def sheet(attempt, tmp_path):
+    def run(header, rows, flags=""):
+        cells = ([f"{v:.6g}" if isinstance(v, float) else str(v) for v in row] for row in rows)
+        (path := tmp_path / "tubes.csv").write_text(
+            "\n".join([header, *map(",".join, cells)]), "utf-8"
+        )
+        return attempt(path, flags)
+
+    return run

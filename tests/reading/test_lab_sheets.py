@@ -26,18 +26,6 @@ def labelled(*series):
     return [(label, *tube) for label, own in series for tube in own]
 
 
-@pytest.fixture
-def sheet(attempt, tmp_path):
-    def run(header, rows, flags=""):
-        cells = ([f"{v:.6g}" if isinstance(v, float) else str(v) for v in row] for row in rows)
-        (path := tmp_path / "tubes.csv").write_text(
-            "\n".join([header, *map(",".join, cells)]), "utf-8"
-        )
-        return attempt(path, flags)
-
-    return run
-
-
 SHEETS = {
     "ionic strengths in turn": (
         "IS (mM),C_init (mg/L),C_aq (mg/L),solid (g),liquid (mL)",

@@ -79,6 +79,14 @@ class Measurements:
         found = whole.size() > 1, overlap, overlap & blocks, filled & blocks, filled & even
         return Shape(*(bool(own.any()) for own in (*found, rest.tubes, aside, beside)))
 
+    def crossed(self, isotherm: Ints, part: Ints) -> bool:
+        """Whether, in most isotherms, the parts all have the same levels, equally often."""
+        design = pd.Series(self.design[rows := self.design > 0])
+        each = design.groupby([isotherm[rows], design.groupby(part[rows]).rank(method="first")])
+        parts = each.size().groupby(level=0).transform("max").clip(lower=2)
+        same = (each.max() < 1.25 * each.min()) & (each.size() == parts)
+        return bool(same.groupby(level=0).all().mean() > 0.5)
+
     def apart(self, isotherm: Ints, part: Ints) -> bool:
         """Whether some part's ce lie to one side of the first's: all by 10 %, and 30 % in all."""
         left = pd.Series(self._left).where(self.dosed & np.isfinite(self._left))

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from ..doubts import Proposal, flag
 from ..numbers import is_number, read_ratio
 from ..text import clean
 from ..units import factor, parse_unit
 from .headers import DOSE_UNITS, KINDS, is_of_something_else, parse_header
+from .scales import DOSE
 from .table import Table
 
 Columns = dict[str, tuple[int, ...]]
@@ -23,15 +25,38 @@ def _measured(table: Table, columns: Sequence[int]) -> list[int]:
     return [column for column in headed if table.has_numbers(column)]
 
 
-def sorbed_amounts(table: Table, columns: Sequence[int]) -> list[int]:
-    """The columns in an amount per mass that change from tube to tube, as no soil property does."""
-    return [
-        column
-        for column in _measured(table, columns)
-        if (unit := table.headers[column].unit) and unit.kind == "per mass"
-        if not re.match(r"\w*(L|\^3)/", unit.name) and "/" not in table.headers[column].name
-        if len(set(table.cells[:, column])) > 0.6 * len(table.rows)
-    ]
+def amounts_per_mass(table: Table, columns: Sequence[int]) -> tuple[list[int], list[int]]:
+    """Doses of solute, and what may be sorbed. Both vary among tubes, as no soil property does."""
+    doses, amounts = [], []
+    for column in _measured(table, columns):
+        header, distinct = table.headers[column], len(set(table.cells[:, column]))
+        unit = header.unit if "/" not in header.name else None
+        if unit and unit.kind == "per mass" and not re.match(r"\w*(L|\^3)/", unit.name):
+            if header.mentions("ci", "nominal", "dose", "applied"):
+                doses += [column] * (distinct > 2)
+            elif distinct > 0.6 * len(table.rows):
+                amounts.append(column)
+    return doses, amounts
+
+
+def rises_with(table: Table, column: int, ce: Sequence[int]) -> bool:
+    """Whether ce follows it, as it does a dose and not what each soil held at first."""
+    own = pd.Series(table.rough_numbers(column))
+    return any(own.corr(pd.Series(table.rough_numbers(c)), "spearman") > 0.6 for c in ce)
+
+
+def looks_set(table: Table, column: int) -> bool:
+    """Whether the numbers are as round as those that someone chose."""
+    return all(float(f"{2 * v:.2g}") == 2 * v for v in table.rough_numbers(column) if v > 0)
+
+
+def varying(table: Table, columns: Sequence[int]) -> list[int]:
+    """The `columns` that may be ci: a constant one only where the dose is varied instead."""
+    doses = (c for c, h in enumerate(table.headers) if h.role in DOSE)
+    sizes = (own[own > 0] for own in map(table.rough_numbers, doses))
+    if any(len(own) and own.max() > 1.5 * own.min() for own in sizes):
+        return list(columns)
+    return [column for column in columns if len(set(table.cells[:, column])) > 1]
 
 
 def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Columns:
@@ -39,7 +64,8 @@ def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Colu
     headers, measured = table.headers, _measured(table, columns)
     with_unit = [c for c in measured if (u := headers[c].unit) and u.kind in KINDS["ce"]]
     with_unit = [c for c in with_unit if (u := headers[c].unit) and u.name not in DOSE_UNITS]
-    bare = [c for c in measured if not headers[c].unit and not headers[c].mentions("replicate")]
+    stems = {c: (headers[c].replicate or (headers[c],))[0] for c in measured if not headers[c].unit}
+    bare = [column for column, stem in stems.items() if not stem.mentions("replicate")]
     likely = with_unit or [c for c in bare if len(set(np.diff(table.rough_numbers(c)))) > 1]
 
     def size(column: int) -> float:
@@ -48,11 +74,18 @@ def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Colu
         return float(np.nanmax(values, initial=0)) * (scale or 1)
 
     ci, ce = known.get("ci", ()), known.get("ce", ())
+    if len(moving := varying(table, likely)) + len(ce) > 1 or ce:
+        likely = moving
     if "ci" not in known and len(likely) + len(ce) > 1:
         ci = tuple(c for c in [max(likely or ce, key=size)] if not ce or size(c) > size(ce[0]))
     below = [c for c in likely if c not in ci and (not ci or size(c) <= size(ci[0]))]
-    varying = [c for c in below if len(set(table.cells[:, c])) > len(table.rows) / 2]
-    return {"ci": ci, "ce": tuple(varying)}
+    below = [c for c in below if len(set(table.cells[:, c])) > len(table.rows) / 2]
+    if ci and headers[ci[0]].role == "nominal" and not ce:  # the measured ci may stand beside it
+        share = {c: table.rough_numbers(c) / table.rough_numbers(ci[0]) for c in likely}
+        close = [c for c in likely if np.mean(np.abs(share[c] - 1) < 0.12) > 0.7]
+        if len(close) == 1 and {*below} - {*close}:
+            ci, below = tuple(close), [c for c in below if c not in close]
+    return {"ci": ci, "ce": tuple(below)}
 
 
 def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> list[Proposal]:

@@ -74,7 +74,17 @@ class Header(NamedTuple):
         # Amid other words, "des" is French or German.
         ends = [word.rstrip("0123456789") for word in self.words if not word.isdigit()][-1:]
         named = self.mentions("desorption") or mentions(ends, "short desorption")
-        return named and not self.mentions("adsorption")
+        return named and not self.mentions("adsorption", "before")
+
+    def says_more(self, role: str) -> bool:
+        """Whether a mass may not be the dry sorbent's, or a volume not the solution's."""
+        whose = ("weighed", "sorbent", "isotherm") if role == "mass" else ("poured", "solution")
+        words = [word for word in self.words if len(word) > 1]
+        known = (role, f"symbol {role}", "filler", "mean", "replicate", "within")
+        strange = any(not means(re.sub(r"(?<=\D)\d+$", "", word), *known) for word in words)
+        vessel = mentions(words, "vessel") and not mentions(words, "within")
+        unnamed = (strange or vessel) and not mentions(words, *whose) and not self.symbol
+        return unnamed or mentions(words_of(self.text), "not the dose")
 
     @property
     def condition(self) -> str | None:

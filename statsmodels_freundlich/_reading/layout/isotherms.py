@@ -12,14 +12,15 @@ from pandas.api.types import is_numeric_dtype
 from ..._messages import listing
 from ..._typing import Ints
 from ..doubts import Log, typed
+from ..formats.grids import Cells
 from ..numbers import plain_floats
 from ..text import as_labels, clean, means, plain
 from .evidence import Measurements, cut
 from .headers import Header, parse_header
 from .table import Table
 
-#: Columns that are made for --by: the number of each run through the levels, and Loam from Loam-1.
-SERIES, STEM = "series number", "{} without number"
+#: Columns made for --by: the number of each run through the levels, Loam from Loam-1, 4 from 4.05.
+SERIES, STEM, ROUNDED = "series number", "{} without number", "{} rounded"
 _NUMBER = r"(?<=\w)(?:[-_ /#]+\d[\d.]*[a-zA-Z]?)+$|(?<=[^\W\d])\.?\d+[a-zA-Z]?$"
 # The p-value and the shift at which labels matter: any labels; those laid out as an experiment's
 # would be; and those that claim to be incidental, or follow the level as a misfit would.
@@ -27,6 +28,7 @@ _ANY, _LAID_OUT, _UNLIKELY = (0.0005, 0.04), (0.01, 0.05), (0.0005, 0.12)
 # Readings of one temperature, in K, or of anything else, as a share, differ by less.
 _KELVIN, _SHARE = 3.0, 0.1
 _DIFFERS = "varies within an isotherm, and tubes that differ in it differ in their sorption"
+_ALIKE = "has labels that each carry a series of concentrations, here taken as replicates"
 
 
 class Cause(NamedTuple):
@@ -39,7 +41,7 @@ class Cause(NamedTuple):
 
 
 def with_stems(table: Table, columns: Sequence[int]) -> Table:
-    """Add a column for each of `columns` that hides labels in the names of tubes."""
+    """Add a column for each of `columns` that hides labels in the names of tubes, or in noise."""
     for column in (c for c in columns if table.name(c) and not table.headers[c].mentions("remark")):
         cells = table.cells[:, column]
         if re.search(_NUMBER, str(cells[-1])[:80]) and plain_floats(cells[-1:]) is None:
@@ -47,7 +49,31 @@ def with_stems(table: Table, columns: Sequence[int]) -> Table:
             if len(names) > len(cells) / 4:
                 stems = np.array([re.sub(_NUMBER, "", clean(name)[:80]) for name in names], object)
                 table = table.with_column(STEM.format(table.name(column)), stems[codes], made=True)
+        elif not table.headers[column].role and (settings := _settings(cells)) is not None:
+            table = table.with_column(name := ROUNDED.format(table.name(column)), settings)
+            table.headers[-1] = table.headers[column]._replace(text=name, made=True)
     return table
+
+
+def _settings(cells: Cells) -> Cells | None:
+    """The values that were aimed at, if the numbers are readings close about a few."""
+    if re.fullmatch(r"\d+,\d+", str(cells[-1])):
+        cells = np.array([clean(cell).replace(",", ".") for cell in cells], object)
+    if (numbers := plain_floats(cells)) is None:
+        return None
+    values, counts = np.unique(numbers[read := np.isfinite(numbers)], return_counts=True)
+    widest = np.argsort(-np.diff(values)) + 1
+    for number in range(min(len(values) * 2 // 3, 10), 1, -1):
+        starts = np.r_[0, np.sort(widest[: number - 1])]
+        low, high = values[starts], np.maximum.reduceat(values, starts)
+        gaps, widths = low[1:] - high[:-1], high - low
+        apart = (gaps > 1.5 * np.maximum(widths[1:], widths[:-1])).all()
+        filled = np.add.reduceat(counts, starts).min() > 2 and counts.min() < 3
+        if apart and filled and (widths < 0.3 * high).all():
+            digits = -int(np.floor(np.log10(gaps.min() / 4)))
+            aims = ((low + high) / 2).round(digits).astype(object)
+            return np.where(read, aims[low.searchsorted(numbers, "right") - 1], "")
+    return None
 
 
 @dataclass
@@ -67,8 +93,7 @@ class Search:
         varying = (c for c in candidates if self._cuts(pd.factorize(self.table.cells[:, c])[0]))
         labels = {column: self.table.carried(column) for column in varying}
         labels = dict(sorted(labels.items(), key=lambda pair: self._rank(*pair)))
-        # Within isotherms that are plainly named, blocks alone are no reason to stop.
-        while cause := self._next(labels, may_choose and sum(c.plain for c in causes) == 1):
+        while cause := self._next(labels):
             causes.append(cause)
             self.isotherm = cut(self.isotherm, cause.codes)
         sure = [cause for cause in causes if not cause.reason]
@@ -90,21 +115,21 @@ class Search:
                 f"The table holds more isotherms than {'--by gives' if has_by else 'one'}: "
                 f"{name!r} suggests several isotherms: {values}. Name what tells them apart, "
                 f"such as {typed(*proposals)}, or pick rows with --where. "
-                f"If it only marks replicates or levels, give {typed(('--ignore', name))}.",
+                f"If it only marks replicates or levels, give {_ignoring(name)}.",
                 *proposals[-len(sure) :],
             )
         for cause in (cause for cause in causes if cause.reason):
             self._warn(cause, keyed)
         return chosen
 
-    def _next(self, labels: dict[int, pd.Series], settled: bool) -> Cause | None:
+    def _next(self, labels: dict[int, pd.Series]) -> Cause | None:
         """The first column that surely names isotherms, or else the first that may matter."""
-        first = None
-        for cause in filter(None, (self._judge(*pair, settled) for pair in labels.items())):
+        doubtful = []
+        for cause in filter(None, (self._judge(*pair) for pair in labels.items())):
             if not cause.reason:
                 return cause
-            first = first or cause
-        return first
+            doubtful.append(cause)
+        return min(doubtful, key=lambda cause: cause.reason == _ALIKE, default=None)
 
     def _cuts(self, codes: Ints) -> bool:
         return bool(cut(self.isotherm, codes).max() > self.isotherm.max())
@@ -115,10 +140,10 @@ class Search:
     def _rank(self, column: int, labels: pd.Series) -> tuple[bool, bool, bool, int]:
         """Labels come before numbers, unless these count soils; usual names, and few, first."""
         header = self.table.headers[column]
-        measures = is_numeric_dtype(labels) and not _counts(header, labels)
-        return header.made, measures, not header.mentions("isotherm", "vague"), labels.nunique()
+        measures = is_numeric_dtype(labels) and not _counts(header, labels) and not header.made
+        return not header.name, measures, not header.mentions("isotherm", "vague"), labels.nunique()
 
-    def _judge(self, column: int, labels: pd.Series, settled: bool = False) -> Cause | None:
+    def _judge(self, column: int, labels: pd.Series) -> Cause | None:
         header, tubes, isotherm = self.table.headers[column], self.tubes, self.isotherm
         codes, distinct = pd.factorize(labels)
         if not self._cuts(codes):
@@ -129,11 +154,12 @@ class Search:
         readings = numeric and not _counts(header, labels)
         named = usual and (not readings or self._drifts(header.condition, labels))
         incidental = header.mentions("replicate", "person") or (
-            header.made and any(len(str(d)) < 3 or means(d, "replicate") for d in distinct[:100])
+            not header.name and any(len(str(d)) < 3 or means(d, "replicate") for d in distinct[:99])
         )
         spare_role = numeric and header.role not in (None, "organic_carbon")
         may_stop = not (incidental or spare_role or header.mentions("remark"))
         shape = tubes.shape(isotherm, part, codes >= 0, 2 if named else 3)
+        blocks = series = False
         if shape and may_stop and len(distinct) <= len(codes) / 2:
             vague = not header.mentions("isotherm")
             # Samples 1, 2, 3 that take turns are as likely to be replicates.
@@ -142,13 +168,16 @@ class Search:
             if named and (shape.overlapping or (shape.several and not vague)):
                 return Cause(column, codes, plain=not numbered)
             beside = shape.block_aside and not numeric and not header.made
-            by_layout = ((shape.only_blocks or beside) and not settled) or (shape.even and usual)
+            blocks = shape.only_blocks or beside
             regular = shape.even or shape.blocks or (usual and shape.overlapping)
-            if by_layout or (regular and tubes.apart(isotherm, part)):
+            if (usual and (blocks or shape.even)) or (regular and tubes.apart(isotherm, part)):
                 return Cause(column, codes, plain=usual)
+            series = blocks or (shape.overlapping and tubes.crossed(isotherm, part))
         units = {re.sub(r"^[\d.,]+", "(", str(label)) + ")" for label in distinct[:20]}
         in_cells = {parse_header(f"x {unit}").condition for unit in units}  # as in "24 h"
         kind = header.condition or (in_cells.pop() if len(in_cells) == 1 else None)
+        if blocks and tubes.chance(isotherm, part, _LAID_OUT[1]) < _ANY[0]:
+            return Cause(column, codes)
         if kind and self._drifts(kind, labels):
             return Cause(column, codes, f"is a {kind}, and varies within an isotherm")
         if shape is None:
@@ -159,7 +188,7 @@ class Search:
         unlikely = incidental or not (shape.overlapping or shape.within or codes.min() < 0)
         level, shift = _UNLIKELY if unlikely else _LAID_OUT if laid_out else _ANY
         if (chance := tubes.chance(isotherm, part, shift)) > level:
-            return None
+            return Cause(column, codes, _ALIKE) if series and not header.mentions("place") else None
         sure = may_stop and (shape.even or shape.blocks) and chance < _ANY[0]
         return Cause(column, codes, "" if sure else _DIFFERS)
 
@@ -182,8 +211,28 @@ class Search:
             value = clean(self.table.cells[main.argmax(), cause.column])
             proposals = [("--where", f"{name}={value}")]
             remedy = f"{typed(*proposals)} to keep one value, or {remedy}"
+        elif self._leaves_nothing(isotherm, cause.codes):
+            proposals = self._spared(isotherm, cause.codes)
+            remedy = f"{typed(*proposals) or '--where'} to keep rows in which it does not vary"
         text = f"Column {name!r} {cause.reason}, so one fit may mix experiments. Give {remedy}. "
-        self.log.warn(f"{text}If it is harmless, give {typed(('--ignore', name))}.", *proposals)
+        proposals = [] if cause.reason == _ALIKE else proposals
+        self.log.warn(f"{text}If it is harmless, give {_ignoring(name)}.", *proposals)
+
+    def _leaves_nothing(self, isotherm: Ints, codes: Ints) -> bool:
+        """Whether most parts of the isotherms that `codes` cut are too small to be fitted."""
+        rows = self.tubes.dosed & (pd.Series(codes).groupby(isotherm).transform("nunique") > 1)
+        levels = pd.Series(self.tubes.design)[rows].groupby(cut(isotherm, codes)[rows]).nunique()
+        return bool((levels < 3).mean() > 0.8)
+
+    def _spared(self, isotherm: Ints, codes: Ints) -> list[tuple[str, str]]:
+        """The value of a key that has the most tubes, and no isotherm that `codes` cut."""
+        rows, found = self.tubes.dosed, []
+        mixed = pd.Series(codes[rows]).groupby(isotherm[rows]).transform("nunique") > 1
+        for column in (column for column in self.by if not self.table.headers[column].made):
+            each = mixed.groupby(as_labels(self.table.cells[rows, column]))
+            sizes = each.size()[~each.any()]
+            found += [(n, f"{self.table.name(column)}={label}") for label, n in sizes.items()]
+        return [("--where", condition) for _, condition in sorted(found)[-1:]]
 
     def series(self, headers_again: Ints) -> Ints:
         """Count, in each isotherm, how often the header or the first level has come again."""
@@ -218,6 +267,10 @@ class Search:
         else:
             text = f"{again} in rows {listing(starts)}, and these were taken as replicates."
             self.log.notes.append(f"{text} If they are not, add a column that names the isotherms.")
+
+
+def _ignoring(name: str) -> str:
+    return typed(("--ignore", name.removesuffix(ROUNDED.format(""))))
 
 
 def _counts(header: Header, numbers: pd.Series) -> bool:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...exceptions import FileError
-from ..doubts import Log, flag, typed
+from ..doubts import Gravity, Log, flag, typed
 from ..numbers import read_quantity, read_ratio
 from ..request import ROLES, Request
-from ..text import fold, mentions
+from ..text import fold, mentions, words_of
 from ..units import Unit, factor
 from . import guesses
 from .side_by_side import EACH_COLUMN
@@ -33,7 +33,7 @@ def assign_roles(table: Table, request: Request, ignored: set[int], log: Log) ->
     """The source of each role. A sorbed amount beside ci is there to check the balance."""
     sources = {role: _asked(table, role, choice, log) for role, choice in request.roles.items()}
     used = {*ignored, *(column for source in sources.values() for column in source.columns)}
-    free = [c for c, h in enumerate(table.headers) if c not in used and not h.is_desorption]
+    free = sorted({*range(len(table.headers))} - used - table.desorbed)
     candidates: dict[str, list[int]] = {role: [] for role in ROLES}
     for column in free:
         if (role := table.headers[column].role) and _can_be(role, table, column):
@@ -66,24 +66,47 @@ def assign_roles(table: Table, request: Request, ignored: set[int], log: Log) ->
     else:
         recognise("organic_carbon")
     unknown = [c for c in free if not table.headers[c].role]
-    amounts = candidates["sorbed"] or guesses.sorbed_amounts(table, unknown)
+    doses, amounts = guesses.amounts_per_mass(table, unknown)
+    amounts = candidates["sorbed"] or amounts
     if request.extracted and len(amounts) == 1:
         sources.setdefault("sorbed", Source(tuple(amounts)))
     lacking = [] if {"ci", "sorbed"} & sources.keys() else ["sorbed" if request.extracted else "ci"]
     if lacking or "ce" not in sources:
         known = {role: source.columns for role, source in sources.items()}
         found = guesses.concentrations(table, unknown, known) | {"sorbed": tuple(amounts[:1])}
-        if lacking and not found["ci"] and amounts:
-            lacking = ["sorbed"]
-        elif balanced and "sorbed" in sources and found["ci"]:
+        doses = [c for c in doses if guesses.rises_with(table, c, known.get("ce", found["ce"]))]
+        if lacking and balanced and not found["ci"] and doses:
+            found["ci"] = tuple(doses[:1])
+        elif lacking and not found["ci"] and amounts:
+            # By its unit it may as well be the dose, which is what a mass and a volume are for.
+            if request.extracted or not (weighed or guesses.looks_set(table, amounts[0])):
+                lacking = ["sorbed"]
+            else:
+                text = f"{table.name(amounts[0])!r} may be what was added, for --ci, or else what "
+                log.ask(f"{text}was sorbed: then give it to --sorbed in place of --ci.")
+        elif balanced and found["ci"] not in ((), known.get("ci")) and "ci" not in request.roles:
             lacking = ["ci"]
         likely = {role: found[role] for role in lacking + ["ce"] * ("ce" not in sources)}
         _ask_for(table, likely, log)
         sources |= {role: Source(own[:1], np.nan, asked=True) for role, own in likely.items()}
     _check_columns(table, sources, log)
+    amounts = [c for c in amounts if not mentions(words_of(table.name(c)), "per carbon")]
     if amounts and "sorbed" not in sources:
         sources["sorbed"] = Source(_choose(table, "sorbed", amounts, (), Log()))
     return {role: sources[role] for role in ROLES if role in sources}
+
+
+def doubt_doses(table: Table, sources: dict[str, Source], log: Log) -> None:
+    """Warn of a mass or a volume that was taken on one word of a header that says more."""
+    for role, whose in (("mass", "dry sorbent"), ("volume", "solution")):
+        source = sources.get(role, Source())
+        for column in () if source.asked or source.recovered else source.columns[:1]:
+            if table.headers[column].says_more(role):
+                name = table.name(column)
+                text = f"{name!r} was taken for the {role} of the {whose} in the tube, on which KF "
+                text += f"depends. If it is not, give {flag(role)} with the right column or value; "
+                text += f"if it is, give {typed((flag(role), name))}."
+                log.warn(text, gravity=Gravity.GUESSED)
 
 
 def _can_be(role: str, table: Table, column: int) -> bool:
@@ -116,8 +139,11 @@ def _choose(
         columns = [c for c in columns if not table.headers[c].mentions(lesser)] or columns
     if replicates := _as_replicates(table, columns):
         return replicates
+    moving = guesses.varying(table, columns) if role == "ci" else columns
     units, headers = {table.headers[column].unit for column in partners}, table.headers
-    best = min(columns, key=lambda c: (not headers[c].symbol, headers[c].unit not in units))
+    best = min(
+        moving or columns, key=lambda c: (not headers[c].symbol, headers[c].unit not in units)
+    )
     reasons = {c: _adds_nothing(table, role, best, c) for c in columns if c != best}
     if all(reasons.values()):
         for column, reason in reasons.items():

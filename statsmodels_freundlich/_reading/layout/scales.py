@@ -56,6 +56,21 @@ def row_means(quantities: Quantities) -> dict[str, Floats]:
     return own | {"ratio": own.get("mass_per_volume", ratio)}
 
 
+def ci_from_dose(quantities: Quantities, log: Log) -> Quantities:
+    """Where ci is an amount per mass of sorbent, multiply it by M/V."""
+    ci, ce_unit = quantities.get("ci"), quantities["ce"].unit
+    if not (ci and ci.unit and ci.unit.kind == "per mass" and has_dose(quantities)):
+        return quantities
+    unit = ce_unit and ce_unit.resolved("L")
+    own = {r: converted(r, q, None) for r, q in quantities.items() if r in DOSE and q.unit}
+    dose = {role: values for role, values in own.items() if values is not None}
+    if not unit or not has_dose(dose) or (amount := converted("sorbed", ci, unit)) is None:
+        return quantities
+    ratio = dose["mass_per_volume"] if "mass_per_volume" in dose else dose["mass"] / dose["volume"]
+    log.notes.append(f"ci is a dose in {ci.unit.name} of sorbent, and was multiplied by M/V.")
+    return quantities | {"ci": ci._replace(values=amount * ratio, unit=unit)}
+
+
 def typical(values: Floats) -> float:
     usable = values[np.isfinite(values) & (values > 0)]
     return float(np.median(usable)) if len(usable) else np.nan
@@ -82,7 +97,8 @@ def convert(quantities: Quantities, unit: Unit | None, named: bool, log: Log) ->
         log.assume(risk) if risky else log.notes.append(text)
 
     for role in (role for role in bare if role in _CONCENTRATIONS and unit):
-        odd = role != "nominal" and "ci" in size and not 0.01 < size["ce"] / size["ci"] < 2
+        left = size["ce"] / size.get("ci", np.nan)
+        odd = role != "nominal" and (left <= 0.01 or left >= 2)
         text = f"{role} has no unit, and is assumed to be in {unit and unit.name}."
         guess(text, "not", f"{role}=UNIT", odd)
     if "sorbed" in bare and unit is None:

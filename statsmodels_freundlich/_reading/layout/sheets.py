@@ -83,7 +83,10 @@ def _tables_of_tubes(grids: list[Grid], request: Request, log: Log) -> list[Tabl
     # Beside real tables, one without ce is a sheet of soil properties or a calibration.
     with_ce = [sheet for sheet in tables if "ce" in roles[sheet]]
     desorbing = [sheet for sheet in with_ce if parse_header(sheet or "").is_desorption]
-    kept = [s for s in with_ce if s not in desorbing] or with_ce or [s for s in tables if roles[s]]
+    # DES may be a compound, unless another sheet says adsorption.
+    paired = any(parse_header(sheet or "").mentions("adsorption") for sheet in with_ce)
+    out = [s for s in desorbing if paired or parse_header(s or "").mentions("desorption")]
+    kept = [s for s in with_ce if s not in out] or with_ce or [s for s in tables if roles[s]]
     kept = kept if kept and request.sheets in ([], ["all"]) else list(tables)
     for sheet in desorbing:
         done = "fitted as adsorption, but" if sheet in kept else "not fitted:"

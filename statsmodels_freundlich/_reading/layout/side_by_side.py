@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
 from ...exceptions import FileError
 from ..doubts import Log
 from ..request import Request
-from ..text import fold, mentions, words_of
+from ..text import clean, fold, mentions, words_of
 from .headers import Header, is_of_something_else, parse_header
 from .table import Table
 from .tube_rows import drop_other_rows
@@ -22,8 +24,8 @@ EACH_COLUMN = "ce column"
 def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     """The table with a column that names the blocks, and the request as it applies to that."""
     hidden = {column for name in request.ignore for column in table.matching(name)}
-    named = zip(table.roles(request), table.headers, strict=True)
-    roles = [None if h.is_desorption and r not in request.roles else r for r, h in named]
+    named, desorbed = enumerate(table.roles(request)), table.desorbed
+    roles = [None if c in desorbed and r not in request.roles else r for c, r in named]
     ce = [column for column, role in enumerate(roles) if role == "ce" and column not in hidden]
     by_header = EACH_COLUMN in (request.by or ())
     listed = len({*request.names_for("ce")}) > 1 and not table.matching(str(request.roles["ce"]))
@@ -32,10 +34,9 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     if by_header:
         roles = [role or _lesser_role(h) for role, h in zip(roles, table.headers, strict=True)]
     kinds = [role or fold(header.name) for role, header in zip(roles, table.headers, strict=True)]
-    titles = _own_titles(table, roles) if by_header else _titles_above(table, kinds, ce)
+    titles = _own_titles(table, roles) if by_header else _titles_above(table, kinds, ce, log)
     blocks: dict[str, dict[tuple[str, int], int]] = {titles[column]: {} for column in ce}
-    replicates = all(parse_header(t).mentions("replicate", "mean", "uncertainty") for t in blocks)
-    if len(blocks) < 2 or "" in blocks or replicates:
+    if len(blocks) < 2 or "" in blocks or _are_replicates(blocks):
         return table, request
     seen: Counter[tuple[str, str]] = Counter()
     for column, (title, kind) in enumerate(zip(titles, kinds, strict=True)):
@@ -68,16 +69,40 @@ def stack(table: Table, request: Request, log: Log) -> tuple[Table, Request]:
     return stacked.with_column(name, names, made=by_header), request
 
 
-def _titles_above(table: Table, kinds: list[str], ce: list[int]) -> list[str]:
-    """For each column the title over its block, wherever in the block that is written."""
+def _are_replicates(titles: Iterable[str]) -> bool:
+    return all(parse_header(t).mentions("replicate", "mean", "uncertainty") for t in titles)
+
+
+def _titles_above(table: Table, kinds: list[str], ce: list[int], log: Log) -> list[str]:
+    """For each column the titles over it, from as many rows as it takes to tell the blocks."""
+    rows = [[clean(cell) for cell in row] for row in table.preamble[-4:]]
+    titles, written = _spread(table, table.above, kinds, ce), table.above
+    for row in (row for row in rows[::-1] if row != table.above):
+        if max(Counter(filter(None, written)).values(), default=0) < 2:
+            break
+        upper, lower = _spread(table, row, kinds, ce), {titles[c] for c in ce}
+        # A row that holds titles groups the ones below, as a line of the preamble does not.
+        groups, pairs = {upper[c] for c in ce}, {(upper[c], titles[c]) for c in ce}
+        if "" not in groups and len(groups) > 1 and (len(pairs) > len(groups) or len(lower) == 1):
+            both = (f"{u} {t}".strip() for u, t in zip(upper, titles, strict=True))
+            titles, written = upper if _are_replicates(lower) else list(both), row
+    runs = Counter(title for title, _ in groupby(titles[column] for column in ce))
+    if (again := [title for title in runs if runs[title] > 1]) and not _are_replicates(runs):
+        text = f"The title {again[0]!r} stands over several blocks, which are taken as replicates."
+        log.warn(f"{text} If they are not, give each block a title of its own.")
+    return titles
+
+
+def _spread(table: Table, row: list[str], kinds: list[str], ce: list[int]) -> list[str]:
+    """For each column the title over its block, wherever in the block `row` has that."""
     counts = Counter(kinds)
     first = next(column for column, kind in enumerate(kinds) if kind and counts[kind] > 1)
-    written = [c for c in range(first, len(kinds)) if table.above[c] not in ("", table.name(c))]
-    shift = written[0] - first if written and written[0] < ce[1] and not table.above[first] else 0
-    before = any(table.above[c] not in ("", table.name(c)) for c in range(first))
-    if before and len(written) < len(ce):
-        shift, written = 0, [c for c, title in enumerate(table.above) if title]
-    starts, titles = {column - shift: table.above[column] for column in written}, [""]
+    written = [c for c in range(first, len(kinds)) if row[c] not in ("", table.name(c))]
+    shift = written[0] - first if written and written[0] < ce[1] and not row[first] else 0
+    before = any(row[c] not in ("", table.name(c)) for c in range(first))
+    if before and len(written) < len(ce) and not row[first]:
+        shift, written = 0, [c for c, title in enumerate(row) if title]
+    starts, titles = {column - shift: row[column] for column in written}, [""]
     for column in range(len(kinds)):
         titles.append(starts.get(column, titles[-1]))
     return titles[1:]
@@ -98,7 +123,10 @@ def _own_titles(table: Table, roles: list[str | None]) -> list[str]:
         turns[role, title := " ".join(rest).strip("()-, ")] += 1
         turn = turns[role, title]
         titles.append(title if title and turn == 1 else f"{title} {turn}".strip())
-    return titles
+    # "Loam rep 1" and "Loam rep 2" are one isotherm, if there is a Clay too.
+    stems = [re.sub(r"(?i) rep(?:licate)?\W*\d+$", "", title) for title in titles]
+    several = len({stem for stem, role in zip(stems, roles, strict=True) if role == "ce"}) > 1
+    return stems if several else titles
 
 
 def _joint_header(table: Table, kind: str, columns: list[int]) -> str:

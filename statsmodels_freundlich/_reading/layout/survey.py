@@ -19,8 +19,8 @@ from .evidence import Measurements, cut
 from .headers import KINDS, NOT_ADSORPTION
 from .mass_balance import Balance
 from .quantities import FILLED, QuantityReader
-from .roles import Source, assign_roles
-from .scales import DOSE, Quantities, concentration_unit, convert, has_dose
+from .roles import Source, assign_roles, doubt_doses
+from .scales import DOSE, Quantities, ci_from_dose, concentration_unit, convert, has_dose
 from .table import Table
 
 
@@ -85,11 +85,13 @@ class _Survey:
             return None
         self.decimal = self._decimal(self._columns(*self.sources))
         quantities, isotherm = self._find_isotherms(headers_again)
-        if self.check:
-            self._check_balance(self.check, quantities, isotherm)
+        confirmed = self.check and self._check_balance(self.check, quantities, isotherm)
         sorbed = quantities.get("sorbed") if self.check or "sorbed" in self.sources else None
         self._ask_for_dose(quantities)
         quantities = {role: quantities[role] for role in quantities if role in self.sources}
+        quantities = ci_from_dose(quantities, self.log)  # M/V may have come only now
+        if "ci" in quantities and not confirmed:
+            doubt_doses(self.table, self.sources, self.log)
         table, ratio = self.table, self.sources.get("mass_per_volume", Source())
         named = ratio.asked or any("per" in table.headers[c].words for c in ratio.columns)
         unit = (own := concentration_unit(quantities)) and (ce_unit or own)
@@ -119,13 +121,15 @@ class _Survey:
             text = f"Column {table.listed(ce)} is empty. If it holds formulas, open the workbook "
             log.notes.append(f"{text}and save it, so that their values are stored.")
             table = table.take(np.zeros(len(table.rows), bool))
-        desorbed = [c for c in (*ce, *others) if table.headers[c].is_desorption]
-        if fitted := [column for column in desorbed if column in ce]:
-            log.warn(f"{table.listed(fitted)} is fitted, but {NOT_ADSORPTION}. Check --ce.")
-        elif desorbed := [column for column in desorbed if table.has_numbers(column)]:
-            log.notes.append(f"Not fitted: {table.listed(desorbed)}, since {NOT_ADSORPTION}.")
+        desorbed, ci = table.desorbed, self._columns("ci")
+        amounts = self._columns("ce", "ci", "sorbed")
+        if fitted := [c for c in amounts if c in desorbed or table.headers[c].is_desorption]:
+            text = f"{table.listed(fitted)} is fitted as adsorption. If it is desorption, KF is "
+            log.warn(f"{text}wrong: {NOT_ADSORPTION}.")
+        elif kept_out := [c for c in others if c in desorbed and table.has_numbers(c)]:
+            log.notes.append(f"Not fitted: {table.listed(kept_out)}, since {NOT_ADSORPTION}.")
         for column in others:
-            table, before = tube_rows.drop_desorption(table, column, log), table
+            table, before = tube_rows.drop_desorption(table, column, ci, log), table
             self.served |= {column} if table is not before else set()
         bare = np.ones(len(table.rows), bool)
         for column in self._columns("ce", "ci", "sorbed"):
@@ -148,7 +152,7 @@ class _Survey:
         self.controls = tube_rows.control_labels(table, labels)
         self.reader = QuantityReader(table, request.units, self.decimal, starts, self.controls >= 0)
         quantities = {role: self.reader.read(role, own, log) for role, own in self.sources.items()}
-        return quantities | self._read_aside("sorbed", self.check), isotherm
+        return ci_from_dose(quantities, log) | self._read_aside("sorbed", self.check), isotherm
 
     def _read_aside(self, role: str, source: Source | None) -> Quantities:
         """Read what the fit does not need, with a decimal mark of its own."""
@@ -190,7 +194,7 @@ class _Survey:
         log.proposals += reading.proposals
         filled = sorted(self.filled & {*self.by, *self.served})
         log.notes += reading.notes + [FILLED.format(table.name(column)) for column in filled]
-        isotherm = search.isotherm if log.stops else isotherm
+        isotherm, self.keys = (search.isotherm, search.by) if log.stops else (isotherm, self.by)
         self._check_controls(search.tubes, isotherm)
         for column in search.by:
             isotherms.point_out_strays(self.table, column, log)
@@ -210,20 +214,21 @@ class _Survey:
             text += f"{typed(proposals[0])}. To fit it, give {typed(('--ignore', name))}."
             self.log.ask(text, *proposals)
 
-    def _check_balance(self, check: Source, quantities: Quantities, isotherm: Ints) -> None:
-        """Take from the sorbed amount what it adds to the quantities, or fit it in place of ci."""
+    def _check_balance(self, check: Source, quantities: Quantities, isotherm: Ints) -> bool:
+        """Take what the sorbed amount adds, or fit it in place of ci. True if it confirms M/V."""
         header, sources = self.table.headers[check.columns[0]], self.sources
-        balance = Balance(quantities, header.text, self.log)
+        balance = Balance(quantities, header.text, isotherm, self.log)
         named, unit = check.asked or header.role == "sorbed", concentration_unit(quantities)
         if not balance.is_amount(named):
             self.check = None
-            return
+            return False
         self.served |= {*check.columns}
         no_dose = sources.keys().isdisjoint(DOSE)
         if has_dose(sources):
             balance.settle_units()
-            balance.compare(self.table.rows, self._rivals())
-        elif role := balance.recover_dose(isotherm):
+            keys = self.table.cells[:, self.keys]
+            return balance.compare(self.table.rows, keys, self._rivals())
+        if role := balance.recover_dose():
             sources[role] = check._replace(recovered=True)
         elif named and bool(header.unit) == bool(unit) and not sources["ci"].asked and no_dose:
             self.log.notes.append(
@@ -234,6 +239,7 @@ class _Survey:
             self.sources = {r: s for r, s in sources.items() if r in ("ce", "organic_carbon")}
             self.sources["sorbed"] = check
             self.labels.pop("solution", None)
+        return bool(role)
 
     def _rivals(self) -> Iterator[tuple[str, str, Numbers]]:
         """Each unused column that could stand for a quantity of the balance, with that role."""

@@ -15,7 +15,7 @@ from ...exceptions import FileError
 from ..formats.grids import Cells, Grid
 from ..numbers import is_number, plain_floats, stands_for_number
 from ..request import Request
-from ..text import as_labels, clean, fold
+from ..text import as_labels, clean, fold, means
 from ..units import parse_unit
 from .headers import Header, parse_header
 
@@ -49,6 +49,19 @@ class Table:
         own = (None if h.role in named.values() else h.role for h in self.headers)
         return [named.get(column, role) for column, role in enumerate(own)]
 
+    @property
+    def desorbed(self) -> set[int]:
+        """The columns of desorption that have adsorption beside them."""
+        headers = dict(enumerate(self.headers))
+        marked = {c for c, h in headers.items() if h.is_desorption}
+        said = {h.role for h in self.headers if h.mentions("adsorption", "before")} - {None}
+        steps = (c for c, h in headers.items() if h.role in said and h.mentions("desorption step"))
+        marked |= {c for c in steps if not headers[c].mentions("adsorption", "before")}
+        beside = {None, *(h.role for c, h in headers.items() if c not in marked)}
+        beside |= {"sorbed"} if beside >= {"ci", "ce"} else set()
+        paired = {c for c in marked if headers[c].role in beside}
+        return marked if any(headers[c].role == "ce" for c in paired) else paired
+
     def name(self, column: int) -> str:
         return self.headers[column].text
 
@@ -62,10 +75,11 @@ class Table:
             lambda header: header.text == clean(name),
             lambda header: fold(header.text) == wanted,
             lambda header: fold(header.name) == wanted,
+            lambda header: wanted in (fold(own).replace(" rep ", " ") for own in header[:2]),
             lambda header: header.replicate and fold(header.replicate[0].name) == wanted,
         ):
             if found := [place for place, header in enumerate(self.headers) if matches(header)]:
-                return found
+                return [place for place in found if not self.headers[place].made] or found
         return []
 
     def find(self, name: str, flag: str) -> int:
@@ -125,6 +139,9 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
             break
         texts, start = joined, start + 1
     _check_lengths(grid, place, start)
+    for column, title in enumerate(above):
+        if means(title, "uncertainty") and title != texts[column]:
+            texts[column] = f"{title} {texts[column]}"
     # Names in front of the table often go without a header.
     for column in range(min(next(c for c, text in enumerate(texts) if text), 26)):
         if not all(cell == "" or is_number(cell) for cell in set(grid.cells[start:, column])):
@@ -202,7 +219,8 @@ def _with_replicates(texts: list[str], below: list[str]) -> list[str] | None:
         if span > 1:
             header = parse_header(text)
             unit = f" ({header.unit.name})" if header.unit else ""
-            joined[start : start + span] = [f"{header.name} {n + 1}{unit}" for n in range(span)]
+            stem = header.name if header.role else f"{header.name} rep"  # not Soil 1 and Soil 2
+            joined[start : start + span] = [f"{stem} {n + 1}{unit}" for n in range(span)]
             used.update(range(start, start + span))
     others = [cell for column, cell in enumerate(below) if column not in used]
     if not used or any(map(is_number, others)):

@@ -14,7 +14,7 @@ from ..doubts import Gravity, Log, typed
 from ..formats.grids import Cells
 from ..numbers import is_number, plain_floats, read_quantity, stands_for_number
 from ..text import clean, fold, means, mentions, pattern, plain, words_of
-from .headers import NOT_ADSORPTION
+from .headers import NOT_ADSORPTION, Header
 from .table import Table
 
 _STATISTIC, _ABBREVIATION = pattern("statistic").pattern, pattern("short statistic").pattern
@@ -163,28 +163,59 @@ def _equal(cell: str | float, value: object) -> bool:
         return False
 
 
-def drop_desorption(table: Table, column: int, log: Log) -> Table:
-    """Remove the rows that `column` calls desorption."""
+def drop_desorption(table: Table, column: int, ci: Sequence[int], log: Log) -> Table:
+    """Remove the rows that `column` calls desorption beside adsorption; warn of doubtful ones."""
     header, cells = table.headers[column], table.cells[:, column]
-    if (steps := plain_floats(cells)) is not None:
-        counts = header.is_desorption and np.isin(steps, range(20)).all() and 0 in steps
-        rows = (steps > 0) & (counts and not header.unit and not header.role)
+    kept = np.zeros(len(cells), bool)
+    if (steps := plain_floats(cells)) is None:
+        rows, doubtful, kept = _phases(header, cells)
+    elif header.is_desorption and not header.unit and np.isin(steps, range(20)).all():
+        # Steps run 0, 1, 2 at one ci. A count of the cycles that were to follow does not.
+        doubtful = (steps > 0) & (0 in steps)
+        levels = [table.cells[:, c] for c in ci]
+        new = any({*own[doubtful]} - {*own[~doubtful], "", "0", 0} for own in levels)
+        rows = doubtful & (1 in steps and not new)
     else:
-        # "des" or "D1" may be anything, but for an "ads" beside it or a header such as "Step".
-        labels, names = pd.unique(cells), ["desorption"]
-        some = [word for label in labels[:100] for word in words_of(clean(label))]
-        names += ["short desorption"] * mentions(some, "adsorption")
-        if header.mentions("phase") and mentions(some, "adsorption", "adsorption step"):
-            names += ["short desorption", "desorption step"]
-        most = 1 if header.mentions("remark") and "" in labels else 4
-        rows = where_worded(cells, lambda c: mentions(w := words_of(c), *names) and len(w) <= most)
-        rows[rows] = ~where_worded(cells[rows], lambda c: mentions(words_of(c), "adsorption"))
+        return table
+    if rows.all():
+        rows, doubtful = ~rows, rows
+    ignore = typed(("--ignore", header.text))
+
+    def called(own: Mask) -> str:
+        labels = listing([repr(clean(cell)) for cell in pd.unique(cells[own])])
+        return f"The tubes with {labels} in {header.text!r}"
+
     if rows.any():
-        text = f"Rows {listing(table.rows[rows])} are desorption, by {header.text!r}, and are not "
-        text += f"fitted: {NOT_ADSORPTION}. If they are adsorption, give "
-        text += f"{typed(('--ignore', header.text))}."
-        log.warn(text, gravity=Gravity.STOPS if rows.all() else Gravity.LEFT_OUT)
+        text = f"{called(rows)} are desorption, and are not fitted: {NOT_ADSORPTION}. "
+        log.warn(f"{text}If they are adsorption, give {ignore}.", gravity=Gravity.LEFT_OUT)
+    if (doubtful := doubtful & ~rows).any():
+        where = [("--where", f"{header.text}={clean(cell)}") for cell in pd.unique(cells[kept])]
+        text = f"{called(doubtful)} are fitted as adsorption. If they are desorption, KF is wrong: "
+        text += f"{NOT_ADSORPTION}. Pick rows with {typed(*where) or '--where'}, or give {ignore}."
+        log.warn(text, *where)
     return table.take(~rows)
+
+
+def _phases(header: Header, cells: Cells) -> tuple[Mask, Mask, Mask]:
+    """The rows that are called desorption, something else beside adsorption, and adsorption."""
+    labels, is_remark = pd.unique(cells), header.mentions("remark")
+    most = 1 if is_remark and "" in labels else 6
+
+    def called(*names: str, most: int = most) -> Mask:
+        return where_worded(cells, lambda c: mentions(w := words_of(c), *names) and len(w) <= most)
+
+    # "des" or "D1" may be anything, but for an "ads" beside it or a header such as "Step".
+    adsorbed = called("adsorption") | (called("before") & called("desorption"))
+    phased = header.mentions("phase", "adsorption", "desorption", "short desorption")
+    if phased and not where_worded(cells, lambda cell: fold(cell) == "b").any():  # not A, B, C, D
+        adsorbed |= called("adsorption step", most=1)
+    rows = called("desorption")
+    if adsorbed.any():
+        rows |= called("short desorption") | called("desorption step", most=1)
+    others = np.zeros(len(cells), bool)
+    if not is_remark and len(labels) < 9 and called("adsorption").any():
+        others = ~adsorbed & where_worded(cells, lambda c: words_of(c) and not means(c, "control"))
+    return rows & ~adsorbed, others, adsorbed
 
 
 def fill_down(cells: Cells, starts: Mask | None = None) -> Cells | None:
