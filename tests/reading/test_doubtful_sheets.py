@@ -124,6 +124,11 @@ FOUR = "C0 (mg/L)" + ",Ce (mg/L)" * 4
             {"Peat": 6, "Sand": 12},
         ),
         (f",Peat,,Sand,\n,Mean,SD,Mean,SD\n{FOUR}", (6, 900, 12, 900), {"Peat": 6, "Sand": 12}),
+        (
+            "C0 (mg/L),Ce (mg/L),,,\n,Cd,Cd,Pb,Pb\n,Peat,Sand,Peat,Sand",
+            (6, 12, 7, 14),
+            {"Cd Peat": 6, "Cd Sand": 12, "Pb Peat": 7, "Pb Sand": 14},
+        ),
         ("C0 (mg/L),Peat,,Sand,\n,R1,R2,R1,R2", (6, 6, 12, 12), {"Peat": 6, "Sand": 12}),
     ],
 )

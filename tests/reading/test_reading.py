@@ -225,7 +225,10 @@ def test_where_keeps_and_drops_rows():
         (CLEAN.replace("Ci (µg/L)", "Ci (mmol/L)"), "cannot be converted"),
         ('ci,ce,ratio\n"1,200",300,1', "--decimal"),
         (CLEAN + CLEAN, "header is repeated"),
-        ("Batch,ci,ce\n" + "".join(f"{b},{c},{c / 2}\n" for b in "ab" for c in (1, 3, 9)), "--by"),
+        (
+            "Batch,ci,ce\n" + "".join(f"{b},{c},{c / b}\n" for b in (2, 5) for c in (1, 3, 9)),
+            "--by",
+        ),
         ("ci;ce\n500;282\n1.000;601", "'1.000', which may be 1 or 1000"),
         (CLEAN.replace("32.5", "32,5"), "Row 6 has more fields"),
         ("ci,ce,mass,volume\n3,1,0.2,0.25", "grams over litres"),

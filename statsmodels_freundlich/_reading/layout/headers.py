@@ -82,8 +82,9 @@ class Header(NamedTuple):
         words = [word for word in self.words if len(word) > 1]
         known = (role, f"symbol {role}", "filler", "mean", "replicate", "within")
         strange = any(not means(re.sub(r"(?<=\D)\d+$", "", word), *known) for word in words)
+        singular = [word.removesuffix("s") for word in words]
         vessel = mentions(words, "vessel") and not mentions(words, "within")
-        unnamed = (strange or vessel) and not mentions(words, *whose) and not self.symbol
+        unnamed = (strange or vessel) and not (self.symbol or mentions(words + singular, *whose))
         return unnamed or mentions(words_of(self.text), "not the dose")
 
     @property

@@ -28,7 +28,7 @@ _ANY, _LAID_OUT, _UNLIKELY = (0.0005, 0.04), (0.01, 0.05), (0.0005, 0.12)
 # Readings of one temperature, in K, or of anything else, as a share, differ by less.
 _KELVIN, _SHARE = 3.0, 0.1
 _DIFFERS = "varies within an isotherm, and tubes that differ in it differ in their sorption"
-_ALIKE = "has labels that each carry a series of concentrations, here taken as replicates"
+_ALIKE = "has labels that each carry a series of tubes, here taken as replicates"
 
 
 class Cause(NamedTuple):
@@ -170,7 +170,8 @@ class Search:
             beside = shape.block_aside and not numeric and not header.made
             blocks = shape.only_blocks or beside
             regular = shape.even or shape.blocks or (usual and shape.overlapping)
-            if (usual and (blocks or shape.even)) or (regular and tubes.apart(isotherm, part)):
+            by_layout = (usual and (blocks or shape.even)) or (beside and not isotherm.any())
+            if by_layout or (regular and tubes.apart(isotherm, part)):
                 return Cause(column, codes, plain=usual)
             series = blocks or (shape.overlapping and tubes.crossed(isotherm, part))
         units = {re.sub(r"^[\d.,]+", "(", str(label)) + ")" for label in distinct[:20]}

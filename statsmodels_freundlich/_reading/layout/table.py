@@ -129,11 +129,14 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     # A name merged down over two header rows stands in the upper one.
     if sum(map(bool, above)) > 1:
         texts = [text or upper for text, upper in zip(texts, above, strict=True)]
-    start = place + 1
+    start, preamble = place + 1, grid.cells[:place]
     for row in grid.cells[start : start + 2]:
         below = [clean(cell) for cell in row]
         joined = _with_replicates(texts, below) or _with_units(texts, below)
         if joined is None and (joined := _with_titles(texts, below)):
+            preamble = (
+                np.vstack([preamble, np.array(above, object)]) if start > place + 1 else preamble
+            )
             above = below
         if joined is None:
             break
@@ -147,7 +150,7 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
         if not all(cell == "" or is_number(cell) for cell in set(grid.cells[start:, column])):
             texts[column] = f"Group {chr(ord('A') + column)}"
     headers, body = list(map(parse_header, texts)), slice(start, None)
-    table = Table(headers, grid.cells[body], grid.rows[body], grid, above, grid.cells[:place])
+    table = Table(headers, grid.cells[body], grid.rows[body], grid, above, preamble)
     # Prose that mentions ce is no table; a header with nothing below it is one, to be refused.
     filled = any(text and table.has_numbers(column) for column, text in enumerate(texts))
     return table if filled or scores[place] > 1 else None
