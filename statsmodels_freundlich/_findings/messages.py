@@ -69,7 +69,7 @@ def describe_findings(
         }
         if finding.rows is not None:
             noun = "row" if len(finding.rows) == 1 else "rows"
-            row["rows"] = f"{noun} {listing(tubes[np.sort(finding.rows)])}"
+            row["rows"] = f"{noun} {listing(tubes[np.sort(finding.rows)].unique())}"
         text = kind.detail(row)
         if len(labels) > 1 and kind.scope not in (("table", "fit") if joint else ("table",)):
             text = f"{among(labels, finding.isotherms, isotherm)} {text}"
