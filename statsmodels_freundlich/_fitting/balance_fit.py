@@ -141,10 +141,10 @@ class BalanceEstimates:
         margin = np.array([[-1], [1]]) * np.where(margin > 0, margin, np.nan)
         if self.native[isotherm] or self.form.crosses_zero:
             return np.array([net, *(net + margin)])
-        # Symmetric in ln(ci/ce), as the errors are: so in X if little is sorbed, and else in ln X.
+        # Symmetric in ln(ci/ce) of the point that sorbs most: in X if that is little, else in ln X.
         points = self.prepared.points
-        ratio = np.median(points.mass_per_volume[points.isotherms.span(isotherm)])
-        dissolved = ce / ratio if self.prepared.batch.tubes.balanced else net
+        own = points.isotherms.span(isotherm)
+        dissolved = net / (points.ci[own] / np.exp(self.fit.fitted_ln_ce[own]) - 1).max()
         total = net + dissolved
         return np.array([net, *(total * np.exp(margin / total) - dissolved).clip(0)])
 

@@ -334,3 +334,10 @@ def test_limits_are_not_drawn_or_averaged_in_silence():
     with pytest.warns(sf.FailedFitWarning, match="1 of 2 isotherms"):
         means = sf.study_means(pd.concat([fit.tidy() for fit in fits]))
     assert_allclose(means.exponent, 0.580838, rtol=1e-5)
+
+
+def test_kd_is_near_the_profile_where_only_the_top_level_sorbs_little():
+    tubes = simulate(lambda c: 30 * c**0.5, [1, 10, 100, 1000, 10_000], 0.3, 0, 1, gamma_e=0.09)
+    results = IsothermGLS(tubes.ci, tubes.ce, mass_per_volume=0.3, c_ref=9000).fit()
+    ends = results.kd(9000)[["kd_lower", "kd_upper"]].iloc[0]
+    assert_allclose(ends, results.conf_int().loc["kf"], rtol=0.05)
