@@ -78,6 +78,53 @@ def test_other_labels_beside_adsorption_are_not_proposed(sheet):
     assert kf(question.as_proposed()) == [10]
 
 
+@pytest.mark.parametrize(
+    ("name", "first", "second"), [("Type", "A", "D"), ("Cycle", 0, 1), ("Schritt", 0, 1)]
+)
+def test_what_may_be_desorption_is_not_proposed(sheet, name, first, second):
+    question = sheet(f"{name},{PLAIN}", tubes(first) + tubes(second, kf=30))
+    assert "If they are desorption" in question.said
+    assert kf(question.as_proposed()) == [10]
+
+
+def test_a_and_d_under_titles_are_a_warning(sheet):
+    header = ",Loam,,Clay,\n,A,D,A,D\nC0 (mg/L)" + ",Ce (mg/L)" * 4
+    run = sheet(header, across(10, 30, 4, 12), DOSE)
+    assert "'Loam D', 'Clay D' in 'Isotherm' are fitted as adsorption" in run.said
+
+
+@pytest.mark.parametrize("labels", ["ABCD", "AB", "AS"])
+def test_lettered_soils_are_no_desorption(sheet, labels):
+    run = sheet(f"Soil,{PLAIN}", [tube for label in labels for tube in tubes(label)])
+    assert (kf(run), run.said) == ([10] * len(labels), "")
+
+
+@pytest.mark.parametrize("name", ["Dilution factor", "DF", "Verdünnung", "稀释倍数"])
+@pytest.mark.parametrize("factors", [[10] * 5, [1, 1, 5, 20, 50]])
+def test_a_dilution_that_ce_lacks_is_a_warning(sheet, name, factors):
+    rows = [(ci, ce(ci) / times, 5, 25, times) for ci, times in zip(LEVELS, factors, strict=True)]
+    assert f"not multiplied by {name!r}" in sheet(f"{PLAIN},{name}", rows).said
+    assert sheet(f"{PLAIN},{name}", rows, f'--ignore "{name}"').said == ""
+
+
+def test_a_dilution_may_be_written_as_a_ratio(sheet):
+    rows = [(ci, ce(ci) / 10, 5, 25, "1:10") for ci in LEVELS] + [(0, 0.001, 5, 25, "1:10")]
+    assert "not multiplied by 'Dilution'" in sheet(f"{PLAIN},Dilution", rows).said
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "value"),
+    [
+        ("pH", 10, lambda ci: 6.5),  # ten times ce would be more than ci
+        ("Reading (mg/L)", 500, lambda ci: ce(ci, 500) / 10),
+        ("qe (mg/kg)", 500, lambda ci: x(ci, 500)),
+    ],
+)
+def test_a_dilution_that_ce_includes_is_harmless(sheet, name, own, value):
+    run = sheet(f"{PLAIN},Dilution,{name}", [(*t, 10, value(t[0])) for t in tubes(kf=own)])
+    assert (kf(run), run.said) == ([own], "")
+
+
 def test_columns_of_desorption_steps_are_kept_out(sheet):
     run = sheet("C0 (mg/L),Ce ads (mg/L),Ce D1 (mg/L),Ce D2 (mg/L)", across(10, 30, 50), DOSE)
     assert kf(run) == [10]

@@ -20,7 +20,7 @@ from .headers import KINDS, NOT_ADSORPTION
 from .mass_balance import Balance
 from .quantities import FILLED, QuantityReader
 from .roles import Source, assign_roles, doubt_doses
-from .scales import DOSE, Quantities, ci_from_dose, concentration_unit, convert, has_dose
+from .scales import DOSE, Quantities, ci_from_dose, concentration_unit, convert, has_dose, row_means
 from .table import Table
 
 
@@ -92,6 +92,7 @@ class _Survey:
         quantities = ci_from_dose(quantities, self.log)  # M/V may have come only now
         if "ci" in quantities and not confirmed:
             doubt_doses(self.table, self.sources, self.log)
+            self._doubt_dilution(quantities)
         table, ratio = self.table, self.sources.get("mass_per_volume", Source())
         named = ratio.asked or any("per" in table.headers[c].words for c in ratio.columns)
         unit = (own := concentration_unit(quantities)) and (ce_unit or own)
@@ -249,6 +250,24 @@ class _Survey:
                 suits = header.unit.kind in KINDS[role] if header.unit else header.name
                 if suits and not header.is_derived and self.table.has_numbers(column):
                     yield role, header.text, self._read_aside(role, Source((column,)))[role]
+
+    def _doubt_dilution(self, quantities: Quantities) -> None:
+        """Warn of a dilution factor, unless the numbers show that ce includes it."""
+        table, others = self.table, self.others
+
+        def numbers(column: int, role: str = "mass_per_volume") -> Floats:  # which reads 1:10 too
+            return self._read_aside(role, Source((column,)))[role].values[:, 0]
+
+        for column in (c for c in others if table.headers[c].mentions("dilution")):
+            times, own = np.fmax(given := numbers(column), 1 / given), row_means(quantities)
+            rows = (times > 1) & np.isfinite(left := times * own["ce"] / own["ci"])
+            if table.headers[column].unit or not rows.any() or np.mean(left[rows] > 1.05) > 0.1:
+                continue
+            reading = (quantities["ce"].values[:, 0] / times)[rows]
+            if not any(np.isclose(numbers(c)[rows], reading, 0.03, 0).mean() > 0.8 for c in others):
+                text = f"ce was not multiplied by {table.name(column)!r}. If it is that of the "
+                text += "diluted solution, KF is wrong: multiply it in the file. If that has been "
+                self.log.warn(f"{text}done, give {typed(('--ignore', table.name(column)))}.")
 
     def _ask_for_dose(self, quantities: Quantities) -> None:
         """Ask for a mass or a volume that is needed, and go on with a stand-in."""

@@ -166,15 +166,17 @@ def _equal(cell: str | float, value: object) -> bool:
 def drop_desorption(table: Table, column: int, ci: Sequence[int], log: Log) -> Table:
     """Remove the rows that `column` calls desorption beside adsorption; warn of doubtful ones."""
     header, cells = table.headers[column], table.cells[:, column]
-    kept = np.zeros(len(cells), bool)
+    kept, counts = np.zeros(len(cells), bool), header.is_desorption or header.mentions("phase")
     if (steps := plain_floats(cells)) is None:
         rows, doubtful, kept = _phases(header, cells)
-    elif header.is_desorption and not header.unit and np.isin(steps, range(20)).all():
+    elif counts and not header.unit and np.isin(steps, range(20)).all():
         # Steps run 0, 1, 2 at one ci. A count of the cycles that were to follow does not.
         doubtful = (steps > 0) & (0 in steps)
         levels = [table.cells[:, c] for c in ci]
         new = any({*own[doubtful]} - {*own[~doubtful], "", "0", 0} for own in levels)
         rows = doubtful & (1 in steps and not new)
+        if not header.is_desorption:  # it may as well count the reuses of a sorbent
+            rows, doubtful, kept = kept, rows, steps == 0
     else:
         return table
     if rows.all():
@@ -215,6 +217,10 @@ def _phases(header: Header, cells: Cells) -> tuple[Mask, Mask, Mask]:
     others = np.zeros(len(cells), bool)
     if not is_remark and len(labels) < 9 and called("adsorption").any():
         others = ~adsorbed & where_worded(cells, lambda c: words_of(c) and not means(c, "control"))
+    elif not adsorbed.any():  # A and D, and no other letter, though nothing says what they mean
+        first, second = (called(f"{way} step") for way in ("adsorption", "desorption"))
+        if first.any() and (first | second).all():
+            others, adsorbed = second & ~first, first & ~rows
     return rows & ~adsorbed, others, adsorbed
 
 
