@@ -1,9 +1,11 @@
 """Short ways to fit, and reference calculations with dense matrices that share no code with us."""
 
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.optimize import brentq
 
 from statsmodels_freundlich import FreundlichWLS
@@ -38,6 +40,14 @@ def dense_influence(model):
 def assert_same_fit(left, right, rtol=1e-9):
     left, right = (fit.tidy().reset_index(drop=True) for fit in (left, right))
     pd.testing.assert_frame_equal(left, right, rtol=rtol, atol=1e-13)
+
+
+def load_saved(name):
+    """Open a stored fit of simulated tubes. NumPy and pandas cannot read their later pickles."""
+    written_under = {"format-1": {"numpy": "2"}, "format-2": {"numpy": "2", "pandas": "3"}}
+    for library, version in written_under.get(name, {}).items():
+        pytest.importorskip(library, minversion=version)
+    return pickle.loads((Path(__file__).parent / "saved" / f"{name}.pickle").read_bytes())
 
 
 CASES = Path(__file__).parent / "cases"

@@ -1,13 +1,10 @@
 """IsothermGLS and its results, on simulated tubes unless a test takes `measured`."""
 
-import pickle
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from helpers import RELEASING, SATURATING, STRAIGHT, simulate
+from helpers import RELEASING, SATURATING, STRAIGHT, load_saved, simulate
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
@@ -278,12 +275,12 @@ def saved_fits():
     ]
 
 
-def test_results_are_saved_whole_and_format_2_still_opens(tmp_path):
+@pytest.mark.parametrize("name", ["format-2", "format-2-oldest"])
+def test_results_are_saved_whole_and_format_2_still_opens(tmp_path, name):
     fresh = saved_fits()
     fresh[0].save(tmp_path / "fit.pickle")
     assert str(sm.load(tmp_path / "fit.pickle").summary()) == str(fresh[0].summary())
-    stored = pickle.loads((Path(__file__).parents[1] / "saved" / "format-2.pickle").read_bytes())
-    for old, new in zip(stored, fresh, strict=True):
+    for old, new in zip(load_saved(name), fresh, strict=True):
         assert (old.cov_type, old.use_t) == (new.cov_type, new.use_t)
         assert_allclose(old.conf_int(), new.conf_int())
     state = fresh[1].model.__getstate__()

@@ -2,10 +2,9 @@ import pickle
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from helpers import SOIL_OPTIONS, assert_same_fit, fit_of, model_of
+from helpers import SOIL_OPTIONS, assert_same_fit, fit_of, load_saved, model_of
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import FreundlichWLS, UnsupportedError
@@ -42,9 +41,9 @@ def test_a_function_that_cannot_be_saved_costs_only_new_predictions(worked):
         loaded.predict(NEW)
 
 
-def test_format_1_still_opens(soils):
-    """The file holds simulated tubes, saved under statsmodels 0.14.6 and pandas 2."""
-    loaded = pickle.loads((Path(__file__).parents[1] / "saved" / "format-1.pickle").read_bytes())
+@pytest.mark.parametrize("name", ["format-1", "format-1-oldest"])
+def test_format_1_still_opens(soils, name):
+    loaded = load_saved(name)
     fresh = fit_of(soils, "log_X ~ C(soil) * log_ce", **SOIL_OPTIONS)
     assert_allclose(loaded.tidy().select_dtypes("number"), fresh.tidy().select_dtypes("number"))
     assert_allclose(loaded.predict(NEW), fresh.predict(NEW))
