@@ -125,11 +125,11 @@ KINDS = {
     ),
     "substituted": Kind(
         exceptions.SuspectDataWarning,
-        "identical replicates: a substituted limit?",
+        "identical ce: a substituted limit?",
         lambda row: (
-            f"Replicates have the very same ce, {row['value']:g}, where others scatter "
-            f"({row['rows']}). If that is a limit of detection, typed in for values under it, it "
-            "steers the fit: leave those cells empty."
+            f"Tubes have the very same ce, {row['value']:g}, where others differ ({row['rows']}). "
+            "If that is a limit of detection, typed in for values under it, it steers the fit: "
+            "leave those cells empty. If it is only rounding, keep them."
         ),
         Gravity.BIASED,
     ),

@@ -82,6 +82,9 @@ def _substituted_limits(batch: Batch) -> Iterator[Finding]:
     lowest = least == isotherms.spread(isotherms.min(least))
     alone = (tubes.counts > 2) & isotherms.spread(isotherms.sum(flat * 1) == 1)
     suspect = flat & (lowest | alone) & isotherms.spread(isotherms.sum(scatters * 1) > 0)
+    # Nor do different levels end at one ce, with or without replicates.
+    floor = lowest & ~scatters
+    suspect |= floor & isotherms.spread(isotherms.sum(floor * 1) > 1)
     rows = batch.table_rows(batch.grouping.set_rows[suspect.repeat(tubes.counts)])
     value = isotherms.min(np.where(suspect, least, np.inf))
     for finding in found("substituted", value < np.inf, value):

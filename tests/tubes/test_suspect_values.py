@@ -52,6 +52,12 @@ def test_a_substituted_limit_is_named_with_its_rows():
         FreundlichWLS(tubes.ci, tubes.ce, mass_per_volume=0.5).fit()
 
 
+def test_a_substituted_limit_shows_without_replicates():
+    tubes = twin(replicates=1)
+    with pytest.warns(sf.SuspectDataWarning, match="0.2, .*rows 0, 1"):
+        FreundlichWLS(tubes.ci + 0.2, tubes.ce.clip(0.2), mass_per_volume=0.5).fit()
+
+
 def test_repeated_readings_get_no_advice_that_would_shrink_the_errors(run):
     _, out, err = run("fit", CASES / "repeat-readings.csv")
     assert "scatter far more than the replicates" in err
