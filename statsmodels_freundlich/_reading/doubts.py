@@ -7,7 +7,7 @@ from enum import IntEnum
 
 #: A flag and its value, such as ("--by", "Soil"); "?" stands for what only the user knows.
 Proposal = tuple[str, str]
-Gravity = IntEnum("Gravity", "STOPS CONTRADICTED GUESSED LEFT_OUT")
+Gravity = IntEnum("Gravity", "STOPS EXPLAINED CONTRADICTED GUESSED LEFT_OUT")
 
 
 class Log:

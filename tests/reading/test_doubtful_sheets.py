@@ -64,6 +64,7 @@ def test_a_sheet_called_des_is_left_out_only_beside_adsorption(attempt, tmp_path
         ("Sorption/desorption", "S", "D"),
         ("Round", "Ads", "D2"),
         ("Part", "sorption", "leaching"),
+        ("Stage", "uptake", "release"),
         ("Desorption step", 0, 1),
     ],
 )
@@ -294,3 +295,30 @@ def test_a_time_course_beside_isotherms_leads_to_where(sheet):
     said = sheet(f"Soil,Test,Time (h),{PLAIN}", rows, "--by Soil Test").said
     assert "--where Test=level" in said
     assert '--by "Time (h)"' not in said
+
+
+@pytest.mark.parametrize("names", [("Ce S1", "Ce S2", "Ce S3"), ("Ceq_1", "Ceq_2", "Ceq_3")])
+def test_numbered_columns_that_differ_throughout_are_a_warning(sheet, names):
+    header = "C0 (mg/L)" + "".join(f",{name} (mg/L)" for name in names)
+    assert '--by "ce column"' in sheet(header, across(4, 6, 10), DOSE).said
+    assert kf(sheet(header, across(4, 6, 10), f'{DOSE} --by "ce column"')) == [4, 6, 10]
+    assert sheet(header, across(4, 6, 10), f'{DOSE} --ce "{",".join(names)}"').said == ""
+    assert sheet(header, across(10, 10.3, 9.8), DOSE).said == ""
+
+
+def test_a_unit_borrowed_from_the_other_concentration_is_a_warning(sheet):
+    rows = [(ci, 1000 * ce(ci, 2000), 5, 25) for ci in LEVELS]
+    assert "--unit ce=UNIT" in sheet("C0 (mg/L),Ce,m (g),V (mL)", rows).said
+
+
+def test_a_dose_in_the_unit_of_a_solute_is_proposed_as_the_ratio(sheet):
+    doses = [2, 5, 10, 20, 50]
+    left = [brentq(lambda c, d=d: c + d * 1e-6 * 9e4 * c**0.6 - 5, 0, 5) for d in doses]
+    question = sheet("PAC dose (mg/L),C0 (ug/L),Ce (ug/L)", zip(doses, [5] * 5, left, strict=True))
+    assert kf(question.as_proposed()) == [9e4]
+
+
+def test_the_cause_that_the_balance_finds_comes_first(sheet):
+    rows = [(ci, ce(ci) / (n := 1 + 9 * (ci > 2)), 5, 25, n, ce(ci), x(ci)) for ci in LEVELS * 2]
+    run = sheet(f"{PLAIN},Dilution,Corrected (mg/L),Sorbed (mg/kg)", rows)
+    assert '--ce "Corrected (mg/L)"' in run.said.splitlines()[0]

@@ -42,11 +42,6 @@ SHEETS = {
         [(c, ce(c), ce(c, 4), 5, 25) for c in LEVELS],
         [10, 4],
     ),
-    "soils for headers": (
-        "Ce at 1:5\nInitial (mg/L),Clay,Loam,Sand",
-        [(c, ce(c), ce(c, 4), ce(c, 2)) for c in LEVELS],
-        [10, 4, 2],
-    ),
     "three header rows and no M/V": (
         "25 °C,,,,35 °C,,\nC0,Ce,qe,,C0,Ce,qe\nmg/L,mg/L,mg/g,,mg/L,mg/L,mg/g",
         [(c, ce(c), x(c) / 1e3, "", c, ce(c, 4), x(c, 4) / 1e3) for c in LEVELS],
@@ -120,6 +115,13 @@ def test_right_within_two_runs(sheet, name):
     run = run.as_proposed() if run.tubes is None else run
     assert not run.said
     assert run.fits.kf.tolist() == pytest.approx(kf, rel=1e-4)
+
+
+def test_soils_for_headers_leave_only_the_unit_in_doubt(sheet):
+    rows = [(c, ce(c), ce(c, 4), ce(c, 2)) for c in LEVELS]
+    run = sheet("Ce at 1:5\nInitial (mg/L),Clay,Loam,Sand", rows).as_proposed()
+    assert [text[:14] for text in run.said.splitlines()] == ["ce has no unit"]
+    assert run.fits.kf.tolist() == pytest.approx([10, 4, 2], rel=1e-4)
 
 
 EDGE = [(ph, tubes(kf, [5])) for ph, kf in ((3, 2), (4, 3), (5, 5))]

@@ -90,7 +90,10 @@ def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Colu
 
 def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> list[Proposal]:
     """What may give the `missing` mass or volume: a column, or a value above the table."""
-    offers = [(table.name(c), table.headers[c].unit) for c in _measured(table, columns)]
+    headers = [table.headers[column] for column in _measured(table, columns)]
+    offers = [(header.text, header.unit) for header in headers]
+    doses = (h for h in headers if h.unit and h.unit.kind == "per volume")
+    offers += [(h.text, parse_unit("kg/L")) for h in doses if h.mentions("dose", "suspended")]
     for row in table.preamble:
         cells = [clean(cell) for cell in row if clean(cell)]
         for label, cell in pairwise(cells):  # "Mass (g)" beside "5" says the same as "5 g"

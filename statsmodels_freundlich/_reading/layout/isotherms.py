@@ -13,10 +13,12 @@ from ..._messages import listing
 from ..._typing import Ints
 from ..doubts import Log, typed
 from ..formats.grids import Cells
-from ..numbers import plain_floats
+from ..numbers import Numbers, plain_floats
 from ..text import as_labels, clean, means, plain
 from .evidence import Measurements, cut
 from .headers import Header, parse_header
+from .scales import Quantities
+from .side_by_side import EACH_COLUMN
 from .table import Table
 
 #: Columns made for --by: the number of each run through the levels, Loam from Loam-1, 4 from 4.05.
@@ -277,6 +279,19 @@ def _ignoring(name: str) -> str:
 def _counts(header: Header, numbers: pd.Series) -> bool:
     measures = header.unit or header.condition or header.mentions("other subject", "property")
     return header.mentions("isotherm", "vague") and not measures and not (numbers % 1).any()
+
+
+def doubt_replicates(names: Sequence[str], known: Quantities, isotherm: Ints, log: Log) -> None:
+    """Warn if the columns of ce called `names` differ as isotherms do, and replicates do not."""
+    shape, isotherm = known["ce"].values.shape, isotherm.repeat(len(names))
+    flat = {r: np.broadcast_to(q.values, shape).reshape(-1, 1) for r, q in known.items()}
+    tubes = Measurements({role: Numbers(flat[role], own.unit) for role, own in known.items()})
+    part = cut(isotherm, np.arange(len(isotherm)) % len(names))
+    if tubes.chance(isotherm, part, _UNLIKELY[1]) < _UNLIKELY[0]:
+        apart, together = ("--by", EACH_COLUMN), ("--ce", ",".join(dict.fromkeys(names)))
+        text = f"{listing(list(map(repr, names)))} are taken as replicates, but differ throughout. "
+        text += f"{typed(apart)} fits each as an isotherm. If they are replicates, give "
+        log.warn(f"{text}{typed(together)}.", apart)
 
 
 def point_out_strays(table: Table, column: int, log: Log) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._messages import listing
 from ..._typing import Floats, Ints, Mask
-from ..doubts import Log, flag, typed
+from ..doubts import Gravity, Log, flag, typed
 from ..formats.grids import Cells
 from ..numbers import Numbers
 from ..text import clean
@@ -164,7 +164,8 @@ class Balance:
                 text = f"{self.name} is far from the balance in rows {listing(rows[gross])}."
                 log.warn(f"{text} Check those rows; the fit uses ci and ce.")
             else:
-                log.notes.append(f"{self.name} agrees with the balance of ci and ce.")
+                but = "" if _comparable(known) else ", but cannot confirm the units"
+                log.notes.append(f"{self.name} agrees with the balance of ci and ce{but}.")
             return _comparable(known)
         gaps = np.abs(np.log(np.abs(each.median()[off] / expected))).sort_values(ascending=False)
         worst, self._within = self.isotherm == gaps.index[0], np.isin(self.isotherm, gaps.index)
@@ -178,7 +179,8 @@ class Balance:
             trial = known | {role: numbers._replace(unit=numbers.unit or known[role].unit)}
             if any(self._agrees(trial, k) for k in ([expected] if unit else [1e-3, 1, 1e3])):
                 text += f", but agrees with it if {name!r} is the {role}. For KF on that basis, "
-                log.warn(f"{text}give {typed((flag(role), name))}.", (flag(role), name))
+                proposal = flag(role), name
+                log.warn(f"{text}give {typed(proposal)}.", proposal, gravity=Gravity.EXPLAINED)
                 return False
         self._within = worst
         log.warn(text + self._cause(times, expected))

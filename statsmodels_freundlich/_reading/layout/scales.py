@@ -97,10 +97,8 @@ def convert(quantities: Quantities, unit: Unit | None, named: bool, log: Log) ->
         log.assume(risk) if risky else log.notes.append(text)
 
     for role in (role for role in bare if role in _CONCENTRATIONS and unit):
-        left = size["ce"] / size.get("ci", np.nan)
-        odd = role != "nominal" and (left <= 0.01 or left >= 2)
         text = f"{role} has no unit, and is assumed to be in {unit and unit.name}."
-        guess(text, "not", f"{role}=UNIT", odd)
+        guess(text, "not", f"{role}=UNIT", role != "nominal" and size[role] > 0)
     if "sorbed" in bare and unit is None:
         text = "sorbed has no unit, and is assumed to be per kg where ce is per L."
         guess(text, "it is per g", "sorbed=mg/g ce=mg/L", True)

@@ -197,6 +197,10 @@ class _Survey:
         log.notes += reading.notes + [FILLED.format(table.name(column)) for column in filled]
         isotherm, self.keys = (search.isotherm, search.by) if log.stops else (isotherm, self.by)
         self._check_controls(search.tubes, isotherm)
+        if len(ce_columns := self._columns("ce")) > 1 and not self.sources["ce"].asked:
+            names = list(map(table.name, ce_columns))
+            read = {role: own for role, own in quantities.items() if role in self.sources}
+            isotherms.doubt_replicates(names, read, isotherm, log)
         for column in search.by:
             isotherms.point_out_strays(self.table, column, log)
         return quantities, isotherm
