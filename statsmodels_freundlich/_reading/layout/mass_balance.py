@@ -153,7 +153,8 @@ class Balance:
         times = float(np.nanmedian(quotient))
         # What no stated unit can contradict is no gap: moles beside grams, or a power of 1,000.
         stated = unit and known["ce"].unit
-        expected = 1 if _comparable(known) else times if stated else _power(times)
+        comparable = _comparable(known)
+        expected = 1 if comparable else times if stated else _power(times)
         each = pd.Series(quotient).groupby(self.isotherm)
         misfits = pd.Series(self._misfits(known, expected, _SLACK)).groupby(self.isotherm).sum()
         off = misfits >= np.maximum(0.5 * each.count(), 2)
@@ -164,9 +165,9 @@ class Balance:
                 text = f"{self.name} is far from the balance in rows {listing(rows[gross])}."
                 log.warn(f"{text} Check those rows; the fit uses ci and ce.")
             else:
-                but = "" if _comparable(known) else ", but cannot confirm the units"
+                but = "" if comparable else ", but cannot confirm the units"
                 log.notes.append(f"{self.name} agrees with the balance of ci and ce{but}.")
-            return _comparable(known)
+            return comparable
         gaps = np.abs(np.log(np.abs(each.median()[off] / expected))).sort_values(ascending=False)
         worst, self._within = self.isotherm == gaps.index[0], np.isin(self.isotherm, gaps.index)
         times = float(np.nanmedian(quotient[worst]))

@@ -259,13 +259,17 @@ class _Survey:
         """Warn of a dilution factor, unless the numbers show that ce includes it."""
         table, others = self.table, self.others
 
-        def numbers(column: int, role: str = "mass_per_volume") -> Floats:  # which reads 1:10 too
+        def numbers(column: int) -> Floats:
+            role = "mass_per_volume"  # which reads 1:10 too
             return self._read_aside(role, Source((column,)))[role].values[:, 0]
 
-        for column in (c for c in others if table.headers[c].mentions("dilution")):
-            times, own = np.fmax(given := numbers(column), 1 / given), row_means(quantities)
-            rows = (times > 1) & np.isfinite(left := times * own["ce"] / own["ci"])
-            if table.headers[column].unit or not rows.any() or np.mean(left[rows] > 1.05) > 0.1:
+        unitless = (column for column in others if not table.headers[column].unit)
+        for column in (c for c in unitless if table.headers[c].mentions("dilution")):
+            given, own = numbers(column), row_means(quantities)
+            times = np.fmax(given, 1 / given)
+            left = times * own["ce"] / own["ci"]
+            rows = (times > 1) & np.isfinite(left)
+            if not rows.any() or np.mean(left[rows] > 1.05) > 0.1:  # ce would exceed ci
                 continue
             reading = (quantities["ce"].values[:, 0] / times)[rows]
             if not any(np.isclose(numbers(c)[rows], reading, 0.03, 0).mean() > 0.8 for c in others):

@@ -166,17 +166,20 @@ def _equal(cell: str | float, value: object) -> bool:
 def drop_desorption(table: Table, column: int, ci: Sequence[int], log: Log) -> Table:
     """Remove the rows that `column` calls desorption beside adsorption; warn of doubtful ones."""
     header, cells = table.headers[column], table.cells[:, column]
-    kept, counts = np.zeros(len(cells), bool), header.is_desorption or header.mentions("phase")
+    rows, kept = np.zeros((2, len(cells)), bool)
+    may_count_steps = (header.is_desorption or header.mentions("phase")) and not header.unit
     if (steps := plain_floats(cells)) is None:
         rows, doubtful, kept = _phases(header, cells)
-    elif counts and not header.unit and np.isin(steps, range(20)).all():
+    elif may_count_steps and np.isin(steps, range(20)).all():
         # Steps run 0, 1, 2 at one ci. A count of the cycles that were to follow does not.
         doubtful = (steps > 0) & (0 in steps)
         levels = [table.cells[:, c] for c in ci]
         new = any({*own[doubtful]} - {*own[~doubtful], "", "0", 0} for own in levels)
-        rows = doubtful & (1 in steps and not new)
-        if not header.is_desorption:  # it may as well count the reuses of a sorbent
-            rows, doubtful, kept = kept, rows, steps == 0
+        later_steps = doubtful & (1 in steps and not new)
+        if header.is_desorption:
+            rows = later_steps
+        else:  # it may as well count the reuses of a sorbent
+            doubtful, kept = later_steps, steps == 0
     else:
         return table
     if rows.all():
