@@ -83,7 +83,8 @@ def _guess_encoding(content: bytes) -> str:
     """Windows' Western code page where that gives plausible words; else the detector's choice."""
     lines = dict.fromkeys(islice(filterfalse(bytes.isascii, io.BytesIO(content)), _SAMPLE))
     sample = b"".join(lines)[:_SAMPLE]
-    foreign = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1252", "replace"))
+    western = re.sub(r"\b[Nn]\.?º|\d ?[ºª]|ºC", "", sample.decode("cp1252", "replace"))
+    foreign = re.findall(r"[^\x00-\x7f]+", western)
     # Detectors need more text than a table of numbers has, and take its µ for another letter.
     kinds = {unicodedata.category(sign) for sign in set("".join(foreign)) - set("µ°²³¹·±–‰")}
     if all(len(run) < 3 for run in foreign) and kinds <= {"Ll", "Lu", "Zs", "Pi", "Pf"}:

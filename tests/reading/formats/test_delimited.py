@@ -53,3 +53,9 @@ def test_what_cannot_separate(given):
 def test_too_wide(fields):
     with pytest.raises(FileError, match="which is the limit"):
         read("a,b\n" + "1," * fields)
+
+
+@pytest.mark.parametrize("name", ["Nº tubo", "n.º", "T (ºC)", "25 ºC", "1ª repetição"])
+def test_ordinal_signs_are_western(name):
+    content = f"{name};Concentración\n1;0,5".encode("cp1252")
+    assert read_delimited(content, None, [], None).cells[0].tolist() == [name, "Concentración"]
