@@ -322,3 +322,65 @@ def test_the_cause_that_the_balance_finds_comes_first(sheet):
     rows = [(ci, ce(ci) / (n := 1 + 9 * (ci > 2)), 5, 25, n, ce(ci), x(ci)) for ci in LEVELS * 2]
     run = sheet(f"{PLAIN},Dilution,Corrected (mg/L),Sorbed (mg/kg)", rows)
     assert '--ce "Corrected (mg/L)"' in run.said.splitlines()[0]
+
+
+def extracted_tubes():
+    losses = [0.7, 0.8, 0.6, 0.75, 0.65]
+    return [(ce(c) + x(c) / 5 / k, ce(c), 5, 25, x(c)) for c, k in zip(LEVELS, losses, strict=True)]
+
+
+@pytest.mark.parametrize("flags", ['--volume "25 mL"', "--mass m", DOSE, "--mass-per-volume 1:5"])
+def test_extraction_sets_aside_a_dose_that_was_named(sheet, flags):
+    assert kf(sheet(f"{PLAIN},Cs (mg/kg)", extracted_tubes(), f"{flags} --extracted")) == [10]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "C0 (mg/L),Ce (mg/L),m (g),Aqueous phase (mL),Cs (mg/kg)",
+        "25 mL each\n\nC0 (mg/L),Ce (mg/L),m (g),Rack,Cs (mg/kg)",
+    ],
+)
+def test_the_balance_is_checked_with_a_dose_that_is_only_proposed(sheet, header):
+    said = sheet(header, extracted_tubes()).said
+    assert "recognised as the volume" in said
+    assert "give --extracted" in said
+
+
+def test_a_dose_per_mass_meets_the_balance_under_a_proposed_volume(sheet):
+    rows = [(5 * c, *rest, x(c)) for c, *rest in tubes()]
+    question = sheet("Zn (mg/kg),Ce (mg/L),m (g),Aqueous (mL),Cs (mg/kg)", rows, "--ci Zn")
+    assert "balance" not in question.said
+    assert kf(question.as_proposed()) == [10]
+
+
+def test_readings_at_two_times_are_not_proposed_as_replicates(sheet):
+    question = sheet("C0 (mg/L),Ce 24 h (mg/L),Ce 48 h (mg/L)", scattered(10, 10), DOSE)
+    assert len(question.as_proposed().fits) == 2
+
+
+def scattered(*kfs):
+    errors = [1.02, 0.97, 1.0, 0.99, 1.03, 0.98, 1.01]
+    rows = enumerate(across(*kfs))
+    return [(c, *(e * errors[(2 * r + n) % 7] for n, e in enumerate(own))) for r, (c, *own) in rows]
+
+
+@pytest.mark.parametrize("name", ["Final {} (mg/L)", "Filtrate {} (mg/L)", '"Final {}, mg/L"'])
+@pytest.mark.parametrize("marks", ["ABC", ("I", "II", "III")])
+@pytest.mark.parametrize(("kfs", "expected"), [((10, 10, 10), [10]), ((4, 6, 10), [4, 6, 10])])
+def test_the_numbers_tell_lettered_replicates_from_isotherms(sheet, name, marks, kfs, expected):
+    header = ",".join(["C0 (mg/L)", *map(name.format, marks)])
+    fits = sheet(header, scattered(*kfs), DOSE).as_proposed().fits
+    assert fits.kf.tolist() == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize("names", [("Clay", "Loam"), ("soil A", "soil B"), ("pH5", "pH6")])
+def test_series_that_sorb_alike_are_not_proposed_as_replicates(sheet, names):
+    header = "C0 (mg/L)" + "".join(f",Ce {name} (mg/L)" for name in names)
+    assert len(sheet(header, scattered(10, 10), DOSE).as_proposed().fits) == 2
+
+
+def test_two_masses_for_one_ce_are_not_offered_as_replicates(sheet):
+    rows = [(c, e, 6, m, v) for c, e, m, v in tubes()]
+    said = sheet("C0 (mg/L),Ce (mg/L),Moist soil (g),Dry soil (g),V (mL)", rows).said
+    assert "Choose with --mass COLUMN.\n" in said

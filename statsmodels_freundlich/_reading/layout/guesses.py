@@ -7,15 +7,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..doubts import Proposal, flag
 from ..numbers import is_number, read_ratio
-from ..text import clean
+from ..text import clean, mentions
 from ..units import factor, parse_unit
 from .headers import DOSE_UNITS, KINDS, is_of_something_else, parse_header
 from .scales import DOSE
 from .table import Table
 
 Columns = dict[str, tuple[int, ...]]
+_COUNTS = ("123456789", "abcdefghi", ("i", "ii", "iii", "iv", "v"))
 _QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
 
 
@@ -59,6 +59,19 @@ def varying(table: Table, columns: Sequence[int]) -> list[int]:
     return [column for column in columns if len(set(table.cells[:, column])) > 1]
 
 
+def look_replicated(table: Table, columns: Sequence[int]) -> bool:
+    """Whether the headers differ only by a count, as in A, B, C, and the numbers only by chance."""
+    names = [re.findall(r"\d+|[^\d ]+", " ".join(table.headers[c].words)) for c in columns]
+    stem = names[0][:-1]
+    counted = ([[*stem, mark] for mark in marks[: len(names)]] for marks in _COUNTS)
+    if names not in counted or mentions(stem, "isotherm", "step"):
+        return False
+    logs = np.log(np.column_stack([table.rough_numbers(column) for column in columns]))
+    logs = logs[np.isfinite(logs).all(1)]
+    gaps = pd.DataFrame(logs - logs.mean(1, keepdims=True))
+    return bool(((gaps.mean().abs() < 4 * gaps.sem() + 0.005) & (gaps.abs().median() < 0.1)).all())
+
+
 def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Columns:
     """The likeliest ci and ce, of which ci is the greater."""
     headers, measured = table.headers, _measured(table, columns)
@@ -88,7 +101,7 @@ def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Colu
     return {"ci": ci, "ce": tuple(below)}
 
 
-def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> list[Proposal]:
+def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> dict[str, str]:
     """What may give the `missing` mass or volume: a column, or a value above the table."""
     headers = [table.headers[column] for column in _measured(table, columns)]
     offers = [(header.text, header.unit) for header in headers]
@@ -104,5 +117,5 @@ def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> list[P
         offers += [(ratio, parse_unit("kg/L")) for ratio in ratios if read_ratio(ratio)]
     found = {"ratio" if u.name in DOSE_UNITS else u.kind: text for text, u in offers[::-1] if u}
     if len(missing) == 2 and "ratio" in found and not found.keys() >= {*missing}:
-        return [("--mass-per-volume", found["ratio"])]
-    return [(flag(role), found.get(role, "? g" if role == "mass" else "? mL")) for role in missing]
+        return {"mass_per_volume": found["ratio"]}
+    return {role: found.get(role, "? g" if role == "mass" else "? mL") for role in missing}

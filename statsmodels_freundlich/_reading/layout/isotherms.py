@@ -281,15 +281,17 @@ def _counts(header: Header, numbers: pd.Series) -> bool:
     return header.mentions("isotherm", "vague") and not measures and not (numbers % 1).any()
 
 
-def doubt_replicates(names: Sequence[str], known: Quantities, isotherm: Ints, log: Log) -> None:
-    """Warn if the columns of ce called `names` differ as isotherms do, and replicates do not."""
-    shape, isotherm = known["ce"].values.shape, isotherm.repeat(len(names))
+def doubt_replicates(
+    table: Table, ce: Sequence[int], known: Quantities, isotherm: Ints, log: Log
+) -> None:
+    """Warn if the columns `ce` differ as isotherms do, and replicates do not."""
+    shape, isotherm = known["ce"].values.shape, isotherm.repeat(len(ce))
     flat = {r: np.broadcast_to(q.values, shape).reshape(-1, 1) for r, q in known.items()}
     tubes = Measurements({role: Numbers(flat[role], own.unit) for role, own in known.items()})
-    part = cut(isotherm, np.arange(len(isotherm)) % len(names))
+    part = cut(isotherm, np.arange(len(isotherm)) % len(ce))
     if tubes.chance(isotherm, part, _UNLIKELY[1]) < _UNLIKELY[0]:
-        apart, together = ("--by", EACH_COLUMN), ("--ce", ",".join(dict.fromkeys(names)))
-        text = f"{listing(list(map(repr, names)))} are taken as replicates, but differ throughout. "
+        apart, together = ("--by", EACH_COLUMN), ("--ce", table.joined(ce))
+        text = f"{table.listed(ce)} are taken as replicates, but differ throughout. "
         text += f"{typed(apart)} fits each as an isotherm. If they are replicates, give "
         log.warn(f"{text}{typed(together)}.", apart)
 

@@ -31,7 +31,7 @@ class Source(NamedTuple):
 
 def assign_roles(table: Table, request: Request, ignored: set[int], log: Log) -> dict[str, Source]:
     """The source of each role. A sorbed amount beside ci is there to check the balance."""
-    sources = {role: _asked(table, role, choice, log) for role, choice in request.roles.items()}
+    sources = {role: named_source(table, role, own, log) for role, own in request.roles.items()}
     used = {*ignored, *(column for source in sources.values() for column in source.columns)}
     free = sorted({*range(len(table.headers))} - used - table.desorbed)
     candidates: dict[str, list[int]] = {role: [] for role in ROLES}
@@ -115,7 +115,7 @@ def _can_be(role: str, table: Table, column: int) -> bool:
     return role == "ce" or table.has_numbers(column)
 
 
-def _asked(table: Table, role: str, choice: Any, log: Log) -> Source:
+def named_source(table: Table, role: str, choice: Any, log: Log) -> Source:
     if isinstance(choice, str) and (columns := table.matching(choice)):
         return Source(_choose(table, role, columns, (), log), asked=True)
     if isinstance(choice, str | int | float) and (quantity := read_quantity(choice)):
@@ -151,8 +151,14 @@ def _choose(
             log.notes.append(f"{taken!r} was taken for {role}: {other!r} {reason}.")
         return (best,)
     text = f"More than one column could be {role}: {table.listed(columns)}. Choose with "
-    text += f"{flag(role)} COLUMN, or {flag(role)} A,B,C if they are replicates."
+    together = flag(role), table.joined(columns)
+    may_replicate = role == "ce" or len(columns) == len(partners)
+    as_replicates = f", or {typed(together)} if they are replicates" if may_replicate else ""
+    text += f"{flag(role)} COLUMN{as_replicates}."
     text += f" {typed(_APART)} fits each as an isotherm of its own." * (role == "ce")
+    if role == "ce" and guesses.look_replicated(table, columns):
+        log.ask(text, together)
+        return tuple(columns)
     apart = role == "ce" and not headers[best].symbol
     log.ask(text, _APART if apart else (flag(role), table.name(best)))
     return (best,)
@@ -195,12 +201,14 @@ def _adds_nothing(table: Table, role: str, best: int, other: int) -> str | None:
 
 
 def _ask_for(table: Table, likely: guesses.Columns, log: Log) -> None:
-    proposals = [(flag(r), ",".join(map(table.name, own)) or "?") for r, own in likely.items()]
+    proposals = [(flag(role), table.joined(own) or "?") for role, own in likely.items()]
     text = f"No column is recognised as {' or '.join(likely)}. Give "
     text += f"{' and '.join(map(flag, likely))}, from {table.listed()}."
-    if len(likely.get("ce", ())) > 1:
+    if len(ce := likely.get("ce", ())) > 1 and guesses.look_replicated(table, ce):
+        text += f" If {table.listed(ce)} are not replicates, add {typed(_APART)}."
+    elif len(ce) > 1:
         proposals.append(_APART)
-        text += f" If {table.listed(likely['ce'])} are replicates, leave out {typed(_APART)}."
+        text += f" If {table.listed(ce)} are replicates, leave out {typed(_APART)}."
     log.ask(text, *proposals)
 
 
@@ -212,7 +220,7 @@ def _check_columns(table: Table, sources: dict[str, Source], log: Log) -> None:
         log.ask(
             f"The column after {table.name(after - 1)!r} has numbers but no header. If it holds "
             "replicates, head the columns ce1, ce2, ...; if not, name ce with --ce.",
-            ("--ce", ",".join(map(table.name, ce.columns))),
+            ("--ce", table.joined(ce.columns)),
         )
     for role, source in sources.items():
         if len(source.columns) not in (0, 1, len(ce.columns)):

@@ -19,7 +19,7 @@ from .evidence import Measurements, cut
 from .headers import KINDS, NOT_ADSORPTION
 from .mass_balance import Balance
 from .quantities import FILLED, QuantityReader
-from .roles import Source, assign_roles, doubt_doses
+from .roles import Source, assign_roles, doubt_doses, named_source
 from .scales import DOSE, Quantities, ci_from_dose, concentration_unit, convert, has_dose, row_means
 from .table import Table
 
@@ -87,7 +87,9 @@ class _Survey:
         quantities, isotherm = self._find_isotherms(headers_again)
         confirmed = self.check and self._check_balance(self.check, quantities, isotherm)
         sorbed = quantities.get("sorbed") if self.check or "sorbed" in self.sources else None
-        self._ask_for_dose(quantities)
+        if self._ask_for_dose(quantities) and self.check:
+            quantities = ci_from_dose(quantities, self.log)
+            confirmed = self._check_balance(self.check, quantities, isotherm)
         quantities = {role: quantities[role] for role in quantities if role in self.sources}
         quantities = ci_from_dose(quantities, self.log)  # M/V may have come only now
         if "ci" in quantities and not confirmed:
@@ -198,9 +200,8 @@ class _Survey:
         isotherm, self.keys = (search.isotherm, search.by) if log.stops else (isotherm, self.by)
         self._check_controls(search.tubes, isotherm)
         if len(ce_columns := self._columns("ce")) > 1 and not self.sources["ce"].asked:
-            names = list(map(table.name, ce_columns))
             read = {role: own for role, own in quantities.items() if role in self.sources}
-            isotherms.doubt_replicates(names, read, isotherm, log)
+            isotherms.doubt_replicates(table, ce_columns, read, isotherm, log)
         for column in search.by:
             isotherms.point_out_strays(self.table, column, log)
         return quantities, isotherm
@@ -277,22 +278,24 @@ class _Survey:
                 text += "diluted solution, KF is wrong: multiply it in the file. If that has been "
                 self.log.warn(f"{text}done, give {typed(('--ignore', table.name(column)))}.")
 
-    def _ask_for_dose(self, quantities: Quantities) -> None:
-        """Ask for a mass or a volume that is needed, and go on with a stand-in."""
+    def _ask_for_dose(self, quantities: Quantities) -> bool:
+        """Ask for a mass or a volume that is needed. True if the survey goes on with a proposal."""
         missing = [role for role in ("mass", "volume") if role not in self.sources]
-        if has_dose(self.sources) or not self.request.needs_dose:
-            return
+        if has_dose(self.sources) or not self.request.needs_dose or self.request.extracted:
+            return False
         if "sorbed" in self.sources and self.request.roles.keys().isdisjoint(DOSE):
             self.sources = {role: own for role, own in self.sources.items() if role not in DOSE}
-            return
+            return False
         examples = {"mass": "5 g", "volume": "25 mL"}
         text = f"No column is recognised as the {' or the '.join(missing)}. Name a column or a "
         text += f"value, as in {typed(*((flag(role), examples[role]) for role in missing))}, or "
-        proposals = guesses.dose(self.table, self.others, missing)
-        self.log.ask(f"{text}give --mass-per-volume.", *proposals)
-        for role in missing:
-            self.sources[role] = Source(value=np.nan, unit=parse_unit(examples[role].split()[1]))
-            quantities[role] = Numbers(np.full((1, 1), np.nan), self.sources[role].unit)
+        likely = guesses.dose(self.table, self.others, missing)
+        self.log.ask(f"{text}give --mass-per-volume.", *((flag(r), likely[r]) for r in likely))
+        for role, choice in likely.items() if quantities else ():
+            unknown = choice.startswith("? ") and Source(value=np.nan, unit=parse_unit(choice[2:]))
+            self.sources[role] = unknown or named_source(self.table, role, choice, self.log)
+            quantities |= self._read_aside(role, self.sources[role])
+        return True
 
 
 def _is_result(table: Table, column: int) -> bool:

@@ -42,6 +42,12 @@ class Table:
         names = map(self.name, columns or range(len(self.headers)))
         return listing([repr(name) for name in names if name], 25)
 
+    def joined(self, columns: Collection[int]) -> str:
+        """`columns` as a flag takes them. In a list, a comma before a unit would part a header."""
+        own = (self.headers[column] for column in columns)
+        names = (h.name if "," in h.text and len(columns) > 1 else h.text for h in own)
+        return ",".join(dict.fromkeys(names))
+
     def roles(self, request: Request) -> list[str | None]:
         """For each column, what it was named as, or else what its header suggests."""
         names = [(name, role) for role in request.roles for name in request.names_for(role)]
