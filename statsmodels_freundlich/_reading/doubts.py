@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 from enum import IntEnum
 
-#: A flag and its value, such as ("--by", "Soil"); "?" stands for what only the user knows.
+#: A flag and any value, such as ("--by", "Soil"); "?" stands for what only the user knows.
 Proposal = tuple[str, str]
 Gravity = IntEnum("Gravity", "STOPS EXPLAINED CONTRADICTED GUESSED LEFT_OUT")
 
@@ -64,4 +64,4 @@ def quoted(argument: str, always: bool = False) -> str:
 
 def typed(*proposals: Proposal) -> str:
     parts = (f"{n}{'=' if v[:1] == '-' else ' '}{quoted(v, n == '--by')}" for n, v in proposals)
-    return " ".join(parts)
+    return " ".join(part.removesuffix(' ""') for part in parts)

@@ -6,7 +6,7 @@ from typing import Any
 from .._messages import check_choice
 from ..exceptions import FileError
 from .doubts import flag
-from .units import known_unit
+from .units import known_unit, split_quantity
 
 ROLES = ("ci", "ce", "sorbed", "mass", "volume", "mass_per_volume", "nominal", "organic_carbon")
 LABELS = ("level", "solution")
@@ -44,7 +44,9 @@ class Request:
 
     @property
     def names(self) -> list[str]:
-        named = [name for role in self.roles for name in self.names_for(role)]
+        """Those of columns, without the values for all tubes that may also stand above a table."""
+        columns = (r for r, own in self.roles.items() if r == "ce" or not split_quantity(str(own)))
+        named = [name for role in columns for name in self.names_for(role)]
         return [*named, *self.labels.values(), *(self.by or ()), *(each[0] for each in self.where)]
 
 

@@ -384,3 +384,58 @@ def test_two_masses_for_one_ce_are_not_offered_as_replicates(sheet):
     rows = [(c, e, 6, m, v) for c, e, m, v in tubes()]
     said = sheet("C0 (mg/L),Ce (mg/L),Moist soil (g),Dry soil (g),V (mL)", rows).said
     assert "Choose with --mass COLUMN.\n" in said
+
+
+@pytest.mark.parametrize(
+    ("header", "flags"),
+    [
+        ("C0 (mg/L),Ce (mg/L),m (g),CaCl2 (mL)", '--volume "CaCl2 (mL)"'),
+        ("C0 (mg/L),Ce (mg/L),Kaolinite (g),V (mL)", '--mass "Kaolinite (g)"'),
+        ("Spike (mg/L),Ce (mg/L),m (g),V (mL)", '--ci "Spike (mg/L)"'),
+        (
+            "Spike (mg/L),Ce (mg/L),Clay (g),CaCl2 (mL)",
+            '--ci "Spike (mg/L)" --mass "Clay (g)" --volume "CaCl2 (mL)"',
+        ),
+        ("5 g in 25 mL\n\nC0 (mg/L),Ce (mg/L),Rack,Run", DOSE),
+    ],
+)
+def test_an_x_that_the_fit_rests_on_is_checked_with_unused_columns(sheet, header, flags):
+    header += ",Cs (mg/kg)"
+    assert sheet(header, [(*t, x(t[0])) for t in tubes()]).said == ""
+    stale = [(*t, 1.25 * x(t[0])) for t in tubes()]
+    assert flags in sheet(header, stale).said
+    assert kf(sheet(header, stale, flags)) == [10]
+    assert sheet(header, stale, "--extracted").said == ""
+
+
+def test_another_solute_is_not_the_ci_of_a_sorbed_amount(sheet):
+    rows = [(doc, *t[1:], x(t[0])) for doc, t in zip([81, 64, 95, 70, 66], tubes(), strict=True)]
+    assert sheet("DOC (mg/L),Ce (mg/L),m (g),V (mL),Cs (mg/kg)", rows).said == ""
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Soil mass:,5 g\nVolume:,25 mL",
+        "Weighed in,5 g,Shaken with,25 mL",
+        "Mass (g),5,Volume (mL),25",
+    ],
+)
+@pytest.mark.parametrize("header", ["Ci (mg/L),Ce (mg/L)", "Spike (mg/L),Filtrate (mg/L)"])
+def test_values_above_the_table_are_no_header(sheet, above, header):
+    assert kf(sheet(f"{above}\n\n{header}", across(10)).as_proposed()) == [10]
+
+
+@pytest.mark.parametrize(
+    ("name", "proposed"), [("Soil extract", True), ("Extrahiert", True), ("Cs", False)]
+)
+def test_extraction_is_proposed_where_the_header_and_the_gap_agree(sheet, name, proposed):
+    header = f"Spike (mg/L),Filtrate (mg/L),m (g),V (mL),{name} (mg/kg)"
+    question = sheet(header, extracted_tubes())
+    assert question.said.endswith(" --extracted") == proposed
+    assert (kf(question.as_proposed()) == [10]) == proposed
+
+
+def test_a_doubtful_value_above_the_table_does_not_stop_a_fit_of_x(sheet):
+    header = '"5 g in 1,000 mL"\n\nC0 (mg/L),Ce (mg/L),Cs (mg/kg)'
+    assert kf(sheet(header, [(c, ce(c), x(c)) for c in LEVELS])) == [10]

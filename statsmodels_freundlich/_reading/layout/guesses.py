@@ -101,6 +101,12 @@ def concentrations(table: Table, columns: Sequence[int], known: Columns) -> Colu
     return {"ci": ci, "ce": tuple(below)}
 
 
+def initial(table: Table, columns: Sequence[int], ce: Sequence[int]) -> str:
+    """The header of the likeliest ci among those of `columns` that have a unit, or "?"."""
+    with_unit = [column for column in columns if table.headers[column].unit]
+    return table.joined(concentrations(table, with_unit, {"ce": tuple(ce)})["ci"]) or "?"
+
+
 def dose(table: Table, columns: Sequence[int], missing: Sequence[str]) -> dict[str, str]:
     """What may give the `missing` mass or volume: a column, or a value above the table."""
     headers = [table.headers[column] for column in _measured(table, columns)]

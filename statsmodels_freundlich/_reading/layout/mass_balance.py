@@ -11,7 +11,7 @@ from ..._typing import Floats, Ints, Mask
 from ..doubts import Gravity, Log, flag, typed
 from ..formats.grids import Cells
 from ..numbers import Numbers
-from ..text import clean
+from ..text import clean, mentions, words_of
 from ..units import parse_unit
 from . import scales
 from .evidence import cut
@@ -184,7 +184,9 @@ class Balance:
                 log.warn(f"{text}give {typed(proposal)}.", proposal, gravity=Gravity.EXPLAINED)
                 return False
         self._within = worst
-        log.warn(text + self._cause(times, expected))
+        lost = times < expected and not self._agrees(known, _power(times))
+        extracted = lost and mentions(words_of(self.name), "extraction")
+        log.warn(text + self._cause(times, expected), *[("--extracted", "")] * extracted)
         return False
 
     def _cause(self, times: float, expected: float) -> str:

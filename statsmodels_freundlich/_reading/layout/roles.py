@@ -10,7 +10,7 @@ from ..doubts import Gravity, Log, flag, typed
 from ..numbers import read_quantity, read_ratio
 from ..request import ROLES, Request
 from ..text import fold, mentions, words_of
-from ..units import Unit, factor
+from ..units import Unit, factor, split_quantity
 from . import guesses
 from .side_by_side import EACH_COLUMN
 from .table import Table
@@ -116,7 +116,9 @@ def _can_be(role: str, table: Table, column: int) -> bool:
 
 
 def named_source(table: Table, role: str, choice: Any, log: Log) -> Source:
-    if isinstance(choice, str) and (columns := table.matching(choice)):
+    columns = table.matching(choice) if isinstance(choice, str) else []
+    # A "25 mL" above the table may head an empty column.
+    if columns and (any(map(table.has_numbers, columns)) or not split_quantity(choice)):
         return Source(_choose(table, role, columns, (), log), asked=True)
     if isinstance(choice, str | int | float) and (quantity := read_quantity(choice)):
         if role in ("ce", "sorbed"):

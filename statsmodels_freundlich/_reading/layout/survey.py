@@ -1,6 +1,7 @@
 """Work out the whole layout of one table, and log every doubt on the way."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -90,6 +91,10 @@ class _Survey:
         if self._ask_for_dose(quantities) and self.check:
             quantities = ci_from_dose(quantities, self.log)
             confirmed = self._check_balance(self.check, quantities, isotherm)
+        resting = {r: own for r, own in self.sources.items() if own.recovered or r == "sorbed"}
+        if resting and not self.request.extracted:
+            with suppress(FileError):  # a fault in what is unused must not stop the fit
+                self._doubt_sorbed(resting, quantities, isotherm)
         quantities = {role: quantities[role] for role in quantities if role in self.sources}
         quantities = ci_from_dose(quantities, self.log)  # M/V may have come only now
         if "ci" in quantities and not confirmed:
@@ -246,6 +251,30 @@ class _Survey:
             self.sources["sorbed"] = check
             self.labels.pop("solution", None)
         return bool(role)
+
+    def _doubt_sorbed(
+        self, resting: dict[str, Source], quantities: Quantities, isotherm: Ints
+    ) -> None:
+        """`resting` come from X. Check it with what is unused and would complete the balance."""
+        table, others, log = self.table, self.others, Log()
+        known = {role: quantities[role] for role in self.sources.keys() - resting.keys()}
+        missing = [] if has_dose(known) else [r for r in ("mass", "volume") if r not in known]
+        likely = (
+            {} if "ci" in known else {"ci": guesses.initial(table, others, self._columns("ce"))}
+        )
+        likely |= guesses.dose(table, others, missing)
+        if any(choice.startswith("?") for choice in likely.values()):
+            return
+        for role, choice in likely.items():
+            known |= self._read_aside(role, named_source(table, role, choice, log))
+        name = table.name(next(iter(resting.values())).columns[0])
+        balance = Balance(known | {"sorbed": quantities["sorbed"]}, name, isotherm, log)
+        agrees = not balance.is_amount(False) or balance.compare(table.rows, table.cells[:, :0], ())
+        if log.doubts and not agrees:
+            proposals = [(flag(role), choice) for role, choice in likely.items()]
+            text = f"KF rests on {name!r}, which contradicts the balance of ci and ce under "
+            text += f"{typed(*proposals)}. If that is the experiment, give it. If {name!r} was "
+            self.log.warn(f"{text}measured by extraction, give --extracted.", *proposals)
 
     def _rivals(self) -> Iterator[tuple[str, str, Numbers]]:
         """Each unused column that could stand for a quantity of the balance, with that role."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from ..request import Request
 from ..text import as_labels, clean, fold, means
 from ..units import parse_unit
 from .headers import Header, parse_header
+from .scales import DOSE
 
 _SEARCHED_ROWS = 100
 
@@ -116,7 +118,10 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     wanted = {fold(name) for name in named}
 
     def score(row: Cells) -> int:
-        headers = [parse_header(cell) for cell in row if isinstance(cell, str) and cell]
+        cells = [clean(cell) for cell in row if cell != ""]
+        # "Mass (g)" beside a number states a value for all tubes.
+        pairs = zip_longest(map(parse_header, cells), map(is_number, cells[1:]))
+        headers = [header for header, valued in pairs if not (valued and header.role in DOSE)]
         found = {(wanted & {fold(h.text), fold(h.name)} and h.text) or h.role for h in headers}
         return len(found - {None})
 
