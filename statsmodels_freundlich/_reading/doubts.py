@@ -63,5 +63,7 @@ def quoted(argument: str, always: bool = False) -> str:
 
 
 def typed(*proposals: Proposal) -> str:
-    parts = (f"{n}{'=' if v[:1] == '-' else ' '}{quoted(v, n == '--by')}" for n, v in proposals)
-    return " ".join(part.removesuffix(' ""') for part in parts)
+    return " ".join(
+        f"{name}{'=' if value[0] == '-' else ' '}{quoted(value, name == '--by')}" if value else name
+        for name, value in proposals
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._messages import listing
 from ..._typing import Floats, Ints, Mask
-from ..doubts import Gravity, Log, flag, typed
+from ..doubts import Gravity, Log, Proposal, flag, typed
 from ..formats.grids import Cells
 from ..numbers import Numbers
 from ..text import clean, mentions, words_of
@@ -184,15 +184,14 @@ class Balance:
                 log.warn(f"{text}give {typed(proposal)}.", proposal, gravity=Gravity.EXPLAINED)
                 return False
         self._within = worst
-        lost = times < expected and not self._agrees(known, _power(times))
-        extracted = lost and mentions(words_of(self.name), "extraction")
-        log.warn(text + self._cause(times, expected), *[("--extracted", "")] * extracted)
+        cause, proposals = self._cause(times, expected)
+        log.warn(text + cause, *proposals)
         return False
 
-    def _cause(self, times: float, expected: float) -> str:
+    def _cause(self, times: float, expected: float) -> tuple[str, list[Proposal]]:
         if self._agrees(self.known, _power(times)):
             text = ", so a unit is wrong: its own, or else that of the mass, the volume or ce, and"
-            return f"{text} then so is KF. Correct it with --unit, as in --unit mass=mg."
+            return f"{text} then so is KF. Correct it with --unit, as in --unit mass=mg.", []
         if self._agrees(self.known, times, 0.01):
             text = " in every tube, as if from another mass or volume: check --mass and --volume"
         elif times > expected:
@@ -200,7 +199,9 @@ class Balance:
         else:
             text = " on average, with gaps that rounding cannot explain: solute may have been "
             text += "lost, which the fit counts as sorbed"
-        return f"{text}. If {self.name} was measured by extraction, give --extracted."
+        text += f". If {self.name} was measured by extraction, give --extracted."
+        extracted = times < expected and mentions(words_of(self.name), "extraction")
+        return text, [("--extracted", "")] if extracted else []
 
 
 def _power(times: float) -> float:

@@ -79,7 +79,7 @@ class _Survey:
 
     def run(self, ce_unit: Unit | None) -> Layout | None:
         if not self._columns("ce"):
-            self._ask_for_dose({})
+            self._ask_for_dose()
             return None
         headers_again = self._find_rows()
         if not len(self.table.rows):
@@ -88,7 +88,10 @@ class _Survey:
         quantities, isotherm = self._find_isotherms(headers_again)
         confirmed = self.check and self._check_balance(self.check, quantities, isotherm)
         sorbed = quantities.get("sorbed") if self.check or "sorbed" in self.sources else None
-        if self._ask_for_dose(quantities) and self.check:
+        for role, choice in (proposed := self._ask_for_dose()).items():
+            self.sources[role] = self._proposed_source(role, choice)
+            quantities |= self._read_aside(role, self.sources[role])
+        if proposed and self.check:
             quantities = ci_from_dose(quantities, self.log)
             confirmed = self._check_balance(self.check, quantities, isotherm)
         resting = {r: own for r, own in self.sources.items() if own.recovered or r == "sorbed"}
@@ -307,24 +310,25 @@ class _Survey:
                 text += "diluted solution, KF is wrong: multiply it in the file. If that has been "
                 self.log.warn(f"{text}done, give {typed(('--ignore', table.name(column)))}.")
 
-    def _ask_for_dose(self, quantities: Quantities) -> bool:
-        """Ask for a mass or a volume that is needed. True if the survey goes on with a proposal."""
+    def _ask_for_dose(self) -> dict[str, str]:
+        """Ask for a mass or a volume that is needed, and return what is proposed for each."""
         missing = [role for role in ("mass", "volume") if role not in self.sources]
         if has_dose(self.sources) or not self.request.needs_dose or self.request.extracted:
-            return False
+            return {}
         if "sorbed" in self.sources and self.request.roles.keys().isdisjoint(DOSE):
             self.sources = {role: own for role, own in self.sources.items() if role not in DOSE}
-            return False
+            return {}
         examples = {"mass": "5 g", "volume": "25 mL"}
         text = f"No column is recognised as the {' or the '.join(missing)}. Name a column or a "
         text += f"value, as in {typed(*((flag(role), examples[role]) for role in missing))}, or "
         likely = guesses.dose(self.table, self.others, missing)
         self.log.ask(f"{text}give --mass-per-volume.", *((flag(r), likely[r]) for r in likely))
-        for role, choice in likely.items() if quantities else ():
-            unknown = choice.startswith("? ") and Source(value=np.nan, unit=parse_unit(choice[2:]))
-            self.sources[role] = unknown or named_source(self.table, role, choice, self.log)
-            quantities |= self._read_aside(role, self.sources[role])
-        return True
+        return likely
+
+    def _proposed_source(self, role: str, choice: str) -> Source:
+        if choice.startswith("? "):  # only the user knows the value
+            return Source(value=np.nan, unit=parse_unit(choice[2:]))
+        return named_source(self.table, role, choice, self.log)
 
 
 def _is_result(table: Table, column: int) -> bool:

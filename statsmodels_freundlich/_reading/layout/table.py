@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from itertools import zip_longest
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -118,10 +118,11 @@ def find_table(grid: Grid, named: Collection[str]) -> Table | None:
     wanted = {fold(name) for name in named}
 
     def score(row: Cells) -> int:
-        cells = [clean(cell) for cell in row if cell != ""]
+        cells = pairwise([*row[row != ""], ""])
+        names = ((c, after) for c, after in cells if isinstance(c, str) or fold(c) in wanted)
+        pairs = ((parse_header(clean(name)), after) for name, after in names)
         # "Mass (g)" beside a number states a value for all tubes.
-        pairs = zip_longest(map(parse_header, cells), map(is_number, cells[1:]))
-        headers = [header for header, valued in pairs if not (valued and header.role in DOSE)]
+        headers = [h for h, after in pairs if not (h.role in DOSE and is_number(after))]
         found = {(wanted & {fold(h.text), fold(h.name)} and h.text) or h.role for h in headers}
         return len(found - {None})
 
