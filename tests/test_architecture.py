@@ -8,10 +8,43 @@ import statsmodels_freundlich
 
 PACKAGE = Path(statsmodels_freundlich.__file__).parent
 # A module imports only from its own entry and those before it.
-LAYERS = ["_version", "_typing", "exceptions", "_messages", "_progress", "equations", "_forms"]
-LAYERS += ["_tubes", "_uncertainty", "_paper", "_balance", "_findings", "_fitting", "_analyses"]
-LAYERS += ["_statsmodels", "_simulation", "_example", "_reading", "_output", "results", "model"]
-LAYERS += ["gls_results", "gls_model", "_cli", "__main__", "__init__"]
+LAYERS = [
+    "_version",
+    "_typing",
+    "exceptions",
+    "_messages",
+    "_progress",
+    "equations",
+    "_forms",
+    "_tubes",
+    "_uncertainty",
+    "_paper",
+    "_optimisation",
+    "_balance",
+    "_least_squares",
+    "_findings",
+    "_fitting",
+    "_kinetics",
+    "_analyses",
+    "_statsmodels",
+    "_display",
+    "_figures",
+    "_across",
+    "_simulation",
+    "_example",
+    "_reading",
+    "_study",
+    "_sections",
+    "_output",
+    "results",
+    "model",
+    "gls_results",
+    "gls_model",
+    "_app",
+    "_cli",
+    "__main__",
+    "__init__",
+]
 
 
 def test_no_import_points_back():
@@ -49,5 +82,5 @@ def test_importing_loads_no_optional_library():
     )
     loaded = {name.split(".")[0] for name in done.stdout.split()}
     assert "statsmodels_freundlich" in loaded
-    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm"}
+    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm", "shiny"}
     assert not loaded & {*optional, "pint", "charset_normalizer", "argparse"}

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from . import file_flags
+from .command import Command
 from .values import fraction, quantity, significance
 
 PAPERS_DRAWS = 10_000
@@ -101,14 +101,6 @@ def _validate(parser: argparse.ArgumentParser) -> None:
     add("--isotherms", type=int, default=PAPERS_DRAWS, help="for each system; default: %(default)s")
     add("--seed", type=int, default=0)
     add("--n-jobs", type=int, help="cores to use; -1 for all; default: 1")
-
-
-class Command(NamedTuple):
-    """The module of its name has `run`."""
-
-    about: str
-    add_flags: Callable[[argparse.ArgumentParser], None]
-    examples: tuple[str, ...]
 
 
 COMMANDS = {
