@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint notebooks benchmarks clean
+.PHONY: app demo test lint docs notebooks benchmarks clean
+
+app: $(VENV)/.all
+	@$(BIN)/freundlich app
 
 demo: $(VENV)/.all
 	@$(BIN)/freundlich demo
@@ -14,6 +17,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The site opens at build/site/docs/index.html. Any warning is an error.
+docs: $(VENV)/.docs
+	rm -rf build/site docs/generated
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --keep-going --conf-dir docs . build/site
 
 # Runs them, and stores their outputs.
 notebooks: $(VENV)/.dev
@@ -27,12 +35,12 @@ benchmarks: $(VENV)/.benchmarks
 	done
 
 clean:
-	rm -rf .venv .venv-* build dist *.egg-info
+	rm -rf .venv .venv-* build dist docs/generated *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 # An empty file for each extra records that it is installed.
-$(addprefix $(VENV)/.,all test dev benchmarks): $(VENV)/.%: setup.cfg | $(BIN)/python
+$(addprefix $(VENV)/.,all test docs dev benchmarks): $(VENV)/.%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	@touch $@
