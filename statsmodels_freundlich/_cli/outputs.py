@@ -10,12 +10,13 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from .._figures import canvas, plots
+from .._figures.plot_data import MOST_DRAWN
 from .._messages import listing
-from .._output import canvas, exports, files, plots, sections
+from .._output import exports, files, sections
 from .._output.fitted_file import FittedFile
 from .._output.form_plots import draw_all_forms
 from .._output.overview import Section, aligned, section_text, without_empty, wrapped
-from .._output.plot_data import MOST_DRAWN
 from .._output.report import report_html
 from .._output.summary import summary_content
 from ..exceptions import FileError

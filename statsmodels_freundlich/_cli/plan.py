@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from .._display.numbers import percent, rounded
 from .._output import files
-from .._output.numbers import percent, rounded
 from .._output.overview import Section, aligned, section_text, with_notes, wrapped
 from .._simulation.planning import USUAL_RATIOS, USUAL_TUBES, plan_experiment
 from ..exceptions import InputError

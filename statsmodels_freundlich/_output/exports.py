@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from .._display.parameters import Shown
+from .._display.units import unit_of
 from .._forms import FORMS
 from . import files, sections
 from .fitted_file import Fit, FittedFile
 from .methods import methods_paragraphs
-from .parameters import Shown
-from .units import unit_of
 
 
 def table_text(fitted_file: FittedFile, kind: str, compare: bool) -> str:

@@ -17,9 +17,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from .._figures import canvas
 from .._messages import require
 from ..exceptions import FileError
-from . import canvas
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

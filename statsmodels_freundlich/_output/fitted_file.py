@@ -12,6 +12,9 @@ from .._analyses.adequacy import CHECKS, check_table, check_values
 from .._analyses.endpoints import study_means
 from .._analyses.ranking import Ranking
 from .._analyses.second_opinion import SecondOpinion
+from .._display.numbers import rounded
+from .._display.parameters import Shown, in_our_units
+from .._figures.plot_data import MOST_DRAWN, PlotData, plot_data
 from .._findings.messages import Message
 from .._findings.wording import Gravity
 from .._fitting.balance_fit import fit_form
@@ -28,9 +31,7 @@ from .._tubes.inputs import read_inputs
 from .._typing import Floats, Native
 from .._version import __version__
 from ..exceptions import ReadingWarning
-from .numbers import rounded
-from .parameters import Shown, in_field_units, in_our_units
-from .plot_data import MOST_DRAWN, PlotData, plot_data
+from .parameters import in_field_units
 from .units import FieldUnits
 
 # In kg/L. Up to this the sorbent is dosed like a char or a resin, whose papers write mg/g.

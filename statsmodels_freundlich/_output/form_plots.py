@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from . import canvas, plots
+from .._figures import canvas, plots
+from .._figures.plot_data import PlotData
 from .fitted_file import FittedFile
-from .plot_data import PlotData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._analyses.ranking import PLAUSIBLE
+from .._display.numbers import percent
 from .._messages import count, joined
 from .._tubes.screening import REASONS
 from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI, SCALED
 from .._version import __version__
 from .fitted_file import Fit, FittedFile
-from .numbers import percent
 
 _BOESTEN = (
     "J.J.T.I. Boesten, “Estimating the coefficients of variation of Freundlich parameters with "

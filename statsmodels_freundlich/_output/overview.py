@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import textwrap
-import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from .._display.numbers import percent
+from .._display.parameters import Shown
+from .._display.text import is_wide
 from .._messages import label_text
-from .numbers import percent
-from .parameters import Shown
 
 FLUSH_LEFT = ("notes", "verdict", "parameter", "unit")
 
@@ -99,8 +99,3 @@ def _padded(heading: str, cells: Any, pad: Callable[[str, int], str]) -> list[st
     extra = [0 if text.isascii() else sum(map(is_wide, text)) for text in texts]
     width = max(len(text) + more for text, more in zip(texts, extra, strict=True))
     return [pad(text, width - more) for text, more in zip(texts, extra, strict=True)]
-
-
-def is_wide(character: str) -> bool:
-    """Whether it fills two cells of a terminal, as Chinese does."""
-    return unicodedata.east_asian_width(character) in "WF"

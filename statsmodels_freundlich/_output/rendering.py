@@ -13,9 +13,9 @@ import pandas as pd
 from statsmodels.iolib import summary, summary2
 from statsmodels.iolib.table import SimpleTable
 
+from .._display.numbers import number
 from ..exceptions import InputError
 from .files import defused
-from .numbers import number
 from .overview import wrapped
 from .summary import Content
 

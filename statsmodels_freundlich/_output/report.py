@@ -11,16 +11,17 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.adequacy import CHECKS
+from .._display.numbers import number, percent, rounded
+from .._figures import canvas, plots
+from .._figures.forest import draw_forest, forest_parameters
+from .._figures.plot_data import MOST_DRAWN
 from .._findings.wording import Gravity
 from .._messages import count
-from . import canvas, plots, sections
 from . import html_parts as html
+from . import sections
 from .fitted_file import FittedFile
-from .forest import draw_forest, forest_parameters
 from .form_plots import HEIGHTS, draw_forms
 from .methods import methods_paragraphs
-from .numbers import number, percent, rounded
-from .plot_data import MOST_DRAWN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

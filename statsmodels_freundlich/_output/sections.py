@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.ranking import PLAUSIBLE
+from .._display.numbers import decimals, number, rounded
+from .._display.parameters import in_our_units
+from .._figures.plot_data import MOST_DRAWN
 from .._findings.messages import limits_by_isotherm
 from .._findings.wording import OF_THE_CURVE
 from .._typing import Ints
 from .fitted_file import Fit, FittedFile
-from .numbers import decimals, number, rounded
 from .overview import Section, estimates, with_notes
-from .parameters import in_our_units
-from .plot_data import MOST_DRAWN
 
 _ESTIMATOR_ADVICE = (
     "A narrower interval is not a better one. The fits to the tubes take them to be independent "

@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.endpoints import study_means
+from .._display.numbers import decimals, number, percent, rounded
+from .._display.parameters import long_symbol
+from .._display.units import unit_of
 from .._findings.wording import covariance_note
 from .._fitting.record import FittedIsotherms
 from .._fitting.result_table import ResultTable
@@ -17,9 +20,6 @@ from .._uncertainty.distributions import t_tail
 from .._uncertainty.gammas import Estimate
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import InputError
-from .numbers import decimals, number, percent, rounded
-from .parameters import long_symbol
-from .units import unit_of
 
 _EQUATION = (
     "X = KF c_ref (ce/c_ref)^N, with c_ref in the unit of ce. KF is in L/kg if M/V is in kg/L."

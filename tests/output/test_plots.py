@@ -7,7 +7,7 @@ from helpers import SOIL_OPTIONS, fit_of
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import InputError, fit_isotherms, plot_forest
-from statsmodels_freundlich._output import canvas
+from statsmodels_freundlich._figures import canvas
 
 JOINT = "log_X ~ C(soil) * log_ce"
 

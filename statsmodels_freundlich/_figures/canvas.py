@@ -8,9 +8,9 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from .._display.text import is_wide
+from .._display.units import unit_of
 from .._messages import require
-from .overview import is_wide
-from .units import unit_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

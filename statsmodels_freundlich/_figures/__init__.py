@@ -1,0 +1,1 @@
+"""The figures. Matplotlib is loaded only when one is drawn."""

@@ -1,0 +1,1 @@
+"""What people read about an analysis, as one list of sections."""
