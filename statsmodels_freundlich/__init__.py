@@ -34,8 +34,8 @@ if TYPE_CHECKING:
     from ._analyses.compare_forms import compare_forms
     from ._analyses.endpoints import study_means
     from ._example import example_tubes
+    from ._figures.forest import plot_forest
     from ._fitting.fit_isotherms import fit_isotherms
-    from ._output.forest import plot_forest
     from ._reading.read import read_tubes
     from ._simulation.experiment import Experiment
     from ._simulation.monte_carlo import chi2_draws, monte_carlo
@@ -52,7 +52,7 @@ _HOMES = {
     "compare_forms": "_analyses.compare_forms",
     "example_tubes": "_example",
     "fit_isotherms": "_fitting.fit_isotherms",
-    "plot_forest": "_output.forest",
+    "plot_forest": "_figures.forest",
     "read_tubes": "_reading.read",
     "Experiment": "_simulation.experiment",
     "chi2_draws": "_simulation.monte_carlo",
