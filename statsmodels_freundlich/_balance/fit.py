@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._forms import Form
+from .._forms import Form, Place
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .._uncertainty.distributions import t_quantile
@@ -92,25 +92,27 @@ class BalanceFit:
         self.limit: Ints = np.zeros(number, np.intp)
         self.limit_coefficient, self._s, self._ci_share = np.full((3, number), np.nan)
         self.fitted_ln_ce, self.sigma = np.full((2, len(points.ln_ce)), np.nan)
-        # X0 is worked out as one more parameter, after the others.
-        self._values = np.full((number, width + 1), np.nan)
-        self._covariance = np.full((2, number, width + 1, width + 1), np.nan)
+        # The slope at EPC0 and X0 are worked out as two more parameters, after the others.
+        self._values = np.full((number, width + 2), np.nan)
+        self._covariance = np.full((2, number, width + 2, width + 2), np.nan)
         self._home = np.full((2, number), -1)  # an estimate, and a column in it
         for index, estimate in enumerate(estimates):
             self._record(index, estimate)
 
-        self.params, self.x0 = self._values[:, :-1], self._values[:, -1]
+        self.params, self.x0 = self._values[:, :-2], self._values[:, -1]
         self.x0[np.isinf(self.x0)] = np.nan
         #: A priori, on the working γ.
-        self.covariance = Parts(*self._covariance[:, :, :-1, :-1])
+        self.covariance = Parts(*self._covariance[:, :, :-2, :-2])
         df_resid = np.where(self.failure, np.nan, points.isotherms.counts - self.n_free)
         self.error_scale = ErrorScale(gammas, self._s, df_resid, cov_type, use_t, preferred=SCALED)
         self.chi2_pvalue: Floats = self.error_scale.lack_of_fit_pvalue(self._ci_share)
         variance = np.einsum("pnii->pin", self._covariance)
         se = np.sqrt(variance.sum(axis=0) * self.error_scale.scale)
-        self.se, self.x0_se = se[:-1].T, se[-1]
+        self.se, self.x0_se = se[:-2].T, se[-1]
+        self.slope_epc0, self.slope_epc0_se = self._values[:, -2], se[-2]
         shares = np.array([self._ci_share, 1 - self._ci_share])[:, None]
         df = self.error_scale.df(Parts(*np.where(self.limit > 0, shares, variance[:, :-1]))).T
+        self.slope_epc0_df, df = df[:, -1], df[:, :-1]
         absent = (self.failure > 0)[:, None] | (~native[:, None] & (np.arange(width) == width - 1))
         self.df: Floats = np.where(absent, np.nan, df)
 
@@ -129,18 +131,27 @@ class BalanceFit:
         shares = loading**2 / (1 + loading**2)
         self._ci_share[rows] = (shares.sum(axis=0) / block.real.sum(axis=0))[fitted]
 
-        functions = [*(each.ln_value for each in box.parameters), self.form.curve.ln_x0]
+        curve = self.form.curve
+
+        def ln_slope(at: Place) -> Floats:
+            ln_epc0 = curve.epc0.ln_value(at)
+            return np.log(at["size"] * curve.shape(ln_epc0, at, ())[1]) - ln_epc0
+
+        functions = [*(each.ln_value for each in box.parameters), ln_slope, curve.ln_x0]
         at = (settled.coordinates, block.ln_c_ref, functions)
-        values = np.exp(box.ln_values(*at)) * np.vstack([_units(estimate), block.x_unit])
-        values[:-1][settled.idle[box.own]] = np.nan
+        values = np.exp(box.ln_values(*at)) * np.vstack(
+            [_units(estimate), block.x_unit / block.c_unit, block.x_unit]
+        )
+        values[:-2][settled.idle[box.own]] = np.nan
         values[-1, self.form.crosses_zero | ~self.native[block.members]] = np.nan
-        caps = np.vstack([box.caps, np.inf])
+        values[-2, ~(box.native & (values[-3] > 0) & (values[-3] < np.inf))] = np.nan
+        caps = np.vstack([box.caps, np.inf, np.inf])
         values = np.where(values > caps * (1 - 1e-15), caps, values)
         slopes = (
             box.ln_slopes(*at)[1]
             * np.where((values > 0) & (values < caps), values, np.nan)[:, None]
         )
-        columns = np.array([*range(len(box.parameters)), -1])
+        columns = np.array([*range(len(box.parameters)), -2, -1])
         self._values[rows[:, None], columns] = values.T[fitted]
         for whole, part in zip(self._covariance, estimate.covariance, strict=True):
             whole[np.ix_(rows, columns, columns)] = sandwich(slopes, part).T[fitted]

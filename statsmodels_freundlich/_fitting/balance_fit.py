@@ -14,7 +14,7 @@ from .._forms import Form
 from .._tubes.screening import BLANK, NOT_DETECTED
 from .._tubes.segments import Segments
 from .._typing import Floats
-from .._uncertainty.distributions import as_alpha
+from .._uncertainty.distributions import as_alpha, t_quantile
 from ..equations import sorbed_amount
 from . import diagnosis
 from .balance_points import BalanceBatch
@@ -45,6 +45,8 @@ def fit_form(
 class BalanceEstimates:
     """The balance fit's `Estimates`."""
 
+    method = "gls"
+
     def __init__(self, prepared: BalanceBatch, fit: BalanceFit) -> None:
         self.prepared, self.fit = prepared, fit
         self.form, self.native = fit.form, fit.native
@@ -71,6 +73,19 @@ class BalanceEstimates:
             "form": np.full(len(fit.x0), self.form.name, object),
             "native": self.native,
             "rsquared": self.rsquared(),
+            **self._slope_columns(alpha),
+        }
+
+    def _slope_columns(self, alpha: float) -> dict[str, Floats]:
+        """The slope at EPC0, with an interval that is symmetric in its logarithm."""
+        slope, se = self.fit.slope_epc0, self.fit.slope_epc0_se
+        factor = np.exp(t_quantile(self.fit.slope_epc0_df, alpha) * se / slope)
+        return {
+            "slope_epc0": slope,
+            "slope_epc0_se": se,
+            "slope_epc0_cv": se / slope,
+            "slope_epc0_lower": slope / factor,
+            "slope_epc0_upper": slope * factor,
         }
 
     def interval_findings(self, alpha: float) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from .generic import define_form
 __all__ = [
     "EXPONENT_CAP",
     "FORMS",
+    "SLOPE_EPC0",
     "Axis",
     "Curve",
     "Form",
@@ -89,6 +90,10 @@ _TEMKIN = Form(
     ),
     curve=CURVE,
     fixed={"bend": 0, "power": 0},
+)
+
+SLOPE_EPC0 = KD._replace(
+    name="slope_epc0", symbol="Slope at EPC0", meaning="the buffer capacity at EPC0"
 )
 
 FORMS = {form.name: form for form in (_LINEAR, _FREUNDLICH, _LANGMUIR, _SIPS, _TEMKIN)}

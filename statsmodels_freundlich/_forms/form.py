@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Floats
+from .dimensions import Powers, read_dimension
 
 EXPONENT_CAP = 5.0
 
@@ -33,6 +34,11 @@ class Parameter(NamedTuple):
     #: That coordinate, from the logarithm of a value. Not needed for "size", a plain factor.
     inverse: Callable[[Floats, Place], Floats] | None = None
     cap: float = np.inf
+    meaning: str = ""
+
+    @property
+    def powers(self) -> Powers:
+        return read_dimension(self.dimension)
 
 
 class Limit(NamedTuple):
