@@ -15,6 +15,7 @@ LAYERS = [
     "_messages",
     "_progress",
     "equations",
+    "_form_names",
     "_forms",
     "_tubes",
     "_uncertainty",
