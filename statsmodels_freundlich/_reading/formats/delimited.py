@@ -15,6 +15,17 @@ _MARKS = {"\ufeff".encode(f"utf-{n}-{end}"): f"utf-{n}" for n in (32, 16) for en
 _SAMPLE = 65_536
 # A number with nothing of a neighbouring field left on it.
 _NUMBER = re.compile(r"[-+<]?[\d.]*,?\d[\d.]*(?:[eE][-+]?\d+)?[^\d,;|\t]*")
+# Signs that Western text has in certain places. Elsewhere, their bytes are more likely letters of
+# another code page.
+_WESTERN_SIGNS = re.compile(
+    r"""
+      \b[Nn]\.?º | \d\ ?[ºª] | ºC                              # ordinals
+    | [®™]                                                     # after any name
+    | (?<![^\x00-\x7f\xa0]) [©€§×÷…•—¼½¡¿´] (?![^\x00-\x7f\xa0])  # standing alone
+    | „(?=[^„“\n]*“)                                           # German quotation marks
+    """,
+    re.VERBOSE,
+)
 
 
 def read_delimited(
@@ -83,7 +94,7 @@ def _guess_encoding(content: bytes) -> str:
     """Windows' Western code page where that gives plausible words; else the detector's choice."""
     lines = dict.fromkeys(islice(filterfalse(bytes.isascii, io.BytesIO(content)), _SAMPLE))
     sample = b"".join(lines)[:_SAMPLE]
-    western = re.sub(r"\b[Nn]\.?º|\d ?[ºª]|ºC", "", sample.decode("cp1252", "replace"))
+    western = _WESTERN_SIGNS.sub("", sample.decode("cp1252", "replace"))
     foreign = re.findall(r"[^\x00-\x7f]+", western)
     # Detectors need more text than a table of numbers has, and take its µ for another letter.
     kinds = {unicodedata.category(sign) for sign in set("".join(foreign)) - set("µ°²³¹·±–‰")}

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import nullcontext
 from os.path import expanduser
 from typing import Any, NamedTuple
@@ -29,9 +29,11 @@ class Grid(NamedTuple):
     lengths: Ints
     sheet: str | None = None
     delimiter: str | None = None
+    #: The row number and column index of each formula with no stored value. Its cell is empty.
+    uncalculated: tuple[tuple[int, int], ...] = ()
 
 
-def make_grid(rows: Rows, **origin: str) -> Grid:
+def make_grid(rows: Rows, sheet: str | None = None, delimiter: str | None = None) -> Grid:
     flat, numbers, lengths = [], [], []  # a list for each row would keep the garbage collector busy
     for number, row in rows:
         flat += row
@@ -40,7 +42,7 @@ def make_grid(rows: Rows, **origin: str) -> Grid:
     own = np.array(lengths, np.intp)
     cells = np.full((len(own), own.max(initial=0)), "", object)
     cells[np.arange(cells.shape[1]) < own[:, None]] = np.array(flat, object)
-    return Grid(cells, np.array(numbers, np.intp), own, **origin)
+    return Grid(cells, np.array(numbers, np.intp), own, sheet=sheet, delimiter=delimiter)
 
 
 def filled_rows(rows: Rows, used: Counter[str]) -> Rows:
@@ -54,6 +56,26 @@ def filled_rows(rows: Rows, used: Counter[str]) -> Rows:
             used["filled"] = check_limit(used["filled"] + filled, MAX_FILLED, "filled cells")
             used["cells"] = check_limit(cells_before + height * width, MAX_CELLS, "cells")
             yield number, row
+
+
+def refuse_uncalculated(
+    grid: Grid, columns: Collection[int], first_row: int, last_row: int
+) -> None:
+    """Stop at a formula without a value among these cells, which would pass for an empty cell."""
+    for row, column in grid.uncalculated:
+        if column in columns and first_row <= row <= last_row:
+            raise FileError(
+                f"Cell {column_letters(column)}{row} of sheet {grid.sheet!r} has a formula whose "
+                "value is not stored in the file. Open the workbook in Excel or LibreOffice, and "
+                "save it."
+            )
+
+
+def column_letters(column: int) -> str:
+    """The spreadsheet's name for a column that is counted from 0: A, B, ... Z, AA."""
+    before, last = divmod(column, 26)
+    letter = chr(ord("A") + last)
+    return column_letters(before - 1) + letter if before else letter
 
 
 def check_limit(count: int, limit: int, what: str) -> int:

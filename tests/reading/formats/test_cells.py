@@ -197,15 +197,88 @@ def test_repeats_in_ods():
 
 
 def test_xlsx_whose_cells_have_no_addresses():
-    with zipfile.ZipFile(io.BytesIO(xlsx({"a": {}}))) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    rows = b'<row/><row><c><v>1</v></c><c/><c t="inlineStr"><is><t>b</t></is></c></row>'
-    sheet = "xl/worksheets/sheet1.xml"
-    parts[sheet] = re.sub(rb"<sheetData ?/>|<sheetData></sheetData>", rows, parts[sheet])
-    grid = only_sheet(zipped(parts))
+    rows = '<row/><row><c><v>1</v></c><c/><c t="inlineStr"><is><t>b</t></is></c></row>'
+    grid = only_sheet(xlsx_with(rows))
     assert (grid.rows.tolist(), grid.cells.tolist()) == ([2], [[1, "", "b"]])
 
 
 def test_a_small_file_that_unpacks_to_a_large_one():
     with pytest.raises(FileError, match="unpacked, which is the limit"):
         read_workbook(zipped({"content.xml": bytes(grids.MAX_BYTES + 1)}))
+
+
+def xlsx_with(rows):
+    with zipfile.ZipFile(io.BytesIO(xlsx({"a": {}}))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = re.sub(rb"<sheetData ?/>|<sheetData></sheetData>", rows.encode(), parts[sheet])
+    return zipped(parts)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        xlsx_with(
+            '<row r="3"><c><v>1</v></c><c><f>A3</f></c><c t="str"><f>""</f><v/></c>'
+            "<c><f>A3</f><v>1</v></c></row>"
+        ),
+        ods_of(
+            '<t:table t:name="a"><t:table-row t:number-rows-repeated="2"/><t:table-row>'
+            '<t:table-cell o:value="1"/><t:table-cell t:formula="of:=[.A3]"/>'
+            '<t:table-cell t:formula="of:=T(1)"><x:p/></t:table-cell>'
+            '<t:table-cell t:formula="of:=[.A3]" o:value="1"/></t:table-row></t:table>'
+        ),
+    ],
+    ids=["xlsx", "ods"],
+)
+def test_a_formula_without_a_value_is_told_from_one_that_gave_no_text(content):
+    grid = only_sheet(content)
+    assert grid.cells.tolist() == [[1, "", "", 1]]
+    grids.refuse_uncalculated(grid, columns=[0, 2, 3], first_row=1, last_row=9)
+    grids.refuse_uncalculated(grid, columns=[1], first_row=4, last_row=9)
+    with pytest.raises(FileError, match=r"Cell B3 of sheet 'a' .* save it"):
+        grids.refuse_uncalculated(grid, columns=[1], first_row=3, last_row=3)
+
+
+def test_column_letters_are_those_of_openpyxl():
+    for column in range(grids.MAX_COLUMNS):
+        assert grids.column_letters(column) == openpyxl.utils.get_column_letter(column + 1)
+
+
+def test_escaped_control_characters_and_iso_dates_in_xlsx():
+    cells = '<c t="inlineStr"><is><t>Clay_x000D__x000a_B_x2_</t></is></c>'
+    cells += '<c t="d"><v>2024-03-01T00:00:00</v></c>'
+    assert only_sheet(xlsx_with(f"<row>{cells}</row>")).cells.tolist() == [
+        ["Clay\r\nB_x2_", "2024-03-01"]
+    ]
+
+
+def test_a_strict_workbook_is_read_like_a_usual_one():
+    usual = xlsx({"a": {(1, 1): Cell("OC"), (2, 1): Cell(0.0237, "0%")}})
+    with zipfile.ZipFile(io.BytesIO(usual)) as archive:
+        parts = {
+            name: re.sub(
+                rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/",
+                rb"purl.oclc.org/ooxml/\1/",
+                archive.read(name),
+            )
+            for name in archive.namelist()
+        }
+    assert only_sheet(zipped(parts)).cells.tolist() == [["OC"], ["2.37%"]]
+
+
+def test_tables_in_ods_that_are_no_sheets():
+    def table(name, value, inside=""):
+        row = f'<t:table-row><t:table-cell o:value="{value}">{inside}</t:table-cell></t:table-row>'
+        return f'<t:table t:name="{name}">{row}{row}</t:table>'
+
+    sheet = table("a", 1, inside=table("in a cell", 2, inside=table("deeper", 3)))
+    linked = table("'file:///old.ods'#Sheet1", 4)
+    cache = f"<t:dde-links><t:dde-link>{table('', 5)}</t:dde-link></t:dde-links>"
+    assert only_sheet(ods_of(linked + sheet + cache)).cells.tolist() == [[1], [1]]
+
+
+@pytest.mark.parametrize("shown", ["#¡DIV/0!", "#ДЕЛ/0!", "Err:502", "Fehler:502", "Err :502"])
+def test_an_error_in_any_language_is_not_the_zero_that_ods_stores(shown):
+    cell = Cell(None, ods='o:value-type="float" o:value="0"', shown=shown)
+    assert only_sheet(ods({"a": {(1, 1): cell}})).cells.tolist() == [[shown]]

@@ -59,3 +59,12 @@ def test_too_wide(fields):
 def test_ordinal_signs_are_western(name):
     content = f"{name};Concentración\n1;0,5".encode("cp1252")
     assert read_delimited(content, None, [], None).cells[0].tolist() == [name, "Concentración"]
+
+
+@pytest.mark.parametrize(
+    "name", ["Amberlite™ XAD", "Céramé®", "© Lab", "5 €/kg", "2×5 mL", "½ dose", "„alt“", "a — b…"]
+)
+def test_one_sign_does_not_spoil_western_text(name):
+    content = f"Sorbent;Ce (µg/L)\n{name};0,5".encode("cp1252")
+    cells = read_delimited(content, None, [], None).cells
+    assert cells.tolist() == [["Sorbent", "Ce (µg/L)"], [name, "0,5"]]
