@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
-import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,7 +12,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..exceptions import FreundlichError
-from .console import tell
+from .console import discard_output, spell_out_what_cannot_be_encoded, tell
 from .flags import COMMANDS
 
 _EXAMPLES = """\
@@ -23,6 +22,7 @@ examples:
   freundlich fit tubes.xlsx --out report.html
   freundlich plan --kf 3 --exponent 0.9 --gamma-i 1% --gamma-e 5% --tubes 15
   freundlich fit --help"""
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -55,29 +55,43 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a label must not crash a plain console
+    spell_out_what_cannot_be_encoded()
+    try:
+        try:
+            return _run(sys.argv[1:] if arguments is None else arguments)
+        finally:
+            sys.stdout.flush()  # also after --help, so that a failure is caught here
+    except FreundlichError as error:
+        tell(f"Error: {error}")
+        return 1
+    except BrokenPipeError:  # as when piped into head
+        discard_output()
+        return 1
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        discard_output()
+        tell(
+            f"Error: The output could not be written in full ({error.strerror}). "
+            "Make room on the disk, and run the command again."
+        )
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(arguments: Sequence[str]) -> int:
     parser = build_parser()
     options = parser.parse_args(arguments)
     if "command" not in options:
         parser.print_help()
         return 2
-    options.arguments = list(sys.argv[1:] if arguments is None else arguments)
-    try:
-        from .._messages import naming_flags  # which loads pandas
+    options.arguments = list(arguments)
 
-        command = importlib.import_module(f".{options.command}", __package__)
-        with warnings.catch_warnings(), naming_flags():
-            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-            command.run(options)
-        sys.stdout.flush()
-    except FreundlichError as error:
-        tell(f"Error: {error}")
-        return 1
-    except BrokenPipeError:  # as when piped into head; Python would complain again on exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except KeyboardInterrupt:
-        return 130
+    from .._messages import naming_flags  # which loads pandas
+
+    command = importlib.import_module(f".{options.command}", __package__)
+    with warnings.catch_warnings(), naming_flags():
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        command.run(options)
     return 0
