@@ -83,5 +83,5 @@ def test_importing_loads_no_optional_library():
     )
     loaded = {name.split(".")[0] for name in done.stdout.split()}
     assert "statsmodels_freundlich" in loaded
-    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm", "shiny"}
+    optional = {"matplotlib", "openpyxl", "xlrd", "joblib", "tqdm", "starlette", "uvicorn"}
     assert not loaded & {*optional, "pint", "charset_normalizer", "argparse"}
