@@ -41,6 +41,8 @@ LAYERS = [
     "model",
     "gls_results",
     "gls_model",
+    "across_results",
+    "across_model",
     "_app",
     "_cli",
     "__main__",
