@@ -26,7 +26,7 @@ class NotEstimableError(FreundlichError):
 
 
 class NoDesignError(FreundlichError):
-    """No experiment meets the limits that a plan was given."""
+    """No experiment meets the constraints that a plan was given."""
 
 
 class UnsupportedError(FreundlichError, NotImplementedError):
@@ -54,19 +54,23 @@ class NoUncertaintyWarning(FreundlichWarning):
 
 
 class LowSorptionWarning(FreundlichWarning):
-    """The concentration fell by under 30 % at some point."""
+    """Under 30 % of the solute was sorbed at some point."""
 
 
 class NativeSoluteWarning(FreundlichWarning):
-    """Blanks release solute, which the paper's fit cannot allow for."""
+    """Blanks release solute, or a ce is far above its ci."""
 
 
 class NoMassBalanceWarning(FreundlichWarning):
-    """There is no M/V, so ce and X are fitted alone."""
+    """There is no mass and volume, so ce and X are fitted alone."""
 
 
 class SuspectDataWarning(FreundlichWarning):
-    """M/V looks to be in the wrong unit, or a ce like a substituted limit."""
+    """Some of the data need checking.
+
+    M/V seems to be in the wrong unit, a ce seems to stand for a detection limit, the controls
+    have a poor recovery, or one point steers the fit.
+    """
 
 
 class LargeGammaWarning(FreundlichWarning):
@@ -83,6 +87,10 @@ class LackOfFitWarning(FreundlichWarning):
 
 class ExtrapolationWarning(FreundlichWarning):
     """``c_ref``, or the ce of a Kd, lies well outside the measured ce."""
+
+
+class BetweenIsothermsWarning(FreundlichWarning):
+    """The errors of a joint formula ignore the random variation between isotherms."""
 
 
 class ReadingWarning(FreundlichWarning):

@@ -8,11 +8,13 @@ from typing import Any, Literal
 import pandas as pd
 
 from .._findings.messages import give_warnings
+from .._fitting.answer import fit_answer
 from .._fitting.balance_points import read_form
-from .._fitting.fit_isotherms import balance_records, open_table
+from .._fitting.fit_isotherms import open_table
 from .._fitting.result_table import ResultTable
-from .._forms import FORMS
-from .._messages import refuse_keywords
+from .._form_names import COMPARED_FORMS
+from .._forms import FORMS, Form
+from .._messages import check_choice, refuse_keywords
 from .._tubes.columns import Columns, as_frame
 from .._tubes.inputs import read_inputs
 from .._typing import CovType, Native, PerTube
@@ -25,6 +27,7 @@ def compare_forms(
     by: Any = None,
     forms: str | Sequence[str] | None = None,
     *,
+    method: Literal["auto", "gls", "nls"] = "gls",
     native: Native = "auto",
     ci: PerTube = None,
     ce: PerTube = None,
@@ -47,14 +50,17 @@ def compare_forms(
     progress: bool | None = None,
     **unknown: Any,
 ) -> pd.DataFrame:
-    """Fit several forms to each isotherm by the balance fit, and rank them.
+    """Fit several forms to each isotherm, and rank them.
 
     Parameters
     ----------
     data, by
         As for `fit_isotherms`.
     forms : list of str, optional
-        By default all: "linear", "freundlich", "langmuir", "sips" and "temkin".
+        By default "linear", "freundlich", "langmuir", "sips" and "temkin".
+    method : {"gls", "nls", "auto"}, default "gls"
+        The mass-balance fit, or least squares on X. "auto" takes least squares on X for a table
+        of ce and X alone, unless X was extracted or `native` is True.
     native, ci, ce, mass, volume, mass_per_volume, sorbed, nominal, level, solution
         As for `fit_isotherms`.
     gamma_i, gamma_e, c_ref, organic_carbon, invalid, extracted, pool, cov_type, alpha, progress
@@ -106,18 +112,28 @@ def compare_forms(
         invalid=invalid,
         extracted=extracted,
     )
-    names = list(FORMS) if forms is None else forms if pd.api.types.is_list_like(forms) else [forms]
-    chosen = dict.fromkeys(map(read_form, names))
-    if not chosen:
-        raise InputError("forms is empty. Name some, or leave it out to compare all.")
+    chosen = _read_forms(forms)
+    check_choice("method", method, ("auto", "gls", "nls"))
     table = open_table(columns, inputs, by, pool)
-    ranking = Ranking(
-        {
-            form: ResultTable(
-                table, balance_records(table, form, native, cov_type, progress), alpha
-            )
-            for form in chosen
-        }
-    )
+    with_method = method != "gls"
+    if method == "auto" and chosen == [FORMS["freundlich"]]:
+        method = "gls"  # Boesten's fit has no place in a ranking
+    answer = fit_answer(table, chosen, method, native, cov_type)
+    results = {
+        form: ResultTable(table, answer.records_in_batches(form, progress), alpha)
+        for form in chosen
+    }
+    ranking = Ranking(results)
     give_warnings(ranking.messages())
-    return ranking.frame()
+    return ranking.frame(with_method=with_method)
+
+
+def _read_forms(forms: Any) -> list[Form]:
+    if forms is None:
+        forms = COMPARED_FORMS
+    elif not pd.api.types.is_list_like(forms):
+        forms = [forms]
+    chosen = list(dict.fromkeys(read_form(name) for name in forms))
+    if not chosen:
+        raise InputError("forms is empty. Name some forms, or leave it out to compare five.")
+    return chosen

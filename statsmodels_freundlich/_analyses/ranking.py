@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._findings.finding import LACK_OF_FIT_LEVEL, merged
-from .._findings.messages import Message, limits_by_isotherm
-from .._findings.wording import NATIVE_CAUTION, OF_THE_CURVE
-from .._fitting.result_table import ResultTable
+from .._findings.kinds import OF_THE_CURVE
+from .._findings.messages import Message, describe_findings, gravest_first, limits_by_isotherm
+from .._findings.phrases import NATIVE_CAUTION
+from .._fitting.result_table import ResultTable, comes_after_notes
 from .._forms import Form
 from .._messages import joined
 from .._typing import Floats, Ints, Mask
@@ -32,14 +33,28 @@ _LEADING = [
 
 
 @np.errstate(all="ignore")
-def information_criterion(misfit: Floats, n_params: Ints, n_points: Ints, absolute: Mask) -> Floats:
+def information_criterion(
+    misfit: Floats, n_params: Ints, n_points: Ints, absolute: Mask, method: str = "gls"
+) -> Floats:
     """A row for each form and a column for each isotherm; NaN for a form that is not ranked."""
     df = n_points - n_params
-    least = np.fmin.reduce(np.where(df > 0, misfit / df, np.nan))
-    known = misfit / np.fmax(least, 1) + 2 * n_params
+    least_scale = np.fmin.reduce(np.where(df > 0, misfit / df, np.nan))
+    with_gammas = misfit / np.fmax(least_scale, 1) + 2 * n_params
+    mean_square = misfit / n_points
+    if method != "nls":  # whose S has a unit, and so has a floor of its own
+        mean_square = np.maximum(mean_square, 1e-12)
     small_sample = 2 * n_params * (n_params + 1) / np.where(df > 1, df - 1, np.nan)
-    unknown = n_points * np.log(np.maximum(misfit / n_points, 1e-12)) + 2 * n_params + small_sample
-    return np.where(absolute, known, unknown)
+    without_gammas = n_points * np.log(mean_square) + 2 * n_params + small_sample
+    return np.where(absolute, with_gammas, without_gammas)
+
+
+def judged_forms(aic: Floats, n_params: Ints, n_points: Ints, absolute: Mask) -> Mask:
+    """Whether the points can speak for or against each form."""
+    spare = n_points - n_params
+    # With no γ known, the correction for few points alone rules out a form with two to spare.
+    ruled_out_unseen = (spare < 3) & ~absolute & (aic - np.fmin.reduce(aic) > PLAUSIBLE)
+    # A curve that passes through every point, whatever they are, has not been tested.
+    return ~np.isnan(aic) & (spare > 0) & ~ruled_out_unseen
 
 
 def count_parameters(forms: Sequence[Form], native: Mask) -> Ints:
@@ -55,81 +70,114 @@ class Ranking:
         self.n_params = count_parameters(self.forms, shared["native"])
         misfit = np.array([each.misfit for each in self.results])
         absolute = ~np.isnan([each.columns["chi2"] for each in self.results])
-        self.aic = information_criterion(misfit, self.n_params, shared["n_points"], absolute)
+        n_points, self.method = shared["n_points"], self.results[0].method
+        self.aic = information_criterion(misfit, self.n_params, n_points, absolute, self.method)
+        self.judged = judged_forms(self.aic, self.n_params, n_points, absolute)
         self.delta_aic = self.aic - np.fmin.reduce(self.aic)
         #: The best form first; after those ranked, the fitted ones, and then the rest.
         self.order: Ints = np.lexsort([self.n_params, np.isnan(misfit), self.aic], axis=0)
 
-    def frame(self) -> pd.DataFrame:
+    def frame(self, with_method: bool = False) -> pd.DataFrame:
         """A row for each isotherm and form."""
-        frames = [
-            results.frame().assign(n_params=n_params, aic=aic, delta_aic=delta)
-            for results, n_params, aic, delta in zip(
-                self.results, self.n_params, self.aic, self.delta_aic, strict=True
+        frames = []
+        for place, results in enumerate(self.results):
+            frame = results.frame(with_method).assign(
+                n_params=self.n_params[place], aic=self.aic[place], delta_aic=self.delta_aic[place]
             )
-        ]
-        names = dict.fromkeys(name for form in self.forms for name in form.names(False))
-        ends = ("", "_se", "_cv", "_lower", "_upper")
-        leading = _LEADING + [name + end for name in (*names, "epc0") for end in ends]
-        number = self.order.shape[1]
-        table = pd.concat(frames).iloc[(self.order * number + np.arange(number)).T.ravel()]
-        table = table.assign(plausible=table["delta_aic"] <= PLAUSIBLE)
-        ranked = np.count_nonzero(~np.isnan(self.aic), axis=0).repeat(len(self.forms))
-        for applies, note in (
-            (table["aic"].isna() & table["df_resid"].notna(), "not ranked: too few points"),
-            (table["aic"].notna() & (ranked < 2), "the only form ranked, so not called best"),
-        ):
-            table["notes"] = table["notes"].mask(
-                applies, (note + "; " + table["notes"]).str.rstrip("; ")
-            )
-        rest = [name for name in table if name not in {*leading, "notes"}]
+            frames.append(frame)
+        n_isotherms = self.order.shape[1]
+        best_first = (self.order * n_isotherms + np.arange(n_isotherms)).T.ravel()
+        table = pd.concat(frames).iloc[best_first]
+        table = table.assign(plausible=table["delta_aic"] <= PLAUSIBLE, notes=self._notes(table))
         labelled = self.results[0].table.isotherms.labels is not None
-        return table[[*leading, *rest, "notes"]].set_index("form", append=labelled)
+        return table[self._column_order(table)].set_index("form", append=labelled)
+
+    def _notes(self, table: pd.DataFrame) -> pd.Series:
+        n_ranked = np.count_nonzero(~np.isnan(self.aic), axis=0).repeat(len(self.forms))
+        fitted, ranked = table["df_resid"].notna(), table["aic"].notna()
+        notes = table["notes"]
+        for applies, note in (
+            (fitted & ~ranked, "not ranked: too few points"),
+            (ranked & (n_ranked < 2), "the only form ranked, so not called best"),
+        ):
+            notes = notes.mask(applies, (note + "; " + notes).str.rstrip("; "))
+        return notes
+
+    def _column_order(self, table: pd.DataFrame) -> list[str]:
+        parameters = [name for form in self.forms for name in form.names(False)]
+        leading = list(_LEADING)
+        for name in dict.fromkeys([*parameters, "epc0"]):
+            leading += [name + end for end in ("", "_se", "_cv", "_lower", "_upper")]
+        leading = [name for name in leading if name in table]
+        rest = [name for name in table if name not in leading and name != "notes"]
+        return sorted([*leading, *rest, "notes"], key=comes_after_notes)
 
     def messages(self) -> list[Message]:
         """Of each isotherm's best form: that a wrong form fits badly is no cause for a warning."""
-        best, chosen = copy.copy(self.results[0]), self.order[0]
-        names = {name for results in self.results for name in results.columns}
-        best.columns = {
-            name: np.choose(chosen, [results.columns.get(name, np.nan) for results in self.results])
-            for name in names
-        }
-        kept = (
-            finding.among(chosen == place)
-            for place, results in enumerate(self.results)
-            for finding in results.findings
-            if finding.kind not in OF_THE_CURVE
-        )
-        best.findings = merged(finding for finding in kept if len(finding.isotherms))
-        return best.messages()
+        best, first = self.order[0], self.results[0]
+        kept = []
+        for place, results in enumerate(self.results):
+            for finding in results.findings:
+                if finding.kind not in OF_THE_CURVE:
+                    kept.append(finding.among(best == place))
+        findings = merged(finding for finding in kept if len(finding.isotherms))
+
+        def row_of(isotherm: int) -> dict[str, Any]:
+            return self.results[best[isotherm]].row(isotherm) | {"ci_formula": first.ci_formula}
+
+        messages = describe_findings(findings, row_of, first.subject)
+        return gravest_first(messages + first.excluded_message())
 
     @cached_property
     def _limits(self) -> list[dict[int, list[str]]]:
         return [limits_by_isotherm(results.findings) for results in self.results]
 
     def verdict(self, isotherm: int) -> str:
-        delta = self.delta_aic[:, isotherm]
-        ranked = [place for place in self.order[:, isotherm] if not np.isnan(delta[place])]
-        if len(ranked) < 2:
-            return "None is called best: there are too few points to rank two forms."
-        form, columns = self.forms[ranked[0]], self.results[ranked[0]].columns
-        size = form.parameters[0]
-        if columns[f"{size.name}_lower"][isotherm] == 0 and not columns["native"][isotherm]:
-            reaches = f"in the best form, {form.title}, the interval of {size.symbol} reaches 0"
-            return f"No sorption can be shown: {reaches}."
-        close = [self.forms[place].title for place in ranked[1:] if delta[place] <= PLAUSIBLE]
-        # With no γ known, the correction for few points alone rules out a form with two to spare.
-        spare = columns["n_points"][isotherm] - self.n_params[:, isotherm]
-        unjudged = np.isnan(delta) | (
-            (spare < 3) & np.isnan(columns["chi2"][isotherm]) & (delta > PLAUSIBLE)
-        )
-        others = "no other form" + " that can be judged" * bool(unjudged.any()) + " is plausible"
-        best = form.title[0].upper() + form.title[1:]
-        sentences = [f"{best}; {f'{joined(close)} cannot be told from it' if close else others}."]
-        if unjudged.any():
-            titles = [each.title for each, out in zip(self.forms, unjudged, strict=True) if out]
-            sentences.append(f"These points cannot judge {joined(titles, 'or')}.")
-        sentences += (f"{best} is {limit}." for limit in self._limits[ranked[0]][isotherm])
-        if columns["chi2_pvalue"][isotherm] < LACK_OF_FIT_LEVEL:
-            sentences.append("Even the best form misses the points by more than the CVs explain.")
-        return " ".join(sentences + [NATIVE_CAUTION] * bool(columns["native"][isotherm]))
+        """Which form fits one isotherm best, and which others remain possible."""
+        best = self.order[0, isotherm]
+        form, row = self.forms[best], self.results[best].row(isotherm)
+        judged = self.judged[:, isotherm]
+        if not self.names_a_best(isotherm):
+            return "There are too few points to compare forms. Measure more concentrations."
+        title, size = _capitalised(form.title), form.parameters[0]
+        if row[f"{size.name}_lower"] == 0 and not row["native"]:
+            return (
+                f"These data do not show any sorption. {title} fits best, and the interval of its "
+                f"{size.symbol} reaches 0."
+            )
+        sentences = [f"{title} fits best.", self._on_the_rivals(isotherm)]
+        if not judged.all():
+            unjudged = [self.forms[place].title for place in np.flatnonzero(~judged)]
+            sentences.append(f"These points cannot judge {joined(unjudged, 'or')}.")
+        for limit in self._limits[best][isotherm]:
+            sentences.append(f"The {form.title} fit is {limit}.")
+        if row["chi2_pvalue"] < LACK_OF_FIT_LEVEL:
+            sentences.append(
+                "Even the best form misses the points by more than the measurement errors explain."
+            )
+        if row["native"]:
+            sentences.append(NATIVE_CAUTION)
+        return " ".join(sentence for sentence in sentences if sentence)
+
+    def names_a_best(self, isotherm: int) -> bool:
+        """Whether there are enough points to call any form the best."""
+        best = self.order[0, isotherm]
+        spare = self.results[0].columns["n_points"][isotherm] - self.n_params[:, isotherm]
+        tested = ~np.isnan(self.aic[:, isotherm]) & (spare > 0)
+        return bool(tested[best] and np.count_nonzero(tested) >= 2)
+
+    def _on_the_rivals(self, isotherm: int) -> str:
+        rivals = [place for place in self.order[1:, isotherm] if self.judged[place, isotherm]]
+        if not rivals:
+            return ""
+        close = [place for place in rivals if self.delta_aic[place, isotherm] <= PLAUSIBLE]
+        if not close and len(rivals) == len(self.forms) - 1 > 1:
+            return "The other forms fit clearly worse."
+        named = close or rivals
+        titles = _capitalised(joined([self.forms[place].title for place in named]))
+        verb = "fits" if len(named) == 1 else "fit"
+        return f"{titles} {verb} {'about equally well' if close else 'clearly worse'}."
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]

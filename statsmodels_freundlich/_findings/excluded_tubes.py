@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._messages import count, label_text, listing, option, warn
+from .._messages import count, label_text, option, warn
 from .._tubes.inputs import Inputs
 from .._tubes.screening import NOT_SORBED, REASONS, RELEASED, USED, impossible_values
 from .._typing import Ints
 from ..exceptions import ExcludedTubesWarning, InputError
-from .wording import balance_fit, native_option
+from .phrases import balance_fit, name_rows, native_option
 
 
 def describe_impossible(inputs: Inputs, row: int) -> str:
@@ -25,20 +25,31 @@ def describe_impossible(inputs: Inputs, row: int) -> str:
     return f"The numbers in row {where} are too large or too small to work with. Check their units."
 
 
-def describe_excluded(inputs: Inputs, status: Ints) -> str:
-    """Count the excluded tubes by reason, with their rows."""
+def _by_reason(inputs: Inputs, status: Ints) -> str:
     parts = []
     for code in np.flatnonzero(np.bincount(status))[::-1]:
         if code != USED:
             rows = inputs.rows[status == code]
-            noun = "row" if len(rows) == 1 else "rows"
-            parts.append(f"{len(rows):,} {REASONS[code]} ({noun} {listing(rows)})")
-    text = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')} excluded: "
-    text += "; ".join(parts) + "."
+            parts.append(f"{len(rows):,} {REASONS[code]} ({name_rows(rows)})")
+    return "; ".join(parts)
+
+
+def summarise_excluded(inputs: Inputs, status: Ints) -> str:
+    """Count the excluded tubes by reason, with their rows."""
+    share = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')}"
+    return f"{share} excluded: {_by_reason(inputs, status)}."
+
+
+def describe_excluded(inputs: Inputs, status: Ints) -> str:
+    """As `summarise_excluded`, with the way to keep those that another fit can use."""
+    text = summarise_excluded(inputs, status)
     if NOT_SORBED in status:
-        text += f" Dropping tubes with ce >= ci biases KF upwards; {balance_fit()} keeps them."
+        text += (
+            " Leaving out tubes with ce >= ci makes KF too high. To keep them, use "
+            f"{balance_fit()}."
+        )
     if RELEASED in status:
-        text += f" With {native_option(True)}, the balance fit keeps those with X < 0."
+        text += f" If the sorbent releases solute, {native_option(True)} keeps those with X < 0."
     return text
 
 
@@ -46,8 +57,8 @@ def refuse_excluded(inputs: Inputs, status: Ints) -> None:
     """Carry out invalid="raise"."""
     if inputs.invalid == "raise" and status.any():
         raise InputError(
-            f"With {option('invalid', 'raise')} every tube must be usable, but there would be "
-            f"{describe_excluded(inputs, status)} Correct these tubes, or use "
+            f"With {option('invalid', 'raise')} every tube must be usable, but these are not: "
+            f"{_by_reason(inputs, status)}. Correct these tubes, or use "
             f"{option('invalid', 'drop')}."
         )
 
@@ -55,5 +66,5 @@ def refuse_excluded(inputs: Inputs, status: Ints) -> None:
 def warn_of_excluded(inputs: Inputs, status: Ints) -> None:
     """For a model."""
     if np.count_nonzero(status):
-        listed = "They are listed in model.excluded."
+        listed = "All excluded tubes are listed in model.excluded."
         warn(f"{describe_excluded(inputs, status)} {listed}", ExcludedTubesWarning)

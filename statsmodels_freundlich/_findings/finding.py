@@ -1,4 +1,4 @@
-"""Findings and failures as data, and the limits past which a finding is made."""
+"""Findings and failures as data, and the thresholds past which a finding is made."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ DENSEST_LIKELY = 1.5
 MISSED_FACTOR = 3.0
 # A ce between these multiples of its ci is suspect if the γ do not explain it; past them, always.
 CLEAR_RISE = (1.3, 2.0)
+# The range of recovery that EU method C.18 accepts.
+ACCEPTED_RECOVERY = (0.90, 1.10)
 
 
 class Failure(IntEnum):
@@ -43,10 +45,11 @@ class Failure(IntEnum):
     UNDETERMINED = auto()
     ONLY_RELEASE = auto()
     RELEASING_LEVEL = auto()
+    ONLY_CONTROLS = auto()
 
 
 class Finding(NamedTuple):
-    """One `kind` of `wording.KINDS`, the isotherms that have it, and a value for each."""
+    """One `kind` of `kinds.KINDS`, the isotherms that have it, and a value for each."""
 
     kind: str
     isotherms: Ints
@@ -79,14 +82,16 @@ def merged(findings: Iterable[Finding]) -> list[Finding]:
     alike: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
         alike.setdefault((finding.kind, finding.about), []).append(finding)
-    return [
-        parts[0]._replace(
-            isotherms=np.concatenate([part.isotherms for part in parts]),
-            values=np.concatenate([part.values for part in parts]),
-            rows=None if parts[0].rows is None else np.r_[tuple(part.rows for part in parts)],
-        )
-        for parts in alike.values()
-    ]
+    return [_as_one(parts) for parts in alike.values()]
+
+
+def _as_one(parts: list[Finding]) -> Finding:
+    rows = [part.rows for part in parts if part.rows is not None]
+    return parts[0]._replace(
+        isotherms=np.concatenate([part.isotherms for part in parts]),
+        values=np.concatenate([part.values for part in parts]),
+        rows=np.concatenate(rows) if rows else None,
+    )
 
 
 def well_outside(log_ce: Floats | float, least: Floats, most: Floats) -> Mask:

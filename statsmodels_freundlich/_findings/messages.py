@@ -1,35 +1,78 @@
-"""From findings to the notes of each isotherm, and to one message for each kind."""
+"""From findings to one message for each kind."""
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._messages import label_text, listing, naming_flags, warn
-from .._tubes.screening import REASONS
-from .._typing import Floats, Ints
+from .._messages import label_text, listing, warn
+from .._typing import Ints
 from ..exceptions import FailedFitWarning
-from .finding import Finding
-from .wording import KINDS, Gravity, brief, describe_failure, describe_limit
+from .finding import Failure, Finding
+from .kind import Gravity
+from .kinds import KINDS
+from .notes import in_order, notes_by_isotherm
+from .phrases import describe_limit, name_rows
 
 _MOST_REASONS = 5
 
 
-class Message(NamedTuple):
+@dataclass
+class Message:
     #: None for a note that needs no warning.
     category: type[Warning] | None
     text: str
     gravity: Gravity = Gravity.SLIGHT
     #: Those that it is about.
-    isotherms: Ints = np.zeros(0, np.intp)
+    isotherms: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
+    #: One sentence, for a summary. By default the whole text.
+    short: str = ""
+    kind: str = ""
+
+    def __post_init__(self) -> None:
+        self.short = self.short or self.text
+
+    @property
+    def could_be_wrong(self) -> bool:
+        """Whether the estimates themselves are in doubt, and not only their intervals."""
+        return self.gravity <= Gravity.BIASED
+
+
+@dataclass
+class Subject:
+    """The table that messages are about."""
+
+    #: Of the isotherms, and of the tubes.
+    labels: pd.Index
+    tubes: pd.Index
+    #: The isotherm of each tube.
+    isotherm_of_tube: Ints
+    #: How many of the labels are isotherms, and not only controls.
+    n_isotherms: int
+    #: Whether the isotherms are in one model.
+    joint: bool = False
+
+    def lead(self, found: Ints, quoted: int) -> str:
+        """The words before a message about one of the isotherms `found`, with a space."""
+        if self.n_isotherms == 1:
+            return ""
+        return f"{among(self.labels, found, quoted, self.n_isotherms)} "
+
+    def name_rows(self, rows: Ints) -> str:
+        return name_rows(self.tubes[np.sort(rows)].unique())
 
 
 def gravest_first(messages: Iterable[Message]) -> list[Message]:
-    return sorted(messages, key=lambda message: (message.category is None, message.gravity))
+    """Warnings before notes. A likely typing error leads, since it may cause all the others."""
+    return sorted(
+        messages, key=lambda each: (each.category is None, each.gravity, each.kind != "rise")
+    )
 
 
 def give_warnings(messages: Iterable[Message]) -> None:
@@ -38,105 +81,90 @@ def give_warnings(messages: Iterable[Message]) -> None:
             warn(message.text, message.category)
 
 
+def first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]
+
+
 def describe_findings(
-    findings: list[Finding],
-    columns: Mapping[str, Floats],
-    labels: pd.Index,
-    tubes: pd.Index,
-    joint: bool,
+    findings: list[Finding], row_of: Callable[[int], Mapping[str, Any]], subject: Subject
 ) -> list[Message]:
     """One message for each finding; of several isotherms, it counts all and quotes the worst."""
-    messages = []
-    if failed := [finding.isotherms for finding in findings if finding.kind == "failed"]:
-        isotherms = np.sort(np.concatenate(failed))
-        codes, notes = notes_by_isotherm(findings, len(labels))
-        examples: dict[str, int] = {}
-        for isotherm in isotherms[np.sort(np.unique(codes[isotherms], return_index=True)[1])]:
-            examples.setdefault(notes[codes[isotherm]][0].partition(" (excluded")[0], isotherm)
-        first, *others = list(examples.values())[:_MOST_REASONS]
-        text = f"{among(labels, isotherms, first)} " * (len(labels) > 1) + notes[codes[first]][0]
-        text += "".join(f" In {label_text(labels[i])}: {notes[codes[i]][0]}" for i in others)
-        messages.append(Message(FailedFitWarning, text, Gravity.WRONG, isotherms))
-    for finding in _in_order(findings):
-        kind = KINDS[finding.kind]
-        quoted = kind.worst(finding.values)
-        isotherm = finding.isotherms[quoted]
-        row: dict[str, Any] = {name: values[isotherm] for name, values in columns.items()}
-        row |= {
-            "value": finding.values[quoted],
-            "about": finding.about,
-            "equation": finding.equation,
-        }
-        if finding.rows is not None:
-            noun = "row" if len(finding.rows) == 1 else "rows"
-            row["rows"] = f"{noun} {listing(tubes[np.sort(finding.rows)].unique())}"
-        text = kind.detail(row)
-        if len(labels) > 1 and kind.scope not in (("table", "fit") if joint else ("table",)):
-            text = f"{among(labels, finding.isotherms, isotherm)} {text}"
-        messages.append(Message(kind.category, text, kind.gravity, finding.isotherms))
+    messages = _describe_failures(findings, subject)
+    for finding in in_order(findings):
+        messages.append(_describe(finding, row_of, subject))
     return messages
 
 
-def among(labels: pd.Index, found: Ints, quoted: int) -> str:
+def _describe(
+    finding: Finding, row_of: Callable[[int], Mapping[str, Any]], subject: Subject
+) -> Message:
+    kind = KINDS[finding.kind]
+    worst = kind.worst(finding.values)
+    isotherm = finding.isotherms[worst]
+    row = dict(row_of(isotherm))
+    row |= {"value": finding.values[worst], "about": finding.about, "equation": finding.equation}
+    elsewhere = ""
+    if finding.rows is not None:
+        own = subject.isotherm_of_tube[finding.rows] == isotherm
+        row["rows"] = subject.name_rows(finding.rows[own])
+        if not own.all():
+            elsewhere = f" In the other isotherms, see {subject.name_rows(finding.rows[~own])}."
+    text = kind.detail(row)
+    short = first_sentence(text) if kind.short is None else kind.short(row)
+    of_all = kind.scope == "table" or (kind.scope == "fit" and subject.joint)
+    lead = "" if of_all else subject.lead(finding.isotherms, isotherm)
+    return Message(
+        category=kind.category,
+        text=lead + text + elsewhere,
+        gravity=kind.gravity,
+        isotherms=finding.isotherms,
+        short=lead + short,
+        kind=finding.kind,
+    )
+
+
+def _describe_failures(findings: list[Finding], subject: Subject) -> list[Message]:
+    """One message for all, with an example of each reason."""
+    failed = np.zeros(len(subject.labels), bool)
+    for finding in findings:
+        if finding.kind == "failed":
+            failed[finding.isotherms[finding.values != Failure.ONLY_CONTROLS]] = True
+    isotherms = np.flatnonzero(failed)
+    if not len(isotherms):
+        return []
+    codes, notes = notes_by_isotherm(findings, len(subject.labels))
+    first_with_each_note = np.sort(np.unique(codes[isotherms], return_index=True)[1])
+    examples: dict[str, int] = {}
+    for isotherm in isotherms[first_with_each_note]:
+        reason = notes[codes[isotherm]][0].partition(" (excluded")[0]
+        examples.setdefault(reason, isotherm)
+    first, *others = list(examples.values())[:_MOST_REASONS]
+    lead, note = subject.lead(isotherms, first), notes[codes[first]][0]
+    text = lead + note
+    for isotherm in others:
+        text += f" In {label_text(subject.labels[isotherm])}: {notes[codes[isotherm]][0]}"
+    cause = note.removeprefix("Not fitted. ").removeprefix("A tube has an impossible value. ")
+    short = f"{lead}Not fitted. {first_sentence(cause)}"
+    return [Message(FailedFitWarning, text, Gravity.WRONG, isotherms, short=short, kind="failed")]
+
+
+def among(labels: pd.Index, found: Ints, quoted: int, total: int | None = None) -> str:
     """Lead in to a message about one of the isotherms `found`."""
-    share, label = f"{len(found):,} of {len(labels):,} isotherms", label_text(labels[quoted])
+    total = len(labels) if total is None else total
+    share, label = f"{len(found):,} of {total:,} isotherms", label_text(labels[quoted])
     if len(found) == 1:
         return f"{share} ({label}):"
+    if len(found) == total:
+        return f"All {total:,} isotherms. In {label}:"
     return f"{share} ({listing(labels[found], 4)}). In {label}:"
-
-
-def notes_by_isotherm(findings: list[Finding], number: int) -> tuple[Ints, list[tuple[str, ...]]]:
-    """Isotherms share a handful of sets of notes: give those, and which one each isotherm has."""
-    codes = np.zeros(number, np.intp)
-    distinct: list[_Notes] = [_Notes()]
-
-    def extend(isotherms: Ints, field: str, text: str) -> None:
-        which, before = pd.factorize(codes[isotherms])
-        codes[isotherms] = len(distinct) + which
-        for notes in [distinct[code] for code in before]:
-            distinct.append(notes._replace(**{field: (*getattr(notes, field), text)}))
-
-    for finding in _in_order(findings):
-        extend(finding.isotherms, "briefs", brief(finding))
-    for finding in findings:
-        if finding.kind == "excluded":
-            extend(finding.isotherms, "reasons", finding.about)
-        elif finding.kind == "failed":
-            for code in np.unique(finding.values):
-                text = f"{describe_failure(code)} {finding.about}".strip()
-                extend(finding.isotherms[finding.values == code], "failure", text)
-    return codes, [notes.worded() for notes in distinct]
 
 
 def limits_by_isotherm(findings: Iterable[Finding]) -> defaultdict[int, list[str]]:
     """The limits that each isotherm is at, with the simpler curve."""
     limits = defaultdict(list)
-    for finding in (finding for finding in findings if finding.kind == "limit"):
+    for finding in findings:
+        if finding.kind != "limit":
+            continue
         for isotherm, value in zip(finding.isotherms, finding.values, strict=True):
             limits[isotherm].append(describe_limit(finding.about, finding.equation, value))
     return limits
-
-
-def notes_column(findings: list[Finding], number: int) -> Any:
-    """The ``notes`` of a table, which are data, and so the same for every audience."""
-    with naming_flags(False):
-        codes, distinct = notes_by_isotherm(findings, number)
-    return pd.Series(["; ".join(notes) for notes in distinct]).array.take(codes)
-
-
-class _Notes(NamedTuple):
-    briefs: tuple[str, ...] = ()
-    reasons: tuple[str, ...] = ()
-    failure: tuple[str, ...] = ()
-
-    def worded(self) -> tuple[str, ...]:
-        excluded = [f"excluded: {', '.join(sorted(self.reasons, key=REASONS.index))}"] * bool(
-            self.reasons
-        )
-        if self.failure:
-            return (f"Not fitted. {self.failure[0]}" + "".join(f" ({e})" for e in excluded),)
-        return (*self.briefs, *excluded)
-
-
-def _in_order(findings: list[Finding]) -> list[Finding]:
-    return [finding for kind in KINDS for finding in findings if finding.kind == kind]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._findings import finding as limits
+from .._findings import finding as thresholds
 from .._findings.excluded_tubes import describe_impossible
 from .._findings.finding import Failure, Finding, found
 from .._tubes.screening import IMPOSSIBLE, REASONS
@@ -35,10 +35,10 @@ def of_errors(batch: Batch, error_scale: ErrorScale, chi2_pvalue: Floats) -> Ite
 
     yield from each("no_uncertainty", np.isnan(scale) & (error_scale.df_resid == 0))
     yield from each("singular", np.isnan(error_scale.working_chi2))
-    yield from each("lack_of_fit", chi2_pvalue < limits.LACK_OF_FIT_LEVEL, chi2_pvalue)
+    yield from each("lack_of_fit", chi2_pvalue < thresholds.LACK_OF_FIT_LEVEL, chi2_pvalue)
     for name, (variance, _) in (("gamma_i", gammas.for_ci), ("gamma_e", gammas.for_ce)):
-        yield from each("large_gamma", variance > limits.LARGEST_GAMMA**2, variance, name)
-    computed = (gammas.for_ci.variance < limits.COMPUTED_CI**2) & gammas.for_ci.estimated
+        yield from each("large_gamma", variance > thresholds.LARGEST_GAMMA**2, variance, name)
+    computed = (gammas.for_ci.variance < thresholds.COMPUTED_CI**2) & gammas.for_ci.estimated
     yield from each("computed_ci", computed, gammas.for_ci.variance)
     if np.count_nonzero(error_scale.from_gammas) < error_scale.from_gammas.size:
         implied = scale * (gammas.working_i**2 + gammas.working_e**2)
@@ -46,12 +46,11 @@ def of_errors(batch: Batch, error_scale: ErrorScale, chi2_pvalue: Floats) -> Ite
             "too_exact", ~error_scale.from_gammas & (implied < NOT_MEASURED**2), implied
         )
     if np.count_nonzero(gammas.complete) < gammas.complete.size:
-        if np.count_nonzero(excess := error_scale.posterior_scale > limits.EXCESS_VARIANCE):
+        if np.count_nonzero(excess := error_scale.posterior_scale > thresholds.EXCESS_VARIANCE):
             known_df = gammas.for_ci.df + gammas.for_ce.df
             pvalue = f_tail(error_scale.posterior_scale, error_scale.df_resid, known_df)
-            excess = (
-                excess & ~gammas.complete & gammas.absolute & (pvalue < limits.LACK_OF_FIT_LEVEL)
-            )
+            one_known = ~gammas.complete & gammas.absolute
+            excess = excess & one_known & (pvalue < thresholds.LACK_OF_FIT_LEVEL)
             yield from each("excess_scatter", excess, np.sqrt(error_scale.posterior_scale))
         points = batch.grouping.points
         segments = points.isotherms
@@ -59,14 +58,16 @@ def of_errors(batch: Batch, error_scale: ErrorScale, chi2_pvalue: Floats) -> Ite
         yield from each("one_solution", alone & (segments.counts > 1) & ~gammas.complete)
 
 
-def of_tubes(batch: Batch) -> Iterator[Finding]:
+def of_tubes(batch: Batch, method: str) -> Iterator[Finding]:
     """What is suspect in the input."""
     tubes, grouping = batch.tubes, batch.grouping
     if not tubes.balanced:
-        yield from found("no_balance", np.full(len(batch), not batch.table.inputs.extracted))
-    elif np.count_nonzero(tubes.mass_per_volume > limits.DENSEST_LIKELY):
+        # The intervals of least squares on X assume nothing about where X came from.
+        if not batch.table.inputs.extracted and method != "nls":
+            yield from found("no_balance", np.ones(len(batch), bool))
+    elif np.count_nonzero(tubes.mass_per_volume > thresholds.DENSEST_LIKELY):
         typical = np.exp(grouping.points.isotherms.mean(np.log(batch.dosing()["mass_per_volume"])))
-        yield from found("dense", typical > limits.DENSEST_LIKELY * (1 + ROUNDING), typical)
+        yield from found("dense", typical > thresholds.DENSEST_LIKELY * (1 + ROUNDING), typical)
     sets = grouping.sets
     if np.count_nonzero(sets.ce[1:] == sets.ce[:-1]):
         yield from _substituted_limits(batch)
@@ -91,11 +92,22 @@ def _substituted_limits(batch: Batch) -> Iterator[Finding]:
         yield finding._replace(rows=rows)
 
 
+def of_controls(batch: Batch, failure: Ints) -> Iterator[Finding]:
+    if batch.table.controls is None:
+        return
+    recovery = batch.table.controls.recovery[batch.span]
+    served = ~np.isnan(recovery) & (failure == 0)
+    least, most = thresholds.ACCEPTED_RECOVERY
+    accepted = (recovery > least - ROUNDING) & (recovery < most + ROUNDING)
+    yield from found("control_loss", served & ~accepted, recovery)
+    yield from found("controls", served & accepted, recovery)
+
+
 def of_c_ref(batch: Batch) -> Iterator[Finding]:
     points = batch.grouping.points
     least, most = points.isotherms.min(points.log_ce), points.isotherms.max(points.log_ce)
     distance = np.maximum(least, -most)
-    yield from found("extrapolated", limits.well_outside(0.0, least, most), distance)
+    yield from found("extrapolated", thresholds.well_outside(0.0, least, most), distance)
 
 
 def of_exclusions(batch: Batch) -> Iterator[Finding]:

@@ -2,34 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .._findings.messages import give_warnings
-from .._forms import Form
-from .._messages import check_choice, label_text, option, refuse_keywords
-from .._progress import with_progress
+from .._forms import FORMS
+from .._messages import label_text, refuse_keywords
 from .._tubes.columns import Columns, as_frame
 from .._tubes.inputs import Inputs, read_inputs
 from .._tubes.labels import Isotherms, group_keys
 from .._typing import CovType, Ints, Native, PerTube
 from ..exceptions import InputError
-from .balance_fit import fit_form
-from .balance_points import BalanceBatch, check_native, read_form
-from .paper_fit import fit_paper
-from .record import FittedIsotherms
+from .answer import fit_answer
+from .balance_points import read_form
+from .methods import check_method, default_method
 from .result_table import ResultTable
-from .tube_table import Batch, TubeTable
+from .tube_table import TubeTable
 
 
 def fit_isotherms(
     data: pd.DataFrame,
     by: Any = None,
     *,
-    method: Literal["wls", "gls"] | None = None,
+    method: Literal["auto", "wls", "gls", "nls"] | None = None,
     form: str = "freundlich",
     native: Native = "auto",
     ci: PerTube = None,
@@ -66,9 +63,10 @@ def fit_isotherms(
     by : str or list of str, optional
         The columns that name the isotherms; by default the table is one isotherm. Tubes with a
         missing label are not fitted, and are counted in a row under that label.
-    method : {"wls", "gls"}, optional
-        The paper's fit, or the balance fit. The default is the paper's, unless `form` or `native`
-        needs the other.
+    method : {"auto", "wls", "gls", "nls"}, optional
+        "wls" is Boesten's weighted fit, "gls" the mass-balance fit, and "nls" least squares on X.
+        "auto" chooses the fit to quote, with one method for the whole table. The default is
+        Boesten's weighted fit, or the mass-balance fit if `form` or `native` needs that.
     form, native
         As for `IsothermGLS`.
     ci, ce : str or array_like, default "ci" and "ce"
@@ -85,7 +83,7 @@ def fit_isotherms(
     alpha : float, default 0.05
         One minus the confidence level of the intervals.
     progress : bool, optional
-        Whether to show a progress bar. By default a long balance fit does, if tqdm is installed.
+        Whether to show a progress bar. By default a slow fit does, if tqdm is installed.
 
     Returns
     -------
@@ -96,7 +94,8 @@ def fit_isotherms(
             KF and N, or the parameters of another form, each also with ``_se``, ``_cv``,
             ``_lower`` and ``_upper``.
         ``epc0``, ``x0``, ``x0_se``, ``form``, ``native``, ``rsquared``
-            Of the balance fit, as on `IsothermGLSResults`; ``epc0`` has the same four beside it.
+            Unless the method is "wls". They are as on `IsothermGLSResults`, and ``epc0`` has the
+            same four columns beside it.
         ``cov_type``, ``chi2``, ``df_resid``, ``chi2_pvalue``, ``gamma_i``, ``gamma_e``
             As on `FreundlichResults` and its model.
         ``n_points``, ``n_tubes``, ``n_excluded``
@@ -109,7 +108,14 @@ def fit_isotherms(
         ``organic_carbon``, ``kfoc``, ``kfoc_lower``, ``kfoc_upper``
             If `organic_carbon` was given, which is taken as exact.
         ``notes``
-            What limits the fit, or why there is none.
+            What to keep in mind about the fit, or why there is none.
+        ``slope_epc0``
+            Of the mass-balance fit: the slope of the isotherm at EPC0, in L/kg, with the same
+            four columns beside it.
+        ``control_recovery``
+            If the table has controls without sorbent: their mean ce/ci.
+        ``method``
+            With ``method="auto"`` or ``"nls"``: the method that was used.
 
     Examples
     --------
@@ -142,41 +148,16 @@ def fit_isotherms(
     )
     shape = read_form(form)
     table = open_table(columns, inputs, by, pool)
-    if choose_method(method, form, native) == "gls":
-        records = balance_records(table, shape, native, cov_type, progress)
-    else:
-        records = (fit_paper(batch, cov_type) for batch in _batches(table, bool(progress), "WLS"))
-    results = ResultTable(table, records, alpha)
+    answer = fit_answer(table, [shape], method, native, cov_type)
+    results = ResultTable(table, answer.records_in_batches(shape, progress), alpha)
     give_warnings(results.messages())
-    return results.frame()
+    return results.frame(with_method=method in ("auto", "nls"))
 
 
 def choose_method(method: str | None, form: str, native: Native) -> str:
-    check_native(native)
-    needs_balance = str(form).lower() != "freundlich" or (native != "auto" and native)
-    if method is None:
-        return "gls" if needs_balance else "wls"
-    check_choice("method", method, ("wls", "gls"))
-    if method == "wls" and needs_balance:
-        raise InputError(
-            f"The paper's fit, {option('method', 'wls')}, is of Freundlich without native solute. "
-            f"Give {option('method', 'gls')}, or leave out {option('form')} and {option('native')}."
-        )
-    return method
-
-
-def balance_records(
-    table: TubeTable, form: Form, native: Native, cov_type: str, progress: bool | None
-) -> Iterator[FittedIsotherms]:
-    for batch in _batches(table, progress, form.title):
-        yield fit_form(BalanceBatch(batch, native), form, cov_type)
-
-
-def _batches(table: TubeTable, progress: bool | None, title: str) -> Iterator[Batch]:
-    number = len(table.cuts()) - 1
-    return with_progress(
-        table.batches(), number, progress if number > 1 else bool(progress), title, "batch"
-    )
+    forms = list(FORMS.values()) if form == "all" else [read_form(form)]
+    check_method(method, forms, native)
+    return method or default_method(forms, native)
 
 
 def open_table(columns: Columns, inputs: Inputs, by: Any, pool: Any) -> TubeTable:
@@ -196,9 +177,10 @@ def _pool_scope(columns: Columns, pool: Any, isotherms: Isotherms) -> Ints | Non
     isotherm, pool_of_tube = isotherms.codes[labelled], pools.codes[labelled]
     scope = len(pools) + np.arange(len(isotherms))
     scope[isotherm] = pool_of_tube
-    for split in isotherm[scope[isotherm] != pool_of_tube][:1]:
+    split = isotherm[scope[isotherm] != pool_of_tube]
+    if len(split):
         raise InputError(
-            f"The pool label differs within isotherm {label_text(isotherms.index[split])}. Pool "
+            f"The pool label differs within isotherm {label_text(isotherms.index[split[0]])}. Pool "
             "by a column that is constant within each isotherm, or add that column to `by`."
         )
     return scope

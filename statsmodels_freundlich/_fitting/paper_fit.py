@@ -1,4 +1,4 @@
-"""The paper's fit of a batch: an unweighted line, the weights of Eq. 8, and the weighted line."""
+"""Boesten's fit of a batch: an unweighted line, the weights of Eq. 8, and the weighted line."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .._tubes.screening import BLANK, NOT_SORBED
 from .._typing import Ints, Mask
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.gammas import Gammas
-from .._uncertainty.scale_and_df import ErrorScale
+from .._uncertainty.scale_and_df import A_PRIORI, ErrorScale
 from . import diagnosis
 from .record import FittedIsotherms
 from .tube_table import Batch
@@ -32,11 +32,12 @@ class WeightedPoints(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def fit_paper(batch: Batch, cov_type: str) -> FittedIsotherms:
-    """A line of its own for each isotherm."""
+def fit_paper(batch: Batch, cov_type: str, preferred: str = A_PRIORI) -> FittedIsotherms:
+    """A line of its own for each isotherm. "auto" is `preferred` where both γ are known."""
     points, gammas, errors, failure = weigh(batch)
     lines, chi2 = fit_lines(points, errors)
-    error_scale = ErrorScale(gammas, chi2, points.isotherms.counts - 2.0, cov_type)
+    df_resid = points.isotherms.counts - 2.0
+    error_scale = ErrorScale(gammas, chi2, df_resid, cov_type, preferred=preferred)
     failure[(failure == 0) & ~np.isfinite(lines.exponent)] = Failure.BAD_WEIGHTS
     failure[(failure == 0) & error_scale.from_gammas & ~gammas.absolute] = Failure.NO_A_PRIORI
     estimates = LineEstimates(lines, error_scale, points, errors, batch.table.inputs.c_ref)

@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from .._findings.finding import Finding, found
+from .._findings.choice import METHOD_TITLES
+from .._findings.finding import Failure, Finding, found
 from .._forms import Form, Parameter
 from .._messages import label_text
 from .._tubes.screening import USED
@@ -19,10 +20,14 @@ from ..equations import LN10
 from . import diagnosis
 from .tube_table import Batch
 
+__all__ = ["METHOD_TITLES", "Estimates", "FittedIsotherms"]
+
 
 class Estimates(Protocol):
     """What an estimator gives. Arrays are by isotherm; those of a joint fit have one entry."""
 
+    #: "wls", "gls" or "nls".
+    method: str
     form: Form
     #: Whether each isotherm has native solute.
     native: Mask
@@ -75,21 +80,43 @@ class FittedIsotherms:
     ) -> None:
         self.batch, self.estimates, self.failure = batch, estimates, failure
         self.error_scale, self.c_ref = estimates.error_scale, batch.table.inputs.c_ref
-        self.findings = [
-            *findings,
-            *diagnosis.of_errors(batch, self.error_scale, estimates.chi2_pvalue),
-            *diagnosis.of_tubes(batch),
-        ]
+        self.findings = list(findings)
+        if self.method != "nls":  # which has no model of the measurement errors
+            self.findings += diagnosis.of_errors(batch, self.error_scale, estimates.chi2_pvalue)
+        self.findings += diagnosis.of_tubes(batch, self.method)
         if batch.tubes.organic_carbon is not None:
             self.findings += found("carbon_varies", self.carbon()[1])
         if np.count_nonzero(failure):
             standing = (finding.among(failure == 0) for finding in self.findings)
             self.findings = [finding for finding in standing if len(finding.isotherms)]
             self.findings += diagnosis.of_failures(batch, failure)
+        self.findings += diagnosis.of_controls(batch, failure)
         self.findings += diagnosis.of_exclusions(batch)
 
     def __len__(self) -> int:
         return len(self.failure)
+
+    @property
+    def method(self) -> str:
+        return getattr(self.estimates, "method", "gls")
+
+    @property
+    def controls_only(self) -> Mask:
+        """Whether each label stands for controls alone, and so for no isotherm."""
+        return self.failure == Failure.ONLY_CONTROLS
+
+    @property
+    def shown(self) -> Ints:
+        """The isotherms to show to people, fitted or not."""
+        return np.flatnonzero(~self.controls_only)
+
+    def having(self, kind: str) -> Mask:
+        """Whether each isotherm has a finding of this kind."""
+        applies = np.zeros(len(self), bool)
+        for finding in self.findings:
+            if finding.kind == kind:
+                applies[finding.isotherms] = True
+        return applies
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -165,11 +192,24 @@ class FittedIsotherms:
             **unless_failed(self.estimates.c_ref_columns()),
         }
         if self.batch.tubes.organic_carbon is not None:
-            columns["organic_carbon"] = carbon = self.carbon()[0]
-            for end in ("", "_lower", "_upper") if "kf" in columns else ():
-                columns[f"kfoc{end}"] = columns[f"kf{end}"] / np.where(carbon > 0, carbon, np.nan)
-                columns["kfoc"][np.isinf(columns["kfoc"])] = np.nan
+            columns |= self._carbon_columns(columns)
+        controls = self.batch.table.controls
+        if controls is not None:
+            columns["control_recovery"] = controls.recovery[self.batch.span]
         return columns
+
+    def _carbon_columns(self, columns: dict[str, Floats]) -> dict[str, Floats]:
+        carbon = self.carbon()[0]
+        if "kf" not in columns:
+            return {"organic_carbon": carbon}
+        divisor = np.where(carbon > 0, carbon, np.nan)
+        kfoc = columns["kf"] / divisor
+        return {
+            "organic_carbon": carbon,
+            "kfoc": np.where(np.isinf(kfoc), np.nan, kfoc),
+            "kfoc_lower": columns["kf_lower"] / divisor,
+            "kfoc_upper": columns["kf_upper"] / divisor,
+        }
 
     def points(self) -> pd.DataFrame:
         """A row for each point, under its isotherm's label; without any γ, σ has no size."""

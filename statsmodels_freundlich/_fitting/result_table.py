@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._findings.excluded_tubes import describe_excluded, refuse_excluded
+from .._findings.excluded_tubes import describe_excluded, refuse_excluded, summarise_excluded
 from .._findings.finding import Finding, merged
-from .._findings.messages import (
-    Message,
-    describe_findings,
-    give_warnings,
-    gravest_first,
-    notes_by_isotherm,
-    notes_column,
-)
-from .._findings.wording import KINDS, Gravity
+from .._findings.kind import Gravity
+from .._findings.kinds import KINDS
+from .._findings.messages import Message, Subject, describe_findings, give_warnings, gravest_first
+from .._findings.notes import notes_by_isotherm, notes_column
+from .._messages import either
 from .._tubes.screening import NOT_SORBED
 from .._typing import Floats
 from .._uncertainty.scale_and_df import COVARIANCES
@@ -25,46 +22,83 @@ from ..exceptions import ExcludedTubesWarning
 from .record import FittedIsotherms
 from .tube_table import TubeTable
 
+# Programs may count on the places of the columns up to ``notes``, so later ones follow it.
+_AFTER_NOTES = ("slope_epc0", "control_recovery", "method")
+
+
+def comes_after_notes(column: str) -> bool:
+    return column.startswith(_AFTER_NOTES)
+
+
+def _ci_formula(factor: float) -> str:
+    return either(f"ci=data['ci'] * {factor:.3g}", f'--ci "=[header of ci] * {factor:.3g}"')
+
 
 class ResultTable:
     """Gathers the `records` of a table's batches, and keeps none, so that memory stays small."""
 
-    def __init__(self, table: TubeTable, records: Iterable[FittedIsotherms], alpha: float) -> None:
-        self.table, self.labels = table, table.isotherms.index
+    def __init__(
+        self,
+        table: TubeTable,
+        records: Iterable[FittedIsotherms],
+        alpha: float,
+        steering: bool = True,
+    ) -> None:
+        self.table, self.labels, self.alpha = table, table.isotherms.index, alpha
         self.status = table.tubes.status.copy()
         self.columns: dict[str, Floats] = {}
         #: S on the working γ, which ranks forms even where ``chi2`` is unknown.
         self.misfit = np.empty(len(self.labels))
+        #: How the reader would multiply ci by a factor. A front end may know the column's name.
+        self.ci_formula: Callable[[float], str] = _ci_formula
+        self._delta_max = np.full(len(self.labels), np.nan)
         findings: list[Finding] = []
         for record in records:
-            batch = record.batch
-            self.status[batch.rows] = batch.tubes.status
-            for name, values in record.columns(alpha).items():
-                if name not in self.columns:
-                    self.columns[name] = np.empty(len(self.labels), values.dtype)
-                self.columns[name][batch.span] = values
-            self.misfit[batch.span] = record.misfit
-            on_intervals = record.estimates.interval_findings(alpha)
-            own = [*record.findings, *(f.among(record.failure == 0) for f in on_intervals)]
-            findings += (
-                f._replace(isotherms=f.isotherms + batch.span.start) for f in own if len(f.values)
-            )
+            self.method = record.method
+            self._add_columns(record)
+            findings += self._findings_of(record)
         self.findings = merged(findings)
         refuse_excluded(table.inputs, self.status)
 
     @classmethod
-    def of(cls, record: FittedIsotherms, alpha: float = 0.05) -> ResultTable:
+    def of(cls, record: FittedIsotherms, alpha: float = 0.05, steering: bool = True) -> ResultTable:
         """Of a record that holds all isotherms of its table."""
-        return cls(record.batch.table, [record], alpha)
+        return cls(record.batch.table, [record], alpha, steering)
 
-    def frame(self) -> pd.DataFrame:
-        columns = self.columns | {
-            "cov_type": pd.Series(COVARIANCES).array.take(
-                self.columns["cov_type"], allow_fill=True
-            ),
-            "notes": notes_column(self.findings, len(self.labels)),
-        }
-        return pd.DataFrame(columns, index=self.labels, copy=False)
+    def _add_columns(self, record: FittedIsotherms) -> None:
+        batch = record.batch
+        self.status[batch.rows] = batch.tubes.status
+        self.misfit[batch.span] = record.misfit
+        for name, values in record.columns(self.alpha).items():
+            if name not in self.columns:
+                self.columns[name] = np.empty(len(self.labels), values.dtype)
+            self.columns[name][batch.span] = values
+        if self.table.controls is not None:
+            points = batch.grouping.points
+            self._delta_max[batch.span] = points.isotherms.greatest(points.delta)
+
+    def _findings_of(self, record: FittedIsotherms) -> list[Finding]:
+        """With the isotherms numbered as in the table."""
+        findings = list(record.findings)
+        for finding in record.estimates.interval_findings(self.alpha):
+            findings.append(finding.among(record.failure == 0))
+        first = record.batch.span.start
+        return [
+            finding._replace(isotherms=finding.isotherms + first)
+            for finding in findings
+            if len(finding.isotherms)
+        ]
+
+    def frame(self, with_method: bool = False) -> pd.DataFrame:
+        columns: dict[str, Any] = dict(self.columns)
+        columns["cov_type"] = pd.Series(COVARIANCES).array.take(
+            self.columns["cov_type"], allow_fill=True
+        )
+        columns["notes"] = notes_column(self.findings, len(self.labels))
+        if with_method:
+            columns["method"] = self.method
+        ordered = {name: columns[name] for name in sorted(columns, key=comes_after_notes)}
+        return pd.DataFrame(ordered, index=self.labels, copy=False)
 
     def notes(self, kinds: Collection[str] | None = None) -> list[tuple[str, ...]]:
         """Each isotherm's notes, one by one; by default of all kinds."""
@@ -72,19 +106,40 @@ class ResultTable:
         codes, distinct = notes_by_isotherm(chosen, len(self.labels))
         return [distinct[code] for code in codes]
 
+    def row(self, isotherm: int) -> dict[str, Any]:
+        """All that a message about one isotherm may quote."""
+        row = {name: values[isotherm] for name, values in self.columns.items()}
+        return row | {
+            "method": self.method,
+            "delta_max": self._delta_max[isotherm],
+            "ci_formula": self.ci_formula,
+        }
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(
+            labels=self.labels,
+            tubes=self.table.inputs.rows,
+            isotherm_of_tube=self.table.isotherms.codes,
+            n_isotherms=self.table.n_isotherms,
+            joint=self.table.joint,
+        )
+
     def excluded_message(self) -> list[Message]:
         if not self.status.any():
             return []
-        gravity = Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT
-        text = describe_excluded(self.table.inputs, self.status)
-        return [
-            Message(ExcludedTubesWarning, text, gravity, np.flatnonzero(self.columns["n_excluded"]))
-        ]
+        message = Message(
+            category=ExcludedTubesWarning,
+            text=describe_excluded(self.table.inputs, self.status),
+            gravity=Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT,
+            isotherms=np.flatnonzero(self.columns["n_excluded"]),
+            short=summarise_excluded(self.table.inputs, self.status),
+            kind="excluded",
+        )
+        return [message]
 
     def finding_messages(self) -> list[Message]:
-        return describe_findings(
-            self.findings, self.columns, self.labels, self.table.inputs.rows, self.table.joint
-        )
+        return describe_findings(self.findings, self.row, self.subject)
 
     def messages(self) -> list[Message]:
         return gravest_first(self.finding_messages() + self.excluded_message())

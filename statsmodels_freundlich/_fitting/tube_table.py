@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from .._findings.excluded_tubes import describe_excluded, describe_impossible
+from .._findings.failures import describe_failure
 from .._findings.finding import Failure
-from .._findings.wording import describe_failure
+from .._tubes.controls import find_controls
 from .._tubes.grouping import Grouping, group_tubes
 from .._tubes.inputs import Inputs
 from .._tubes.labels import Isotherms
@@ -19,7 +20,7 @@ from .._tubes.screening import IMPOSSIBLE, Tubes, screen
 from .._tubes.segments import Segments, keep_freed_memory, stable_order
 from .._tubes.solutions import Solutions
 from .._typing import Floats, Ints, Mask
-from .._uncertainty.gammas import Estimate, Gammas, evidence, own_gammas, pooled_gammas
+from .._uncertainty.gammas import GammaEstimate, Gammas, evidence, own_gammas, pooled_gammas
 from ..exceptions import InputError, NotEstimableError
 
 # Enough tubes to hide Python's overhead, and few enough to stay in the processor's cache.
@@ -101,6 +102,7 @@ class TubeTable:
         self.inputs, self.isotherms, self.pools = inputs, isotherms, pools
         self.joint, self.incomplete = joint, incomplete
         self.tubes = screen(inputs, isotherms.unlabelled if incomplete is None else incomplete)
+        self.controls = find_controls(inputs, self.tubes, isotherms)
         codes, status = isotherms.codes, self.tubes.status
         self._segments = Segments.from_codes(codes, len(isotherms))
         in_order = len(self._segments) == 1 or (codes[1:] >= codes[:-1]).all()
@@ -119,10 +121,16 @@ class TubeTable:
                 self.refuse_impossible()
         if isotherms.unlabelled is not None:
             self.failure[codes[isotherms.unlabelled]] = Failure.NO_LABEL
+        #: How many of the labels are isotherms, and not only controls.
+        self.n_isotherms = len(isotherms)
+        if self.controls is not None:
+            alone = np.flatnonzero(self.controls.alone)
+            self.failure[alone] = Failure.ONLY_CONTROLS
+            self.n_isotherms -= len(alone)
 
     def refuse_impossible(self) -> None:
-        for row in self.impossible[:1]:
-            raise InputError(describe_impossible(self.inputs, row))
+        if len(self.impossible):
+            raise InputError(describe_impossible(self.inputs, self.impossible[0]))
 
     def whole(self) -> Batch:
         return self._batch(0, len(self.isotherms))
@@ -140,7 +148,7 @@ class TubeTable:
         """The γ of each isotherm of the batch: as given, its own, or those of its pool."""
         batch = batch.screened
         if not self.tubes.balanced:
-            return Gammas(*[Estimate(*np.zeros((2, len(batch))))] * 2)
+            return Gammas(*[GammaEstimate(*np.zeros((2, len(batch))))] * 2)
         if self.pools is None:
             sets, solutions = batch.grouping.sets, batch.grouping.solutions
             return own_gammas(sets, solutions, self.inputs.gamma_i, self.inputs.gamma_e)
@@ -166,7 +174,7 @@ class TubeTable:
             estimate, own = evidence(batch.grouping)
             estimates.append(estimate)
             solutions.append(own._replace(isotherm=own.isotherm + batch.span.start))
-        own_e = Estimate(*map(np.concatenate, zip(*estimates, strict=True)))
+        own_e = GammaEstimate(*map(np.concatenate, zip(*estimates, strict=True)))
         given = self.inputs.gamma_i, self.inputs.gamma_e
         return pooled_gammas(own_e, Solutions.join(solutions), pools, *given)
 

@@ -72,7 +72,7 @@ def point_columns(points: Points, errors: PointErrors, c_ref: float) -> dict[str
 
 @dataclass
 class LineEstimates:
-    """The paper's `Estimates`. Those of a model have its `design`, and the `fit` to that."""
+    """Boesten's `Estimates`. Those of a model have its `design`, and the `fit` to that."""
 
     lines: Lines
     error_scale: ErrorScale
@@ -81,6 +81,7 @@ class LineEstimates:
     c_ref: float
     design: Design | None = None
     fit: DesignFit | None = None
+    method = "wls"
 
     def __post_init__(self) -> None:
         self.form, self.native = FORMS["freundlich"], np.zeros(len(self.points.isotherms), bool)

@@ -9,7 +9,7 @@ from .._paper.straight_lines import describe_lines, line_chi2, regress
 from .._tubes.grouping import Points
 from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
-from .._uncertainty.gammas import Estimate, Gammas
+from .._uncertainty.gammas import GammaEstimate, Gammas
 from .._uncertainty.scale_and_df import A_POSTERIORI, ErrorScale
 
 MAIN_CASES = ("I", "II", "III", "IV")
@@ -30,8 +30,8 @@ class Draws(NamedTuple):
     points: Points
     true_delta: Floats
     true_gammas: Gammas
-    estimated_i: Estimate
-    estimated_e: Estimate
+    estimated_i: GammaEstimate
+    estimated_e: GammaEstimate
 
 
 class CaseFit(NamedTuple):

@@ -10,7 +10,7 @@ from .._tubes.grouping import Points
 from .._typing import Floats
 from .._uncertainty.covariance import PointErrors
 from .._uncertainty.distributions import t_quantile
-from .._uncertainty.gammas import Estimate, Gammas
+from .._uncertainty.gammas import GammaEstimate, Gammas
 from .._uncertainty.scale_and_df import ErrorScale
 
 
@@ -24,10 +24,10 @@ def expected_precision(
 ) -> dict[str, Floats]:
     """For each design in `points`; `gamma_df` is what it offers for estimating γi and γe."""
     segments = points.isotherms
-    errors = PointErrors.of(points, np.array([exponent]), Gammas(*map(Estimate.given, gammas)))
+    errors = PointErrors.of(points, np.array([exponent]), Gammas(*map(GammaEstimate.given, gammas)))
     lines = fit_lines(points, errors)[0]
     estimated = Gammas(
-        *(Estimate.from_squares(g**2 * df, df) for g, df in zip(gammas, gamma_df, strict=True))
+        *(GammaEstimate.from_squares(g**2 * df, df) for g, df in zip(gammas, gamma_df, strict=True))
     )
     df_resid = segments.counts - 2.0
     error_scale = ErrorScale(estimated, df_resid, df_resid)

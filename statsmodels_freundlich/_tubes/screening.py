@@ -84,7 +84,8 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
         rows = np.flatnonzero(~sound)
         status[rows] = _classify(inputs.take(rows), ci[rows])
     if unlabelled is not None:
-        status[unlabelled] = UNLABELLED
+        # A control needs no label: it then serves every isotherm.
+        status[unlabelled & (status != CONTROL)] = UNLABELLED
     return Tubes(
         ci,
         ce,

@@ -86,6 +86,10 @@ class Segments:
         """As `min`, passing over NaN."""
         return self._reduce(np.fmin, values, np.nan)
 
+    def greatest(self, values: Floats) -> Floats:
+        """As `max`, passing over NaN."""
+        return self._reduce(np.fmax, values, np.nan)
+
     def max(self, values: Floats) -> Floats:
         return self._reduce(np.maximum, values, np.nan)
 

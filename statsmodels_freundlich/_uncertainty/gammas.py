@@ -17,18 +17,18 @@ NOT_MEASURED = 0.001
 ASSUMED_RATIO = 2.0
 
 
-class Estimate(NamedTuple):
+class GammaEstimate(NamedTuple):
     """γ² and its degrees of freedom: both 0 where unknown, and `df` infinite where given."""
 
     variance: Floats
     df: Floats
 
     @classmethod
-    def given(cls, gamma: float) -> Estimate:
+    def given(cls, gamma: float) -> GammaEstimate:
         return cls(np.array([gamma**2]), np.array([np.inf]))
 
     @classmethod
-    def from_squares(cls, squares: Floats, df: Floats) -> Estimate:
+    def from_squares(cls, squares: Floats, df: Floats) -> GammaEstimate:
         variance = squares / np.maximum(df, 1)
         measured = variance >= NOT_MEASURED**2
         return cls(np.where(measured, variance, 0.0), measured * (df + 0.0))
@@ -37,13 +37,16 @@ class Estimate(NamedTuple):
     def estimated(self) -> Mask:
         return (self.df > 0) & (self.df < np.inf)
 
-    def take(self, rows: Ints | slice) -> Estimate:
-        return self if len(self.df) == 1 else Estimate(self.variance[rows], self.df[rows])
+    def take(self, rows: Ints | slice) -> GammaEstimate:
+        return self if len(self.df) == 1 else GammaEstimate(self.variance[rows], self.df[rows])
 
-    def pooled(self, scope: Ints, number: int) -> Estimate:
+    def pooled(self, scope: Ints, number: int) -> GammaEstimate:
         """Average γ² over each of `number` scopes with weights ν, and add the ν."""
         squares = np.bincount(scope, self.variance * self.df, number)
-        return Estimate.from_squares(squares, np.bincount(scope, self.df, number))
+        return GammaEstimate.from_squares(squares, np.bincount(scope, self.df, number))
+
+
+Estimate = GammaEstimate  # its former name
 
 
 def _relative_squares(values: Floats, sets: Segments) -> Floats:
@@ -54,27 +57,27 @@ def _relative_squares(values: Floats, sets: Segments) -> Floats:
     return sets.sum(deviations) / (mean * mean)
 
 
-def estimate_gamma_e(sets: ReplicateSets) -> Estimate:
+def estimate_gamma_e(sets: ReplicateSets) -> GammaEstimate:
     """Eq. 14, for each isotherm."""
     squares = _relative_squares(sets.ce, sets.tubes)
     df = sets.isotherms.sum(sets.tubes.sizes(squares) - 1)
-    return Estimate.from_squares(sets.isotherms.sum(squares), df)
+    return GammaEstimate.from_squares(sets.isotherms.sum(squares), df)
 
 
-def quotient_scatter(quotients: Floats, sets: Segments) -> Estimate:
+def quotient_scatter(quotients: Floats, sets: Segments) -> GammaEstimate:
     """γi from measured over nominal ci, for each set of solutions."""
-    return Estimate.from_squares(_relative_squares(quotients, sets), sets.sizes(quotients) - 1)
+    return GammaEstimate.from_squares(_relative_squares(quotients, sets), sets.sizes(quotients) - 1)
 
 
-def estimate_gamma_i(solutions: Solutions, number: int) -> Estimate:
+def estimate_gamma_i(solutions: Solutions, number: int) -> GammaEstimate:
     """γi of each of `number` isotherms, from its own solutions."""
     if solutions.nominal is None:
-        return Estimate(np.zeros(number), np.zeros(number))
+        return GammaEstimate(np.zeros(number), np.zeros(number))
     sets = Segments.from_codes(solutions.isotherm, number)
     return quotient_scatter(solutions.ci / solutions.nominal, sets)
 
 
-def pool_gamma_i(solutions: Solutions, scope: Ints, number: int) -> Estimate:
+def pool_gamma_i(solutions: Solutions, scope: Ints, number: int) -> GammaEstimate:
     """γi of each of `number` scopes. Isotherms linked by solutions give one set of quotients."""
     from scipy.sparse import coo_matrix, csgraph  # slow to load, and seldom needed
 
@@ -105,7 +108,7 @@ class Gammas:
     working γe (or γi, if γe is 0) is 1, and only the ratios of the weights have meaning.
     """
 
-    def __init__(self, for_ci: Estimate, for_ce: Estimate) -> None:
+    def __init__(self, for_ci: GammaEstimate, for_ce: GammaEstimate) -> None:
         self.for_ci, self.for_ce = for_ci, for_ce
         (var_i, df_i), (var_e, df_e) = for_ci, for_ce
         known_i, known_e = df_i > 0, df_e > 0
@@ -145,15 +148,15 @@ def own_gammas(
     """Each isotherm's γ: as given, or else from its own tubes."""
     number = len(sets.isotherms)
     return Gammas(
-        estimate_gamma_i(solutions, number) if gamma_i is None else Estimate.given(gamma_i),
-        estimate_gamma_e(sets) if gamma_e is None else Estimate.given(gamma_e),
+        estimate_gamma_i(solutions, number) if gamma_i is None else GammaEstimate.given(gamma_i),
+        estimate_gamma_e(sets) if gamma_e is None else GammaEstimate.given(gamma_e),
     )
 
 
-def evidence(grouping: Grouping) -> tuple[Estimate, Solutions]:
+def evidence(grouping: Grouping) -> tuple[GammaEstimate, Solutions]:
     """What each isotherm adds to a pool: nothing without a point, as when ci and ce are swapped."""
     has_points, solutions = grouping.points.isotherms.counts > 0, grouping.solutions
-    own_e = Estimate(*(part * has_points for part in estimate_gamma_e(grouping.sets)))
+    own_e = GammaEstimate(*(part * has_points for part in estimate_gamma_e(grouping.sets)))
     return own_e, solutions.take(np.flatnonzero(has_points[solutions.isotherm]))
 
 
@@ -167,6 +170,6 @@ def pooled_gammas(
     """Each scope's γ: as given, or else pooled over its isotherms."""
     number = int(scope.max()) + 1
     return Gammas(
-        pool_gamma_i(solutions, scope, number) if gamma_i is None else Estimate.given(gamma_i),
-        own_e.pooled(scope, number) if gamma_e is None else Estimate.given(gamma_e),
+        pool_gamma_i(solutions, scope, number) if gamma_i is None else GammaEstimate.given(gamma_i),
+        own_e.pooled(scope, number) if gamma_e is None else GammaEstimate.given(gamma_e),
     )

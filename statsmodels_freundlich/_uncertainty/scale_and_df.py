@@ -13,8 +13,10 @@ from .distributions import f_tail, t_quantile
 from .gammas import Gammas
 
 A_PRIORI, A_POSTERIORI, SCALED = "a priori", "a posteriori", "scaled"
+#: That of least squares on X, which cannot be asked of the other fits.
+ROBUST = "robust"
 #: A covariance's code is its position here.
-COVARIANCES = (A_POSTERIORI, A_PRIORI, SCALED)
+COVARIANCES = (A_POSTERIORI, A_PRIORI, SCALED, ROBUST)
 COV_TYPES = ("auto", A_PRIORI, A_POSTERIORI, SCALED)
 
 

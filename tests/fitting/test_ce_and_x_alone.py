@@ -43,7 +43,7 @@ def test_release_is_kept_only_with_native_solute():
     with pytest.warns(sf.ExcludedTubesWarning, match="native=True"):
         assert len(IsothermGLS(**options).points) == 4
     assert 0.5 < IsothermGLS(**options, native=True).fit().params["epc0"] < 1.5
-    with pytest.raises(sf.NotEstimableError, match="a level has X < 0"):
+    with pytest.raises(sf.NotEstimableError, match="level has a negative X"):
         IsothermGLS(**options, native=True, level=[1, 1, 2, 3, 4])
 
 

@@ -28,7 +28,7 @@ def test_each_excluded_tube_is_listed_with_its_reason_and_one_warning(worked):
 def test_tubes_above_ci_leave_the_points_but_count_in_both_gammas(worked):
     worked.loc[12:, "ce"] = [9.9, 10.1, 10.2]
     worked.loc[:2, "ce"] = [0.11, 0.12, 0.13]
-    with pytest.warns(ExcludedTubesWarning, match="biases KF upwards"):
+    with pytest.warns(ExcludedTubesWarning, match="makes KF too high"):
         model = model_of(worked, nominal="nominal")
     assert model.points.replicates.tolist() == [3, 3, 3, 1]
     ce = worked.groupby("nominal").ce

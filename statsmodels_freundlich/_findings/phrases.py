@@ -1,0 +1,49 @@
+"""Phrases that several messages share, each in Python's terms or the command line's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._messages import either, listing, option
+
+NATIVE_CAUTION = "With native solute, a few concentrations often cannot tell the forms apart."
+#: What people read for the names of the two γ.
+GAMMA_TITLES = {"gamma_i": "CV of ci", "gamma_e": "CV of ce"}
+
+
+def both_gammas() -> str:
+    return f"{option('gamma_i')} and {option('gamma_e')}"
+
+
+def native_option(native: bool) -> str:
+    return either(f"native={native}", f"--native {'yes' if native else 'no'}")
+
+
+def balance_fit() -> str:
+    """The remedy where the assumptions of Boesten's fit fail."""
+    how = either("IsothermGLS, or fit_isotherms with method='auto'", "--method auto")
+    return f"the mass-balance fit ({how})"
+
+
+def form_comparison() -> str:
+    return either("compare_forms", "--form all")
+
+
+def name_rows(labels: Any) -> str:
+    """Give 'row 7' or 'rows 7, 8'."""
+    noun = "row" if len(labels) == 1 else "rows"
+    return f"{noun} {listing(labels)}"
+
+
+def percent(fraction: float) -> str:
+    """With three significant digits, but never an exponent."""
+    if abs(fraction) >= 1:
+        return f"{100 * fraction:,.0f} %"
+    return f"{100 * fraction:.3g} %"
+
+
+def describe_limit(about: str, equation: str, coefficient: float) -> str:
+    """Name the limit that a fit has reached, and the simpler curve if there is one."""
+    if not equation:
+        return f"at a limit, {about}"
+    return f"at a limit, {about}, {equation.format(f'{coefficient:.6g}')}"
