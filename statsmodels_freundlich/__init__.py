@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._version import __version__
 from .exceptions import (
+    BetweenIsothermsWarning,
     ExcludedTubesWarning,
     ExponentWarning,
     ExtrapolationWarning,
@@ -66,6 +67,7 @@ _HOMES = {
     "FreundlichResults": "results",
 }
 __all__ = [
+    "BetweenIsothermsWarning",
     "ExcludedTubesWarning",
     "Experiment",
     "ExponentWarning",
