@@ -12,13 +12,12 @@ from .._findings.phrases import NATIVE_CAUTION, form_comparison
 from .._fitting.answer import Answer, doubts_about
 from .._fitting.methods import FREUNDLICH, fit_batch
 from .._fitting.record import FittedIsotherms
+from .._fitting.steering import MOST_ISOTHERMS
 from .._forms import FORMS
 from .._messages import joined, listing
 from .._typing import Ints, Mask, Native
 from .ranking import PLAUSIBLE, count_parameters, information_criterion, judged_forms
 
-#: Past this many isotherms, no fit is made that was not asked for.
-MOST_ISOTHERMS = 200
 # Where χ² accepts Freundlich and nothing else is amiss, another form must lead by this much in AIC.
 _DECISIVE = 10.0
 # The linear form is a Freundlich with N = 1, and so is nothing against it.

@@ -13,6 +13,7 @@ from .._findings.finding import LACK_OF_FIT_LEVEL, merged
 from .._findings.kinds import OF_THE_CURVE
 from .._findings.messages import Message, describe_findings, gravest_first, limits_by_isotherm
 from .._findings.phrases import NATIVE_CAUTION
+from .._findings.steering import SteeringPoint, describe_steering
 from .._fitting.result_table import ResultTable, comes_after_notes
 from .._forms import Form
 from .._messages import joined
@@ -81,7 +82,7 @@ class Ranking:
         """A row for each isotherm and form."""
         frames = []
         for place, results in enumerate(self.results):
-            frame = results.frame(with_method).assign(
+            frame = results.frame().assign(
                 n_params=self.n_params[place], aic=self.aic[place], delta_aic=self.delta_aic[place]
             )
             frames.append(frame)
@@ -89,6 +90,8 @@ class Ranking:
         best_first = (self.order * n_isotherms + np.arange(n_isotherms)).T.ravel()
         table = pd.concat(frames).iloc[best_first]
         table = table.assign(plausible=table["delta_aic"] <= PLAUSIBLE, notes=self._notes(table))
+        if with_method:
+            table["method"] = self.method
         labelled = self.results[0].table.isotherms.labels is not None
         return table[self._column_order(table)].set_index("form", append=labelled)
 
@@ -126,7 +129,16 @@ class Ranking:
             return self.results[best[isotherm]].row(isotherm) | {"ci_formula": first.ci_formula}
 
         messages = describe_findings(findings, row_of, first.subject)
+        messages += describe_steering(self.steering, first.subject, first.show_estimates)
         return gravest_first(messages + first.excluded_message())
+
+    @cached_property
+    def steering(self) -> list[SteeringPoint]:
+        """The points that steer each isotherm's best form."""
+        points = []
+        for place, results in enumerate(self.results):
+            points += results.steering_among(self.order[0] == place)
+        return points
 
     @cached_property
     def _limits(self) -> list[dict[int, list[str]]]:

@@ -11,8 +11,9 @@ from .._findings.phrases import name_rows
 from .._fitting.answer import doubts_about
 from .._fitting.methods import FREUNDLICH, fit_batch
 from .._fitting.record import FittedIsotherms
+from .._fitting.steering import MOST_ISOTHERMS
 from .._typing import Ints, Mask, Native
-from .better_forms import MOST_ISOTHERMS, advice_on_form, which_isotherms
+from .better_forms import advice_on_form, which_isotherms
 
 
 class SecondOpinion:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,14 @@ from .._findings.kind import Gravity
 from .._findings.kinds import KINDS
 from .._findings.messages import Message, Subject, describe_findings, give_warnings, gravest_first
 from .._findings.notes import notes_by_isotherm, notes_column
+from .._findings.steering import SteeringPoint, describe_steering, remaining_estimates
 from .._messages import either
 from .._tubes.screening import NOT_SORBED
-from .._typing import Floats
+from .._typing import Floats, Mask
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import ExcludedTubesWarning
 from .record import FittedIsotherms
+from .steering import MOST_ISOTHERMS, steering_points
 from .tube_table import TubeTable
 
 # Programs may count on the places of the columns up to ``notes``, so later ones follow it.
@@ -35,7 +38,10 @@ def _ci_formula(factor: float) -> str:
 
 
 class ResultTable:
-    """Gathers the `records` of a table's batches, and keeps none, so that memory stays small."""
+    """Gathers the `records` of a table's batches.
+
+    So that memory stays small, it keeps them only to look for `steering` points in a short table.
+    """
 
     def __init__(
         self,
@@ -51,12 +57,17 @@ class ResultTable:
         self.misfit = np.empty(len(self.labels))
         #: How the reader would multiply ci by a factor. A front end may know the column's name.
         self.ci_formula: Callable[[float], str] = _ci_formula
+        #: Words the estimates that remain without a point. A front end may use other units.
+        self.show_estimates: Callable[[SteeringPoint], str] = remaining_estimates
+        self._records: list[FittedIsotherms] = []
         self._delta_max = np.full(len(self.labels), np.nan)
         findings: list[Finding] = []
         for record in records:
             self.method = record.method
             self._add_columns(record)
             findings += self._findings_of(record)
+            if steering and len(self.labels) <= MOST_ISOTHERMS:
+                self._records.append(record)
         self.findings = merged(findings)
         refuse_excluded(table.inputs, self.status)
 
@@ -89,7 +100,18 @@ class ResultTable:
             if len(finding.isotherms)
         ]
 
+    @cached_property
+    def steering(self) -> list[SteeringPoint]:
+        return self.steering_among(np.ones(len(self.labels), bool))
+
+    def steering_among(self, isotherms: Mask) -> list[SteeringPoint]:
+        points = []
+        for record in self._records:
+            points += steering_points(record, self.alpha, isotherms[record.batch.span])
+        return points
+
     def frame(self, with_method: bool = False) -> pd.DataFrame:
+        """`with_method` adds that column, and the notes on steering points."""
         columns: dict[str, Any] = dict(self.columns)
         columns["cov_type"] = pd.Series(COVARIANCES).array.take(
             self.columns["cov_type"], allow_fill=True
@@ -97,6 +119,10 @@ class ResultTable:
         columns["notes"] = notes_column(self.findings, len(self.labels))
         if with_method:
             columns["method"] = self.method
+            for point in self.steering:
+                note = f"one point steers the fit ({self.subject.name_rows(point.rows)})"
+                others = columns["notes"][point.isotherm]
+                columns["notes"][point.isotherm] = f"{note}; {others}" if others else note
         ordered = {name: columns[name] for name in sorted(columns, key=comes_after_notes)}
         return pd.DataFrame(ordered, index=self.labels, copy=False)
 
@@ -142,7 +168,8 @@ class ResultTable:
         return describe_findings(self.findings, self.row, self.subject)
 
     def messages(self) -> list[Message]:
-        return gravest_first(self.finding_messages() + self.excluded_message())
+        on_steering = describe_steering(self.steering, self.subject, self.show_estimates)
+        return gravest_first(self.finding_messages() + on_steering + self.excluded_message())
 
 
 def warn_of_findings(record: FittedIsotherms) -> None:
