@@ -95,7 +95,7 @@ def test_two_points_give_estimates_and_what_uncertainty_they_can(worked):
         (sf.LowSorptionWarning, {12: 8.0, 13: 8.1, 14: 8.2}, {"gamma_e": 0.09}, "18.8 %"),
         (sf.LargeGammaWarning, {}, {"gamma_e": 0.2}, "is 20 %, which is over 10 %"),
         (sf.LackOfFitWarning, {}, {"gamma_i": 0.001, "gamma_e": 0.002}, "too narrow"),
-        (sf.ExtrapolationWarning, {}, {"c_ref": 100}, "most precise with c_ref=0.1"),
+        (sf.ExtrapolationWarning, {}, {"c_ref": 100}, "give c_ref=0.13"),
     ],
 )
 def test_warnings_stand_in_the_summary_too(worked, category, change, options, text):

@@ -96,3 +96,15 @@ def test_grams_over_litres_are_suspect():
         sf.IsothermGLS(data=twin(), mass=0.1, volume=0.05).fit()
     right = FreundlichWLS(tubes.ci, tubes.ce, mass=tubes.mass / 1000, volume=tubes.volume).fit()
     assert_allclose([right.kf, right.exponent], [797.94, 0.6004], rtol=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_freundlich.LackOfFitWarning")
+def test_replicates_that_agree_through_rounding_are_no_detection_limit():
+    for rounded in (lambda ce: round(ce, 3), lambda ce: float(f"{ce:.2g}")):
+        soils = {seed: twin(seed, replicates=2) for seed in range(60)}
+        tubes = pd.concat(soils, names=["soil", None])
+        tubes["ce"] = tubes.ce.map(rounded)
+        lowest = tubes[tubes.nominal == 0.1].groupby("soil").ce.nunique()
+        assert (lowest == 1).sum() > 5
+        table = fit_isotherms(tubes, "soil", mass_per_volume=0.5)
+        assert not table.notes.str.contains("identical ce").any()

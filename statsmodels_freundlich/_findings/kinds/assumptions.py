@@ -72,11 +72,13 @@ def _excess_scatter(row: Row) -> str:
     )
 
 
-def _best_c_ref(row: Row) -> str:
+def _better_c_ref(row: Row) -> str:
+    """The one at which KF is most precise, or else the middle of the measured range."""
     best = row.get("best_c_ref", np.nan)
-    if not np.isfinite(best):
-        return f"a {option('c_ref')} inside that range"
-    return either(f"c_ref={best:.3g}", f"--c-ref {best:.3g}")
+    if not row["ce_min"] <= best <= row["ce_max"]:
+        best = np.sqrt(row["ce_min"] * row["ce_max"])
+    rounded = float(f"{best:.2g}")
+    return either(f"c_ref={rounded:g}", f"--c-ref {rounded:g}")
 
 
 def _large_gamma(row: Row) -> str:
@@ -180,13 +182,13 @@ KINDS = {
         category=exceptions.ExtrapolationWarning,
         brief="KF extrapolated: c_ref outside the measured ce",
         short=lambda row: (
-            f"KF refers to ce = {row['c_ref']:g}, far outside the measured range, and is most "
-            f"precise with {_best_c_ref(row)}."
+            f"KF refers to ce = {row['c_ref']:g}, far outside the measured range; "
+            f"{_better_c_ref(row)} would be inside it."
         ),
         detail=lambda row: (
             f"KF is an extrapolation, because its reference concentration (c_ref = "
             f"{row['c_ref']:g}) is far outside the measured ce ({row['ce_min']:.3g} to "
-            f"{row['ce_max']:.3g}). KF is most precise with {_best_c_ref(row)}."
+            f"{row['ce_max']:.3g}). For a KF inside that range, give {_better_c_ref(row)}."
         ),
     ),
 }
