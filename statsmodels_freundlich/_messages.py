@@ -72,7 +72,9 @@ def listing(labels: Any, most: int = 6) -> str:
 
 def joined(words: Sequence[str], last: str = "and") -> str:
     """Give 'a, b and c'."""
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    if len(words) == 1:
+        return words[0]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
 
 
 def suggestion(name: Any, known: Iterable[Any]) -> str:
@@ -87,7 +89,8 @@ def suggestion(name: Any, known: Iterable[Any]) -> str:
 
 def refuse_keywords(unknown: Mapping[str, Any], function: Callable[..., Any]) -> None:
     """Raise for the first keyword that `function` does not take."""
-    for name in unknown:
+    if unknown:
+        name = next(iter(unknown))
         parameters = inspect.signature(function).parameters.values()
         known = [p.name for p in parameters if p.kind is not p.VAR_KEYWORD and p.name != "self"]
         raise UnknownKeywordError(f"There is no keyword {name!r}. {suggestion(name, known)}")

@@ -38,4 +38,4 @@ def estimator_tables(
         notes.append(note)
     index = pd.Index(list(estimators), name="estimator")
     rest = {"nobs": [nobs for _, nobs in estimators.values()], "notes": notes}
-    return [pd.DataFrame(dict(zip(names, v.T, strict=True)) | rest, index) for v in values]
+    return [pd.DataFrame(own, index, columns=names).assign(**rest) for own in values]

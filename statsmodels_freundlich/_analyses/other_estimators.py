@@ -13,8 +13,9 @@ from scipy import optimize
 from statsmodels.regression.linear_model import OLS
 from statsmodels.robust.robust_linear_model import RLM
 
+from .._findings.failures import describe_failure
 from .._findings.finding import LACK_OF_FIT_LEVEL, Failure
-from .._findings.wording import KINDS, describe_failure
+from .._findings.kinds import KINDS
 from .._fitting.balance_fit import BalanceEstimates
 from .._fitting.record import FittedIsotherms
 from .._messages import naming_flags

@@ -46,16 +46,17 @@ def _warn_of_extrapolation(record: FittedIsotherms, log_ce: Floats) -> None:
     most = points.isotherms.max(points.log_ce)[fitted]
     outside = well_outside(log_ce, least[:, None], most[:, None])
     found = np.flatnonzero(outside.any(axis=1))
-    for first in found[:1]:
-        asked, low, high = record.c_ref * 10 ** np.array(
-            [log_ce[outside[first]][0], least[first], most[first]]
-        )
-        lead = "" if labels is None else f"{among(labels, found, first)} "
-        warn(
-            f"{lead}ce = {asked:.3g} is well outside the measured ce ({low:.3g} to {high:.3g}), so "
-            "its Kd is an extrapolation. The interval holds only if the isotherm does out there.",
-            ExtrapolationWarning,
-        )
+    if not len(found):
+        return
+    first = found[0]
+    asked = record.c_ref * 10 ** log_ce[outside[first]][0]
+    low, high = record.c_ref * 10 ** least[first], record.c_ref * 10 ** most[first]
+    lead = "" if labels is None else f"{among(labels, found, first)} "
+    warn(
+        f"{lead}ce = {asked:.3g} is far outside the measured ce ({low:.3g} to {high:.3g}), so its "
+        "Kd is an extrapolation. Its interval is valid only if the isotherm keeps its form there.",
+        ExtrapolationWarning,
+    )
 
 
 def draw_parameters(record: FittedIsotherms, size: int, rng: np.random.Generator) -> pd.DataFrame:

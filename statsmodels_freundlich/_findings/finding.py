@@ -21,7 +21,7 @@ COMPUTED_CI = 0.003
 EXCESS_VARIANCE = 9.0
 # In kg/L. A typical M/V past this is more likely grams over litres than a slurry.
 DENSEST_LIKELY = 1.5
-# The balance fit "misses" a ce past this factor.
+# The mass-balance fit "misses" a ce past this factor.
 MISSED_FACTOR = 3.0
 # A ce between these multiples of its ci is suspect if the γ do not explain it; past them, always.
 CLEAR_RISE = (1.3, 2.0)

@@ -1,4 +1,4 @@
-"""The points of the balance fit, which keeps tubes that the paper's fit must drop."""
+"""The points of the mass-balance fit, which keeps tubes that Boesten's fit must drop."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _SWAPPED = 1.2
 
 def read_form(form: Any) -> Form:
     if isinstance(form, str) and form == "all":
-        raise InputError("form='all' is not an option. To fit every form, call compare_forms.")
+        raise InputError("form='all' is not an option. To fit several forms, call compare_forms.")
     check_choice("form", form.lower() if isinstance(form, str) else form, list(FORMS))
     return FORMS[form.lower()]
 
@@ -36,14 +36,14 @@ def check_native(native: Any) -> None:
 
 
 class BalanceBatch:
-    """A batch with the tubes that the balance fit uses, and its points."""
+    """A batch with the tubes that the mass-balance fit uses, and its points."""
 
     @np.errstate(all="ignore")
     def __init__(self, screened: Batch, native: Native) -> None:
         check_native(native)
         if screened.table.inputs.gamma_e == 0:
             raise InputError(
-                "The balance fit predicts ce, and so needs its error. Give a positive "
+                "The mass-balance fit predicts ce, so the CV of ce cannot be 0. Give a positive "
                 f"{option('gamma_e')}, or leave it out to have it estimated."
             )
         self.asked = native
@@ -78,13 +78,14 @@ class BalanceBatch:
         failure = np.zeros(len(segments), np.intp)
         flat = segments.max(points.ln_ce) - segments.min(points.ln_ce) < ROUNDING
         failure[flat & (n_free > 1)] = Failure.EQUAL_CE
-        failure[segments.sum(self.batch.grouping.opens_set * 1) < n_free] = Failure.TOO_FEW_FOR_FORM
+        n_sets = segments.sum(self.batch.grouping.opens_set.astype(int))
+        failure[n_sets < n_free] = Failure.TOO_FEW_FOR_FORM
         rise = points.ln_ce - np.log(points.ci)
         swapped = (segments.min(rise) >= 0) & (segments.mean(rise) > np.log(_SWAPPED))
         failure[swapped & ~self.native] = Failure.ONLY_RELEASE
         if not self.batch.tubes.balanced:
-            averaged = segments.sum(((points.ci == 0) & (points.replicates > 1)) * 1)
-            failure[averaged > 0] = Failure.RELEASING_LEVEL
+            averaged = (points.ci == 0) & (points.replicates > 1)
+            failure[segments.sum(averaged.astype(int)) > 0] = Failure.RELEASING_LEVEL
         known = self.batch.table.failure[self.batch.span]
         return np.where(known > 0, known, failure)
 
@@ -115,10 +116,11 @@ def _as_one_level(tubes: Tubes, blank: Mask) -> Tubes:
     def relabelled(labels: Ints | None, which: Mask) -> Ints | None:
         return None if labels is None else np.where(which, labels.max() + 1, labels)
 
+    without_solution = blank if tubes.solution is None else blank & (tubes.solution < 0)
     return replace(
         tubes,
         ci=np.where(blank, blank_ci(tubes), tubes.ci),
         nominal=None if tubes.nominal is None else np.where(blank, 0, tubes.nominal),
         level=relabelled(tubes.level, blank),
-        solution=relabelled(tubes.solution, blank & (tubes.solution is None or tubes.solution < 0)),
+        solution=relabelled(tubes.solution, without_solution),
     )

@@ -62,10 +62,10 @@ class Estimates(Protocol):
         """The ce and the X, along each point's standard deviation, from end to end."""
 
     def curve(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
-        """The fitted X and the limits of its interval, in three rows."""
+        """The fitted X and the ends of its interval, in three rows."""
 
     def kd(self, isotherm: int, ce: Floats, alpha: float) -> Floats:
-        """X/ce, its CV and the limits of its interval, in four rows."""
+        """X/ce, its CV and the ends of its interval, in four rows."""
 
 
 class FittedIsotherms:
@@ -148,7 +148,8 @@ class FittedIsotherms:
 
     def carbon(self) -> tuple[Floats, Mask]:
         """Each isotherm's organic-carbon fraction, and whether its tubes disagree on that."""
-        tubes, (least, most) = self.batch.tubes, np.full((2, len(self)), np.nan)
+        tubes = self.batch.tubes
+        least, most = np.full((2, len(self)), np.nan)
         if tubes.organic_carbon is not None:
             used = tubes.status == USED
             carbon = np.broadcast_to(tubes.organic_carbon, used.shape)[used]

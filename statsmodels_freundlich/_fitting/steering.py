@@ -13,11 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._findings.steering import SteeringPoint
+from .._paper.estimates import LineEstimates
+from .._paper.straight_lines import fit_lines
+from .._tubes.grouping import Points
 from .._tubes.inputs import Inputs
 from .._tubes.labels import Isotherms
 from .._tubes.screening import CONTROL, UNLABELLED
 from .._tubes.segments import Segments
 from .._typing import Floats, Ints, Mask
+from .._uncertainty.covariance import Parts, PointErrors
 from .._uncertainty.distributions import f_tail
 from .._uncertainty.gammas import Gammas
 from .._uncertainty.scale_and_df import SCALED
@@ -35,6 +39,8 @@ _LEAST_CHANGE = 0.01
 
 class _Suspect(NamedTuple):
     isotherm: int
+    #: The number of the point in the batch, or of the level in least squares on X.
+    unit: int
     #: The positions of its tubes in the batch.
     tubes: Ints
     #: How many points its isotherm has.
@@ -60,8 +66,8 @@ def steering_points(record: FittedIsotherms, alpha: float, among: Mask) -> list[
 
 def _has_a_curve_for_each_isotherm(record: FittedIsotherms) -> bool:
     """A formula with more terms cannot be fitted again from the tubes alone."""
-    design = getattr(record.estimates, "design", None)
-    return not record.batch.table.joint and (design is None or design.has_only_lines)
+    design = record.estimates.design if isinstance(record.estimates, LineEstimates) else None
+    return not record.batch.table.joint and (design is None or design.straight)
 
 
 def _suspects(record: FittedIsotherms, chosen: Mask, n_params: int) -> list[_Suspect]:
@@ -87,7 +93,7 @@ def _suspects(record: FittedIsotherms, chosen: Mask, n_params: int) -> list[_Sus
             places = np.array([*worst_first[:2], ce[span].argmin(), ce[span].argmax()])
         for unit in np.unique(units[span][places]):
             own = units[point_of_tube[tube_span]] == unit
-            suspects.append(_Suspect(isotherm, grouping.rows[tube_span][own], n_points))
+            suspects.append(_Suspect(isotherm, unit, grouping.rows[tube_span][own], n_points))
     return suspects
 
 
@@ -129,14 +135,40 @@ def _confirmed(
 
 def _pvalues(record: FittedIsotherms, suspects: list[_Suspect], native: bool) -> Floats:
     """From the fall in S. For a straight line, this F is the deleted residual's t, squared."""
-    without = _fit_without(record, suspects, native, keep_gammas=True)
+    if isinstance(record.estimates, LineEstimates):
+        misfit, n_left = _line_misfit_without(record.estimates, suspects)
+    else:
+        without = _fit_without(record, suspects, native, keep_gammas=True)
+        misfit, n_left = without.misfit, without.batch.grouping.points.isotherms.counts
     isotherms = [suspect.isotherm for suspect in suspects]
-    n_left = without.batch.grouping.points.isotherms.counts
     n_removed = record.batch.grouping.points.isotherms.counts[isotherms] - n_left
     df = n_left - record.estimates.form.n_free(native)
-    fall = (record.misfit[isotherms] - without.misfit).clip(0)
-    pvalues = f_tail((fall / n_removed) / (without.misfit / df), n_removed, df)
+    fall = (record.misfit[isotherms] - misfit).clip(0)
+    pvalues = f_tail((fall / n_removed) / (misfit / df), n_removed, df)
     return np.where((n_removed > 0) & (df > 0), pvalues, np.nan)
+
+
+def _line_misfit_without(estimates: LineEstimates, suspects: list[_Suspect]) -> tuple[Floats, Ints]:
+    """χ² and the number of points. The weights are kept, so that the two χ² can be compared."""
+    points, diagonal = estimates.points, estimates.errors.diagonal
+    copies = []
+    for suspect in suspects:
+        span = points.isotherms.span(suspect.isotherm)
+        own = np.arange(span.start, span.stop)
+        copies.append(own[own != suspect.unit])
+    kept, segments = np.concatenate(copies), Segments(np.array([len(copy) for copy in copies]))
+    in_each_copy = points.solution[kept] * len(copies) + segments.codes()
+    solution = np.unique(in_each_copy, return_inverse=True)[1]
+    rest = Points(
+        log_sorbed=points.log_sorbed[kept],
+        log_ce=points.log_ce[kept],
+        delta=points.delta[kept],
+        replicates=points.replicates[kept],
+        isotherms=segments,
+        solution=solution,
+    )
+    errors = PointErrors(Parts(diagonal.from_ci[kept], diagonal.from_ce[kept]), solution)
+    return fit_lines(rest, errors)[1], segments.counts
 
 
 def _pvalues_with_unequal_errors(record: FittedIsotherms, suspects: list[_Suspect]) -> Floats:

@@ -60,14 +60,16 @@ class Batch:
             "ci": points.mean(self.tubes.ci[rows]),
             "mass_per_volume": points.mean(ratios),
         }
-        return (
-            columns if self.tubes.balanced else dict.fromkeys(columns, np.full(len(points), np.nan))
-        )
+        if self.tubes.balanced:
+            return columns
+        return dict.fromkeys(columns, np.full(len(points), np.nan))
 
     def least_delta(self) -> Floats:
         """Of each isotherm's points; a blank has none, and nor have ce and X alone."""
+        if not self.tubes.balanced:
+            return np.full(len(self), np.nan)
         points = self.grouping.points
-        return points.isotherms.least(points.delta) * (1 if self.tubes.balanced else np.nan)
+        return points.isotherms.least(points.delta)
 
     def table_status(self) -> Ints:
         """The status of every tube of the table, where this batch is all its isotherms."""
@@ -148,7 +150,8 @@ class TubeTable:
         """The γ of each isotherm of the batch: as given, its own, or those of its pool."""
         batch = batch.screened
         if not self.tubes.balanced:
-            return Gammas(*[GammaEstimate(*np.zeros((2, len(batch))))] * 2)
+            unknown = GammaEstimate(variance=np.zeros(len(batch)), df=np.zeros(len(batch)))
+            return Gammas(for_ci=unknown, for_ce=unknown)
         if self.pools is None:
             sets, solutions = batch.grouping.sets, batch.grouping.solutions
             return own_gammas(sets, solutions, self.inputs.gamma_i, self.inputs.gamma_e)
@@ -174,9 +177,17 @@ class TubeTable:
             estimate, own = evidence(batch.grouping)
             estimates.append(estimate)
             solutions.append(own._replace(isotherm=own.isotherm + batch.span.start))
-        own_e = GammaEstimate(*map(np.concatenate, zip(*estimates, strict=True)))
-        given = self.inputs.gamma_i, self.inputs.gamma_e
-        return pooled_gammas(own_e, Solutions.join(solutions), pools, *given)
+        own_e = GammaEstimate(
+            variance=np.concatenate([estimate.variance for estimate in estimates]),
+            df=np.concatenate([estimate.df for estimate in estimates]),
+        )
+        return pooled_gammas(
+            own_e,
+            Solutions.join(solutions),
+            scope=pools,
+            gamma_i=self.inputs.gamma_i,
+            gamma_e=self.inputs.gamma_e,
+        )
 
 
 def model_batch(

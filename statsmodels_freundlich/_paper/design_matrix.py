@@ -87,8 +87,9 @@ def fit_design(endog: Floats, exog: Floats, design: Design, errors: PointErrors)
         tangled = np.square(right[:rank]).sum(axis=0) < 1 - 1e-9
         raise NotEstimableError(
             f"The formula is rank-deficient: the {len(endog)} points determine only {rank} of its "
-            f"{len(names)} coefficients. Undetermined: {listing(np.array(names)[tangled])}. Drop "
-            "a term, or any isotherm with too few points for a line of its own."
+            f"{len(names)} coefficients. These cannot be found: "
+            f"{listing(np.array(names)[tangled])}. Remove a term, or remove any isotherm that has "
+            "too few points for a line of its own."
         )
     influence = (right.T / singular / norms[:, None]) @ (left.T * root)
     params = influence @ endog
@@ -105,11 +106,11 @@ def _with_errors(
     covariance = Parts(*(influence @ part for part in errors.for_matrices().times(influence.T)))
     heights, slopes = design.heights, design.slopes
     lines = Lines(
-        heights @ params,
-        slopes @ params,
-        _between(heights, covariance, heights),
-        _between(slopes, covariance, slopes),
-        _between(heights, covariance, slopes),
+        intercept=heights @ params,
+        exponent=slopes @ params,
+        intercept_variance=_between(heights, covariance, heights),
+        exponent_variance=_between(slopes, covariance, slopes),
+        covariance=_between(heights, covariance, slopes),
     )
     return DesignFit(params, influence, covariance, float(chi2), lines)
 

@@ -107,7 +107,8 @@ class LineEstimates:
         return ()
 
     def c_ref_columns(self) -> dict[str, Floats]:
-        of_a, of_n, both = (variance.total for variance in self.lines[2:])
+        of_a, of_n = self.lines.intercept_variance.total, self.lines.exponent_variance.total
+        both = self.lines.covariance.total
         return {
             "best_c_ref": self.c_ref * np.exp(-LN10 * both / of_n),
             "correlation": both / np.sqrt(of_a * of_n),
@@ -149,9 +150,8 @@ class LineEstimates:
             leverage = (self.design.exog * self.fit.influence.T).sum(axis=1)
         scatter = self.fits.dot(weights, residuals**2) / error_scale.df_resid
         scale = self.fits.spread(np.where(error_scale.from_gammas, error_scale.scale, scatter))
-        return residuals * np.sqrt(
-            weights / scale / np.where(leverage < 1 - 1e-10, 1 - leverage, np.nan)
-        )
+        unexplained = np.where(leverage < 1 - 1e-10, 1 - leverage, np.nan)
+        return residuals * np.sqrt(weights / scale / unexplained)
 
     def error_bars(self) -> Floats:
         columns = self.point_columns()
@@ -166,7 +166,7 @@ class LineEstimates:
         design, fit, segments = self.design, self.fit, self.points.isotherms
         if design is None or fit is None or design.has_only_lines or not len(log_ce):
             return self.lines.height(isotherm, log_ce)
-        own = np.r_[segments.span(isotherm)]
+        own = segments.starts[isotherm] + np.arange(segments.counts[isotherm])
         if typical:
             rows = design.rows_like(log_ce.repeat(len(own)), np.tile(own, len(log_ce)))
             rows = rows.reshape(len(log_ce), len(own), -1).mean(axis=1)

@@ -46,16 +46,19 @@ class Lines(NamedTuple):
 
     def height(self, isotherm: int, log_ce: Floats) -> tuple[Floats, Parts]:
         """One isotherm's log X at `log_ce`, and its variance."""
-        parts = zip(self.intercept_variance, self.covariance, self.exponent_variance, strict=True)
-        variance = (
-            a[isotherm] + log_ce * (2 * b[isotherm] + log_ce * n[isotherm]) for a, b, n in parts
-        )
-        return self.intercept[isotherm] + self.exponent[isotherm] * log_ce, Parts(*variance)
+        variances = []
+        for (of_a, both), (_, of_n) in self.matrix(isotherm):
+            variances.append(of_a + log_ce * (2 * both + log_ce * of_n))
+        return self.intercept[isotherm] + self.exponent[isotherm] * log_ce, Parts(*variances)
 
     def matrix(self, isotherm: int) -> Parts:
         """The covariance matrix of one isotherm's a and N."""
         parts = zip(self.intercept_variance, self.covariance, self.exponent_variance, strict=True)
-        return Parts(*(np.array([[a, b], [b, n]])[..., isotherm] for a, b, n in parts))
+        matrices = []
+        for of_a, both, of_n in parts:
+            covariance = both[isotherm]
+            matrices.append(np.array([[of_a[isotherm], covariance], [covariance, of_n[isotherm]]]))
+        return Parts(*matrices)
 
 
 def fit_lines(points: Points, errors: PointErrors) -> tuple[Lines, Floats]:
@@ -79,7 +82,15 @@ def regress(points: Points, weights: Floats | None = None) -> Regression:
     x_squares = segments.dot(weighted_dx, dx)
     slope = segments.dot(weighted_dx, residuals) / x_squares
     residuals -= segments.spread(slope) * dx
-    return Regression(y_mean - slope * x_mean, slope, weight_sum, x_mean, x_squares, dx, residuals)
+    return Regression(
+        intercept=y_mean - slope * x_mean,
+        slope=slope,
+        weight_sum=weight_sum,
+        x_mean=x_mean,
+        x_squares=x_squares,
+        x_centred=dx,
+        residuals=residuals,
+    )
 
 
 def joint_first_slopes(points: Points, first: Regression) -> Floats:
@@ -90,9 +101,8 @@ def joint_first_slopes(points: Points, first: Regression) -> Floats:
     if own.any():
         common = np.average(first.slope[own], weights=first.x_squares[own])
     else:
-        common = regress(points._replace(isotherms=Segments(np.array([len(points.delta)])))).slope[
-            0
-        ]
+        as_one_isotherm = points._replace(isotherms=Segments(np.array([len(points.delta)])))
+        common = regress(as_one_isotherm).slope[0]
     return np.where(own, first.slope, common)
 
 
@@ -110,11 +120,11 @@ def describe_lines(fit: Regression, errors: PointErrors, segments: Segments) -> 
     on_intercept, on_slope = influence_rows(fit, errors.weights, segments)
     with_intercept, with_slope = errors.times(on_intercept), errors.times(on_slope)
     return Lines(
-        fit.intercept,
-        fit.slope,
-        Parts(*(segments.dot(on_intercept, part) for part in with_intercept)),
-        Parts(*(segments.dot(on_slope, part) for part in with_slope)),
-        Parts(*(segments.dot(on_intercept, part) for part in with_slope)),
+        intercept=fit.intercept,
+        exponent=fit.slope,
+        intercept_variance=Parts(*(segments.dot(on_intercept, part) for part in with_intercept)),
+        exponent_variance=Parts(*(segments.dot(on_slope, part) for part in with_slope)),
+        covariance=Parts(*(segments.dot(on_intercept, part) for part in with_slope)),
     )
 
 
@@ -129,4 +139,5 @@ def line_chi2(fit: Regression, errors: PointErrors, segments: Segments) -> Float
 
     constant = errors.whiten(np.ones_like(fit.residuals))
     slope = without(errors.whiten(fit.x_centred), constant)
-    return segments.sum(np.square(without(without(errors.whiten(fit.residuals), constant), slope)))
+    residuals = without(errors.whiten(fit.residuals), constant)
+    return segments.sum(np.square(without(residuals, slope)))

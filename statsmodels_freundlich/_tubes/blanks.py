@@ -30,7 +30,8 @@ class Release(NamedTuple):
 
 def blank_ci(tubes: Tubes) -> Floats:
     """The ci of each tube if it is a blank: a missing one, or one recovered as about 0, is 0."""
-    return np.where(tubes.ci > tubes.recovered * RECOVERED_ZERO * abs(tubes.ce), tubes.ci, 0)
+    about_zero = RECOVERED_ZERO * abs(tubes.ce) if tubes.recovered else 0
+    return np.where(tubes.ci > about_zero, tubes.ci, 0)
 
 
 def with_sorbent(tubes: Tubes) -> Mask:
@@ -50,4 +51,5 @@ def blank_release(tubes: Tubes, isotherm: Ints, grouping: Grouping) -> Release:
     rows, first = split(grouping.set_rows, set_first, grouping.solution_of)
     points = Segments.from_first(first)
     isotherms = Segments.from_codes(isotherm[rows[points.starts]], number)
-    return Release(rise, rise / np.exp(isotherms.min(points.mean(np.log(tubes.ce[rows])))))
+    lowest_ce = np.exp(isotherms.min(points.mean(np.log(tubes.ce[rows]))))
+    return Release(rise=rise, share=rise / lowest_ce)

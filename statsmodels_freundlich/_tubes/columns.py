@@ -68,8 +68,9 @@ def as_fraction(name: str, value: Any) -> float:
 
 
 def log_concentration(name: str, ce: Floats, c_ref: float) -> Floats:
-    for wrong in ce[(ce <= 0) | np.isinf(ce)][:1]:
-        raise InputError(f"{name} = {wrong:g} has no logarithm. Give positive concentrations.")
+    wrong = ce[(ce <= 0) | np.isinf(ce)]
+    if len(wrong):
+        raise InputError(f"{name} = {wrong[0]:g} has no logarithm. Give positive concentrations.")
     return np.log10(ce / c_ref)
 
 
@@ -171,7 +172,9 @@ def _dimensions(name: str, value: PerTube) -> int:
     try:
         return np.ndim(value)
     except ValueError:
-        raise InputError(f"{name} is a ragged list. Give one value for each tube.") from None
+        raise InputError(
+            f"{name} is a list of lists of unequal length. Give one value for each tube."
+        ) from None
 
 
 def _refuse_units(name: str, value: PerTube) -> None:

@@ -82,10 +82,10 @@ def group_tubes(tubes: Tubes, isotherm: Ints, number: int, c_ref: float) -> Grou
     rows, solution_first = _solutions(tubes, rows, level_first)
     dosed = Segments.from_first(solution_first)
     solutions = Solutions(
-        isotherm[dosed.starts],
-        dosed.mean(tubes.ci[rows]),
-        None if tubes.nominal is None else dosed.mean(tubes.nominal[rows]),
-        None if tubes.solution is None else tubes.solution[rows[dosed.starts]],
+        isotherm=isotherm[dosed.starts],
+        ci=dosed.mean(tubes.ci[rows]),
+        nominal=None if tubes.nominal is None else dosed.mean(tubes.nominal[rows]),
+        label=None if tubes.solution is None else tubes.solution[rows[dosed.starts]],
     )
     solution_of = np.zeros(len(tubes.ce), np.intp)
     solution_of[rows] = dosed.codes()
@@ -124,7 +124,15 @@ def group_tubes(tubes: Tubes, isotherm: Ints, number: int, c_ref: float) -> Grou
         levels = changes(level_first.cumsum()[starts])
         replicate_sets = changes(set_first.cumsum()[starts])
     return Grouping(
-        points, sets, solutions, set_rows, solution_of, rows, point_tubes, levels, replicate_sets
+        points=points,
+        sets=sets,
+        solutions=solutions,
+        set_rows=set_rows,
+        solution_of=solution_of,
+        rows=rows,
+        point_tubes=point_tubes,
+        opens_level=levels,
+        opens_set=replicate_sets,
     )
 
 
@@ -175,4 +183,4 @@ def _replicate_sets(tubes: Tubes, rows: Ints, level_first: Mask) -> tuple[Ints, 
 
 
 def _constant_within(values: Floats, first: Mask) -> bool:
-    return not np.count_nonzero((values[1:] != values[:-1]) > first[1:])
+    return not np.count_nonzero((values[1:] != values[:-1]) & ~first[1:])

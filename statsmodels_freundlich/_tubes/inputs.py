@@ -78,9 +78,19 @@ def read_inputs(
     extracted: bool = False,
 ) -> Inputs:
     """Resolve the options of `FreundlichWLS`, which the other entry points share."""
-    numbers = ci, ce, sorbed, mass, volume, mass_per_volume, nominal, organic_carbon
-    per_tube = zip(NUMBERS + LABELS, (*numbers, level, solution), strict=True)
-    given = {name: value for name, value in per_tube if value is not None}
+    per_tube = {
+        "ci": ci,
+        "ce": ce,
+        "sorbed": sorbed,
+        "mass": mass,
+        "volume": volume,
+        "mass_per_volume": mass_per_volume,
+        "nominal": nominal,
+        "organic_carbon": organic_carbon,
+        "level": level,
+        "solution": solution,
+    }
+    given = {name: value for name, value in per_tube.items() if value is not None}
     if columns.data is not None:
         given.setdefault("ce", "ce")
         if "sorbed" not in given:
@@ -93,12 +103,12 @@ def read_inputs(
         _check_combination(given)
     if "ce" not in given:
         raise InputError("ce is missing. Give the equilibrium concentration of each tube.")
-    values = {
-        name: columns.numbers(name, value)
-        if name in NUMBERS
-        else encode(columns.labels(name, value))[0]
-        for name, value in given.items()
-    }
+    values = {}
+    for name, value in given.items():
+        if name in NUMBERS:
+            values[name] = columns.numbers(name, value)
+        else:
+            values[name] = encode(columns.labels(name, value))[0]
     if values["ce"].ndim == 0:
         raise InputError("ce is a single number. Give one value for each tube.")
     if not columns.size:
@@ -108,9 +118,15 @@ def read_inputs(
             as_positive(name, values[name])
     gamma_i, gamma_e = read_gammas(gamma_i, gamma_e)
     check_choice("invalid", invalid, ("drop", "raise"))
-    c_ref = as_positive("c_ref", c_ref)
     inputs = Inputs(
-        values, columns.size, columns.index, gamma_i, gamma_e, c_ref, invalid, bool(extracted)
+        values=values,
+        size=columns.size,
+        index=columns.index,
+        gamma_i=gamma_i,
+        gamma_e=gamma_e,
+        c_ref=as_positive("c_ref", c_ref),
+        invalid=invalid,
+        extracted=bool(extracted),
     )
     if "organic_carbon" in values:
         _check_organic_carbon(inputs)
@@ -122,8 +138,9 @@ def read_gammas(gamma_i: Any, gamma_e: Any) -> tuple[float | None, float | None]
     known_e = None if gamma_e is None else as_fraction("gamma_e", gamma_e)
     if known_i == 0 and known_e == 0:
         raise InputError(
-            "gamma_i and gamma_e are both zero, which would give infinite weights. Give a "
-            "positive CV for at least one, or leave them out to have them estimated."
+            f"{option('gamma_i')} and {option('gamma_e')} are both zero, which would give infinite "
+            "weights. Give a positive CV for at least one, or leave them out to have them "
+            "estimated."
         )
     return known_i, known_e
 
@@ -136,8 +153,8 @@ def _without_balance(given: Mapping[str, Any], has_gammas: bool) -> dict[str, An
         )
     if has_gammas:
         raise InputError(
-            f"{option('gamma_i')} and {option('gamma_e')} act through the mass balance, and a fit "
-            "of ce and X alone has none. Leave them out; the errors then come from the scatter."
+            f"{option('gamma_i')} and {option('gamma_e')} need mass and volume, and this is a fit "
+            "of ce and X alone. Leave them out. The errors then come from the scatter of the points."
         )
     return {
         name: given[name] for name in ("ce", "sorbed", "organic_carbon", "level") if name in given
@@ -146,7 +163,9 @@ def _without_balance(given: Mapping[str, Any], has_gammas: bool) -> dict[str, An
 
 def _check_combination(given: Mapping[str, Any]) -> None:
     if "ci" in given and "sorbed" in given:
-        raise InputError("Both ci and sorbed were given, and each fixes the other. Give only one.")
+        raise InputError(
+            "Both ci and sorbed were given, but each follows from the other. Give only one of them."
+        )
     if "ci" not in given and "sorbed" not in given:
         raise InputError("ci is missing. Give the initial concentration, or sorbed in its place.")
     if "mass_per_volume" in given:
@@ -163,7 +182,9 @@ def _check_combination(given: Mapping[str, Any]) -> None:
 
 def _check_organic_carbon(inputs: Inputs) -> None:
     carbon = np.atleast_1d(inputs.values["organic_carbon"])
-    for row in np.flatnonzero((carbon < 0) | (carbon > 1))[:1]:
+    wrong = np.flatnonzero((carbon < 0) | (carbon > 1))
+    if len(wrong):
+        row = wrong[0]
         raise InputError(
             f"organic_carbon is {carbon[row]:g} in row {inputs.rows[row]}. Give a fraction "
             "between 0 and 1: 0.02 for 2 %."

@@ -103,18 +103,20 @@ def screen(inputs: Inputs, unlabelled: Mask | None = None) -> Tubes:
 def _classify(inputs: Inputs, ci: Floats) -> Ints:
     values = inputs.values
     ce = values["ce"]
-    blank = (ci <= RECOVERED_ZERO * ce) & (ce > 0) if "sorbed" in values else ci == 0
+    blank = ci == 0
+    if "sorbed" in values:
+        blank = (ci <= RECOVERED_ZERO * ce) & (ce > 0)
+    # The first rule that applies to a tube gives its status.
     rules: list[tuple[int, Mask | bool]] = [
         (IMPOSSIBLE, wrong) for _, wrong, _ in impossible_values(inputs)
     ]
     if not inputs.balanced:
         rules += [(NO_UPTAKE, values["sorbed"] == 0), (RELEASED, blank & (values["sorbed"] < 0))]
     rules += [(BLANK, blank | (values.get("nominal") == 0)), (CONTROL, values.get("mass") == 0)]
-    rules += [
-        (REASONS.index(f"missing {name}"), np.isnan(column) if name in _REQUIRED else column < 0)
-        for name, column in values.items()
-        if f"missing {name}" in REASONS
-    ]
+    for name, column in values.items():
+        if f"missing {name}" in REASONS:
+            missing = np.isnan(column) if name in _REQUIRED else column < 0
+            rules.append((REASONS.index(f"missing {name}"), missing))
     rules += [(NOT_DETECTED, ce <= 0), (NOT_SORBED, ce >= ci)]
     conditions = [np.broadcast_to(applies, ci.shape) for _, applies in rules]
     return np.select(conditions, [status for status, _ in rules], IMPOSSIBLE)

@@ -137,7 +137,7 @@ def split(rows: Ints, first: Mask, column: Floats, step: float = 0.0) -> tuple[I
     made earlier stay valid in the new order.
     """
     key = column[rows]
-    if np.count_nonzero((key[1:] < key[:-1]) > first[1:]):
+    if np.count_nonzero((key[1:] < key[:-1]) & ~first[1:]):
         order = key.argsort()
         order = order[stable_order(first.cumsum()[order])]
         rows, key = rows[order], key[order]

@@ -28,8 +28,10 @@ class Solutions(NamedTuple):
 
     @classmethod
     def join(cls, parts: Sequence[Solutions]) -> Solutions:
-        columns = zip(*parts, strict=True)
-        return cls._make(None if c[0] is None else np.concatenate(c) for c in columns)
+        columns = []
+        for pieces in zip(*parts, strict=True):
+            columns.append(None if pieces[0] is None else np.concatenate(pieces))
+        return cls._make(columns)
 
     def identify(self, scope: Ints) -> Ints:
         """Number the entries, alike where they are one measurement; `scope` is by isotherm."""
@@ -50,7 +52,9 @@ class Solutions(NamedTuple):
             rows = stable_order(identity)
             alike = Segments.from_first(changes(identity[rows]))
             low, high = alike.min(self.ci[rows]), alike.max(self.ci[rows])
-            for clash in np.flatnonzero(high > low * (1 + CI_STEP + ROUNDING))[:1]:
+            clashes = np.flatnonzero(high > low * (1 + CI_STEP + ROUNDING))
+            if len(clashes):
+                clash = clashes[0]
                 raise InputError(
                     f"One solution label stands for ci = {low[clash]:g} in one isotherm and "
                     f"{high[clash]:g} in another, but a label marks one measurement. Give each "

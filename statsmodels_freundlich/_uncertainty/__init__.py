@@ -1,1 +1,1 @@
-"""The error model and the line fit: both γ, Σ, covariances and degrees of freedom."""
+"""The error model: both γ, Σ, covariances and degrees of freedom."""

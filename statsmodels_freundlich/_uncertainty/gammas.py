@@ -31,7 +31,7 @@ class GammaEstimate(NamedTuple):
     def from_squares(cls, squares: Floats, df: Floats) -> GammaEstimate:
         variance = squares / np.maximum(df, 1)
         measured = variance >= NOT_MEASURED**2
-        return cls(np.where(measured, variance, 0.0), measured * (df + 0.0))
+        return cls(np.where(measured, variance, 0.0), np.where(measured, df, 0.0))
 
     @property
     def estimated(self) -> Mask:

@@ -48,7 +48,7 @@ class ErrorScale:
         spare = df_resid > 0
         #: On the scale of the working γ, so not for show; see `chi2`. Without a spare point it is
         #: rounding error, unless a parameter's range keeps the curve from the points.
-        self.working_chi2: Floats = chi2 * (spare | (chi2 > 1e-6))
+        self.working_chi2: Floats = np.where(spare | ~(chi2 <= 1e-6), chi2, 0.0)
         self.posterior_scale: Floats = chi2 / np.where(spare, df_resid, np.nan)  # Eqs. 15 and 16
         #: The errors start from the γ: they are a priori, or scaled.
         self.from_gammas: Mask = (
@@ -76,7 +76,8 @@ class ErrorScale:
     @property
     def codes(self) -> Ints:
         """The covariance in force, as its position in `COVARIANCES`."""
-        return self.from_gammas * (2 if self.scaled else 1)
+        from_gammas = COVARIANCES.index(SCALED if self.scaled else A_PRIORI)
+        return np.where(self.from_gammas, from_gammas, COVARIANCES.index(A_POSTERIORI))
 
     @property
     def chi2(self) -> Floats:
@@ -118,9 +119,9 @@ class ErrorScale:
 
     def joint_df(self, covariance: Parts) -> float:
         """The smallest `df` among the eigenvectors of the contrasts' covariance."""
-        directions = np.linalg.eigh(covariance.total)
+        variances, directions = np.linalg.eigh(covariance.total)
         # A repeated contrast adds a direction without variance.
-        kept = directions[1][:, directions[0] > 1e-14 * directions[0][-1]]
+        kept = directions[:, variances > 1e-14 * variances[-1]]
         variance = Parts(*((kept * (part @ kept)).sum(axis=0) for part in covariance))
         return float(self.df(variance).min(initial=np.inf))
 
