@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .._messages import either, listing, option
+from .._typing import Floats
 
 NATIVE_CAUTION = "With native solute, a few concentrations often cannot tell the forms apart."
 #: What people read for the names of the two γ.
@@ -42,8 +45,9 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.3g} %"
 
 
-def describe_limit(about: str, equation: str, coefficient: float) -> str:
+def describe_limit(about: str, equation: str, coefficient: Floats | float) -> str:
     """Name the limit that a fit has reached, and the simpler curve if there is one."""
     if not equation:
         return f"at a limit, {about}"
-    return f"at a limit, {about}, {equation.format(f'{coefficient:.6g}')}"
+    coefficients = [f"{each:.6g}" for each in np.atleast_1d(coefficient)]
+    return f"at a limit, {about}, {equation.format(*coefficients)}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._findings.messages import give_warnings
-from .._forms import FORMS
+from .._form_names import COMPARED_FORMS
 from .._messages import label_text, refuse_keywords
 from .._tubes.columns import Columns, as_frame
 from .._tubes.inputs import Inputs, read_inputs
@@ -155,7 +155,7 @@ def fit_isotherms(
 
 
 def choose_method(method: str | None, form: str, native: Native) -> str:
-    forms = list(FORMS.values()) if form == "all" else [read_form(form)]
+    forms = [read_form(name) for name in (COMPARED_FORMS if form == "all" else [form])]
     check_method(method, forms, native)
     return method or default_method(forms, native)
 

@@ -52,23 +52,22 @@ class _Replica:
         shared = grouping.solutions.link(np.zeros(len(batch), np.intp))
         solution = np.unique(shared[grouping.solution_of[rows]], return_inverse=True)[1]
         ci = np.bincount(solution, intended) / np.bincount(solution)
-        ratio, c_ref = (
-            np.broadcast_to(batch.tubes.ratios(rows), rows.shape),
-            batch.table.inputs.c_ref,
-        )
+        ratio = np.broadcast_to(batch.tubes.ratios(rows), rows.shape)
+        c_ref = batch.table.inputs.c_ref
         kf = kf_from_intercept(lines.intercept[isotherm], c_ref)
         ce = equilibrium_concentration(ci[solution], kf, lines.exponent[isotherm], ratio, c_ref)
         # A posteriori the scatter sets the size of the errors, and the γ only their ratio.
-        gamma_i, gamma_e = (
-            np.sqrt(self.error_scale.scale) * np.r_[gammas.working_i, gammas.working_e]
-        )
+        size = np.sqrt(self.error_scale.scale[0])
+        gamma_i, gamma_e = size * gammas.working_i[0], size * gammas.working_e[0]
         self.truth = TrueTubes(ci, solution, ce, ratio, gamma_i, gamma_e)
 
         known = {"mass_per_volume": ratio, "level": level, "solution": solution}
         if gammas.for_ci.estimated[0]:
             known["nominal"] = ci[solution]
-        given = batch.table.inputs.gamma_i, batch.table.inputs.gamma_e
-        self._inputs = Inputs(known, len(rows), None, *given, c_ref)
+        given = batch.table.inputs
+        self._inputs = Inputs(
+            values=known, size=len(rows), gamma_i=given.gamma_i, gamma_e=given.gamma_e, c_ref=c_ref
+        )
         self._keys = [pd.Series(isotherm)] if len(self.fitted) > 1 else []
 
     def refit(self, ci: Floats, ce: Floats) -> Floats:
@@ -79,7 +78,7 @@ class _Replica:
         points, gammas, errors, _ = weigh_model(batch)
         exog = design.line_rows(points.log_ce, fitted[points.isotherms.codes()])
         fit = fit_design(points.log_sorbed, exog, design, errors)
-        df_resid = np.array([len(exog) - len(design.names) + 0.0])
+        df_resid = np.array([len(exog) - len(design.names)], float)
         cov_type = COVARIANCES[self.error_scale.codes[0]]
         own = ErrorScale(gammas, np.array([fit.chi2]), df_resid, cov_type, self.error_scale.use_t)
         scale, lines = own.scale * np.where(own.from_gammas, own.prior_scale, 1), fit.lines
@@ -98,14 +97,73 @@ def bootstrap(
     record: FittedIsotherms, size: int, rng: np.random.Generator, alpha: float
 ) -> pd.DataFrame:
     """Of a model that has errors, and a straight line for each isotherm."""
-    estimates, fitted, scale = record.estimates, record.fitted, record.error_scale.scale
+    estimates = record.estimates
     assert isinstance(estimates, LineEstimates)
+    _check_request(record, estimates, size, alpha)
+    replica = _Replica(record, estimates)
+    _warn_of_large_errors(replica)
+    refits = []
+    for _ in range(size):
+        ci, ce = replica.truth.measure(1, rng)
+        with contextlib.suppress(FreundlichError):
+            refit = replica.refit(ci[:, 0], ce[:, 0])
+            if np.isfinite(refit[:2]).all():
+                refits.append(refit)
+    _check_losses(len(refits), size)
+
+    simulated, coverage = _summarise(record, estimates, np.stack(refits, axis=-1), alpha)
+    reported = record.columns(alpha)
+    tables = []
+    for place, isotherm in enumerate(record.fitted):
+        columns = {name: [reported[name][isotherm], simulated[name][place]] for name in simulated}
+        table = pd.DataFrame(columns, pd.Index(["first order", "bootstrap"], name="method"))
+        table = table.assign(
+            kf_coverage=[coverage[0, place], np.nan],
+            exponent_coverage=[coverage[1, place], np.nan],
+            gamma_i=replica.truth.gamma_i,
+            gamma_e=replica.truth.gamma_e,
+            n_draws=len(refits),
+            n_failed=size - len(refits),
+        )
+        tables.append(table)
+    return by_isotherm(tables, record.fitted_labels)
+
+
+def _summarise(
+    record: FittedIsotherms, estimates: LineEstimates, refits: Floats, alpha: float
+) -> tuple[dict[str, Floats], Floats]:
+    """The bootstrap's columns, and how often the first-order intervals of a and N held."""
+    estimate, sd, df = refits
+    fitted, lines = record.fitted, estimates.lines
+    truth = np.array([lines.intercept[fitted], lines.exponent[fitted]])
+    pivots = (estimate - truth[..., None]) / sd
+    reported_sd = np.array(estimates.sds(record.error_scale.scale))[:, fitted]
+    lower, upper = truth - np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=-1) * reported_sd
+    coverage = (np.abs(pivots) <= t_quantile(df, alpha)).mean(axis=-1)
+
+    centre, spread = np.median(estimate, axis=-1), estimate.std(axis=-1, ddof=1)
+    no_quantile = np.full(len(fitted), np.nan)  # the intervals come from the pivots
+    columns = estimate_columns(
+        intercept=centre[0],
+        exponent=centre[1],
+        sds=(spread[0], spread[1]),
+        quantiles=(no_quantile, no_quantile),
+        c_ref=record.c_ref,
+    )
+    for end, (intercept, exponent) in (("lower", lower), ("upper", upper)):
+        columns[f"kf_{end}"] = kf_from_intercept(intercept, record.c_ref)
+        columns[f"exponent_{end}"] = exponent
+    return columns, coverage
+
+
+def _check_request(
+    record: FittedIsotherms, estimates: LineEstimates, size: int, alpha: float
+) -> None:
     if not record.batch.tubes.balanced:
         raise NotEstimableError(
-            "ce and X alone are no experiment to simulate. Give mass and volume."
+            "The experiment cannot be simulated from ce and X alone. Give mass and volume."
         )
-    lines = estimates.lines
-    if (lines.exponent[fitted] <= 0).any():
+    if (estimates.lines.exponent[record.fitted] <= 0).any():
         raise NotEstimableError(
             "N is not positive, so there is no isotherm to simulate from. Check the data."
         )
@@ -113,49 +171,18 @@ def bootstrap(
         raise InputError(
             f"{size:,} draws are too few for alpha={alpha:g}. Give size={5 / alpha:.0f} or more."
         )
-    replica, refits = _Replica(record, estimates), []
-    gammas = {"gamma_i": replica.truth.gamma_i, "gamma_e": replica.truth.gamma_e}
-    if (
-        record.error_scale.codes[0] != COVARIANCES.index(A_PRIORI)
-        and max(gammas.values()) > LARGEST_GAMMA
-    ):
+
+
+def _warn_of_large_errors(replica: _Replica) -> None:
+    gamma_i, gamma_e = replica.truth.gamma_i, replica.truth.gamma_e
+    from_scatter = COVARIANCES[replica.error_scale.codes[0]] != A_PRIORI
+    if from_scatter and max(gamma_i, gamma_e) > LARGEST_GAMMA:
         warn(
-            f"To match the points' scatter, the draws have errors of {100 * gammas['gamma_i']:.3g} "
-            f"% in ci and {100 * gammas['gamma_e']:.3g} % in ce. If the analyses are better than "
-            "that, the line does not fit, and the bootstrap checks nothing.",
+            f"To match the scatter of the points, the draws have errors of {100 * gamma_i:.3g} % "
+            f"in ci and {100 * gamma_e:.3g} % in ce. If your analyses are more precise than that, "
+            "the line does not fit, and the bootstrap cannot check its intervals.",
             LargeGammaWarning,
         )
-    for _ in range(size):
-        ci, ce = replica.truth.measure(1, rng)
-        with contextlib.suppress(FreundlichError):
-            refit = replica.refit(ci[:, 0], ce[:, 0])
-            refits += [refit] if np.isfinite(refit[:2]).all() else []
-    _check_losses(len(refits), size)
-    estimate, sd, df = np.stack(refits, axis=-1)
-
-    truth = np.array([lines.intercept[fitted], lines.exponent[fitted]])
-    pivots = (estimate - truth[..., None]) / sd
-    reported_sd = np.array(estimates.sds(scale))[:, fitted]
-    lower, upper = truth - np.quantile(pivots, [1 - alpha / 2, alpha / 2], axis=-1) * reported_sd
-    coverage = (np.abs(pivots) <= t_quantile(df, alpha)).mean(axis=-1)
-
-    c_ref, centre, spread = record.c_ref, np.median(estimate, -1), estimate.std(-1, ddof=1)
-    nothing = np.full(len(fitted), np.nan)
-    sds = spread[0], spread[1]
-    simulated = estimate_columns(centre[0], centre[1], sds, (nothing, nothing), c_ref)
-    for end, (intercept, exponent) in (("lower", lower), ("upper", upper)):
-        simulated[f"kf_{end}"] = kf_from_intercept(intercept, c_ref)
-        simulated[f"exponent_{end}"] = exponent
-    reported = record.columns(alpha)
-    columns = {name: [reported[name][fitted], values] for name, values in simulated.items()}
-    columns |= {"kf_coverage": [coverage[0], nothing], "exponent_coverage": [coverage[1], nothing]}
-    index = pd.Index(["first order", "bootstrap"], name="method")
-    counts = gammas | {"n_draws": len(refits), "n_failed": size - len(refits)}
-    tables = [
-        pd.DataFrame({name: [a[i], b[i]] for name, (a, b) in columns.items()} | counts, index)
-        for i in range(len(fitted))
-    ]
-    return by_isotherm(tables, record.fitted_labels)
 
 
 def _check_losses(kept: int, size: int) -> None:

@@ -1,4 +1,4 @@
-"""The paper's ways of fitting a simulated isotherm."""
+"""Boesten's four ways of fitting a simulated isotherm."""
 
 from __future__ import annotations
 

@@ -1,7 +1,8 @@
-"""The designs that a lab's limits allow, and the precision of each."""
+"""The designs that a lab's constraints allow, and the precision of each."""
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -15,35 +16,40 @@ from .._tubes.grouping import Points, average
 from .._tubes.segments import ROUNDING, Segments
 from .._typing import Floats, Mask
 from ..exceptions import NoDesignError
+from .constraints import Constraints, blocked_by, refuse_ranges
 from .expectation import expected_precision
-from .lab_limits import Limits, refuse_ranges
 
 # The steps in which a range of ci is narrowed. Precision is flat near the best range.
 _MOST_CUTS = 8
 
 
 @np.errstate(all="ignore")
-def allowed_designs(limits: Limits, most_tubes: int, names: Sequence[str]) -> pd.DataFrame:
+def allowed_designs(
+    constraints: Constraints, most_tubes: int, names: Sequence[str]
+) -> pd.DataFrame:
     """Every ratio, number of levels and number of replicates, each over its best ranges of ci.
 
     ``cv`` and ``width`` are the worst CV and margin among the parameters in `names`.
     """
-    ci = _round_values(*limits.ci_range)
-    sorbs, usable = limits.allowed(ci, limits.ratios)
-    wide = [limits.is_wide(ci[row]) for row in usable]
+    ci = _round_values(*constraints.ci_range)
+    sorbs, usable = constraints.allowed(ci, constraints.ratios)
+    wide = [constraints.is_wide(ci[row]) for row in usable]
     if not any(wide):
-        refuse_ranges(limits, ci)
+        refuse_ranges(constraints, ci)
     tables = []
-    for ratio, row, sorbing in zip(limits.ratios[wide], usable[wide], sorbs[wide], strict=True):
-        ranges = _ranges(ci[row], limits.min_span)
-        parts = [_over_range(limits, ratio, part, most_tubes) for part in ranges]
-        if found := [part for part in parts if part is not None]:
+    for ratio, row, sorbing in zip(
+        constraints.ratios[wide], usable[wide], sorbs[wide], strict=True
+    ):
+        ranges = _ranges(ci[row], constraints.min_span)
+        parts = [_over_range(constraints, ratio, part, most_tubes) for part in ranges]
+        found = [part for part in parts if part is not None]
+        if found:
             own = _best_ranges(pd.concat(found, ignore_index=True), names)
-            tables.append(own.assign(cut=_cuts(own.levels, ci[row], limits, sorbing)))
+            tables.append(own.assign(cut=_cuts(own.levels, ci[row], constraints, sorbing)))
     if not tables:
         raise NoDesignError(
-            f"The limit that binds is {option('min_levels')}: {limits.min_levels} distinct levels "
-            "do not fit in the range of ci that can be used. Lower it, or widen "
+            f"{blocked_by('min_levels', str(constraints.min_levels))} So many different "
+            "concentrations do not fit in the range of ci that can be used. Lower it, or widen "
             f"{option('ci_range')}."
         )
     return pd.concat(tables, ignore_index=True)
@@ -59,7 +65,8 @@ def _best_ranges(designs: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
 def _round_values(low: float, high: float) -> Floats:
     """The two ends, and every number of two significant digits between them."""
     powers = range(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)))
-    values = np.array([float(f"{digits}e{power}") for power in powers for digits in range(10, 100)])
+    numbers = itertools.product(powers, range(10, 100))
+    values = np.array([float(f"{digits}e{power}") for power, digits in numbers])
     # Closer than this to an end, a fit could take the two for one level.
     return np.r_[low, values[(values > 1.01 * low) & (values < high / 1.01)], high]
 
@@ -77,16 +84,17 @@ def _ranges(ci: Floats, min_span: float) -> list[Floats]:
     return [ci[low : high + 1] for low, high in sorted(ends)]
 
 
-def _over_range(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd.DataFrame | None:
+def _over_range(
+    constraints: Constraints, ratio: float, ci: Floats, most_tubes: int
+) -> pd.DataFrame | None:
     levels: list[tuple[float, ...]] = []
     replicates: list[int] = []
-    for number in range(
-        limits.min_levels, min(limits.most_levels, most_tubes // limits.min_replicates) + 1
-    ):
+    most_levels = min(constraints.most_levels, most_tubes // constraints.min_replicates)
+    for number in range(constraints.min_levels, most_levels + 1):
         even = np.geomspace(ci[0], ci[-1], number)
         nearest = ci[np.abs(np.log(even[:, None] / ci)).argmin(axis=1)]
         if len(set(nearest)) == number:
-            counts = range(limits.min_replicates, most_tubes // number + 1)
+            counts = range(constraints.min_replicates, most_tubes // number + 1)
             levels += [tuple(nearest.tolist())] * len(counts)
             replicates += counts
     if not levels:
@@ -95,44 +103,53 @@ def _over_range(limits: Limits, ratio: float, ci: Floats, most_tubes: int) -> pd
     dosed, segments = np.concatenate(levels), Segments(n_levels)
     each = Segments(np.ones(len(dosed), np.intp))
     points = Points(
-        *average(dosed, limits.ce(dosed, ratio), np.array(ratio), limits.c_ref, each),
+        *average(dosed, constraints.ce(dosed, ratio), np.array(ratio), constraints.c_ref, each),
         replicates=per_level.repeat(n_levels),
         isotherms=segments,
         solution=np.arange(len(dosed)),
     )
-    gammas, df = (limits.gamma_i, limits.gamma_e), (n_levels - 1.0, n_levels * (per_level - 1.0))
-    expected = expected_precision(points, limits.exponent, gammas, df, limits.c_ref)
+    expected = expected_precision(
+        points,
+        constraints.exponent,
+        gammas=(constraints.gamma_i, constraints.gamma_e),
+        gamma_df=(n_levels - 1.0, n_levels * (per_level - 1.0)),
+        c_ref=constraints.c_ref,
+    )
     design = {"mass_per_volume": ratio, "n_levels": n_levels, "replicates": per_level}
     return pd.DataFrame(design | {"n_tubes": expected["n_tubes"], "levels": levels} | expected)
 
 
-def _cuts(levels: pd.Series, usable: Floats, limits: Limits, sorbs: Mask) -> list[str]:
+def _cuts(levels: pd.Series, usable: Floats, constraints: Constraints, sorbs: Mask) -> list[str]:
     """Why each design's range of ci is narrower than the lab's."""
-    low, high = limits.ci_range
-    raised = f"lowest ci raised to {'clear the LOQ' if sorbs[0] else 'keep delta up'}"
+    low, high = constraints.ci_range
+    aim = "keep ce above the LOQ" if sorbs[0] else "sorb enough"
+    cuts = []
+    for design in levels:
+        least, most, reasons = design[0], design[-1], []
+        if least == usable[0] > low:
+            reasons.append(f"lowest ci raised to {aim}")
+        if most == usable[-1] < high:
+            reasons.append("highest ci lowered to sorb enough")
+        if least > usable[0] or most < usable[-1]:
+            reasons.append("range of ci narrowed for precision")
+        cuts.append("; ".join(reasons))
+    return cuts
 
-    def reasons(least: float, most: float) -> str:
-        notes = {
-            raised: least == usable[0] > low,
-            "highest ci lowered to keep delta up": most == usable[-1] < high,
-            "range of ci narrowed for precision": least > usable[0] or most < usable[-1],
-        }
-        return "; ".join(note for note, applies in notes.items() if applies)
 
-    return [reasons(each[0], each[-1]) for each in levels]
-
-
-def design_notes(design: Any, limits: Limits) -> str:
+def design_notes(design: Any, constraints: Constraints) -> str:
     """What to know about a row of `allowed_designs`."""
     rough = "so the CVs are rough and KF is biased"
-    narrow = design.levels[-1] * (1 + ROUNDING) < 100 * design.levels[0]
-    notes = {
-        design.cut: design.cut,
-        "ci spans under two orders of magnitude": narrow,
-        "no replicates: errors a posteriori, no test of fit": design.replicates == 1,
-        f"delta under 30 %, {rough}": design.delta_min < LEAST_DELTA,
-        f"a gamma over 10 %, {rough}": max(limits.gamma_i, limits.gamma_e) > LARGEST_GAMMA,
-        "over 99 % is sorbed, and no LOQ was given": design.delta_max > 0.99 and not limits.loq,
-        "over 1 kg of sorbent in a litre is hard to shake": design.mass_per_volume > 1,
-    }
-    return "; ".join(note for note, applies in notes.items() if applies)
+    notes = [design.cut] if design.cut else []
+    if design.levels[-1] * (1 + ROUNDING) < 100 * design.levels[0]:
+        notes.append("ci spans under two orders of magnitude")
+    if design.replicates == 1:
+        notes.append("no replicates, so the errors come from the scatter and the fit is not tested")
+    if design.delta_min < LEAST_DELTA:
+        notes.append(f"under 30 % is sorbed, {rough}")
+    if max(constraints.gamma_i, constraints.gamma_e) > LARGEST_GAMMA:
+        notes.append(f"the CV of ci or ce is over 10 %, {rough}")
+    if design.delta_max > 0.99 and not constraints.loq:
+        notes.append("over 99 % is sorbed, and no LOQ was given")
+    if design.mass_per_volume > 1:
+        notes.append("over 1 kg of sorbent in a litre is hard to shake")
+    return "; ".join(notes)

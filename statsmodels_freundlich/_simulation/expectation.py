@@ -24,21 +24,22 @@ def expected_precision(
 ) -> dict[str, Floats]:
     """For each design in `points`; `gamma_df` is what it offers for estimating γi and γe."""
     segments = points.isotherms
-    errors = PointErrors.of(points, np.array([exponent]), Gammas(*map(GammaEstimate.given, gammas)))
-    lines = fit_lines(points, errors)[0]
+    (gamma_i, gamma_e), (df_i, df_e) = gammas, gamma_df
+    true = Gammas(GammaEstimate.given(gamma_i), GammaEstimate.given(gamma_e))
+    lines = fit_lines(points, PointErrors.of(points, np.array([exponent]), true))[0]
     estimated = Gammas(
-        *(GammaEstimate.from_squares(g**2 * df, df) for g, df in zip(gammas, gamma_df, strict=True))
+        for_ci=GammaEstimate.from_squares(gamma_i**2 * df_i, df_i),
+        for_ce=GammaEstimate.from_squares(gamma_e**2 * df_e, df_e),
     )
     df_resid = segments.counts - 2.0
-    error_scale = ErrorScale(estimated, df_resid, df_resid)
+    error_scale = ErrorScale(estimated, chi2=df_resid, df_resid=df_resid)
     columns = {
         "kf_cv": kf_cv(np.sqrt(lines.intercept_variance.total)),
         "exponent_cv": exponent_cv(np.sqrt(lines.exponent_variance.total), exponent),
     }
     for name, variance in (("kf", lines.intercept_variance), ("exponent", lines.exponent_variance)):
-        columns[f"{name}_margin"] = columns[f"{name}_cv"] * t_quantile(
-            error_scale.df(variance), 0.05
-        )
+        t = t_quantile(error_scale.df(variance), alpha=0.05)
+        columns[f"{name}_margin"] = columns[f"{name}_cv"] * t
     return columns | {
         "delta_min": segments.min(points.delta),
         "delta_max": segments.max(points.delta),

@@ -1,4 +1,4 @@
-"""A sorption experiment on paper."""
+"""A planned sorption experiment."""
 
 from __future__ import annotations
 
@@ -121,7 +121,7 @@ class Experiment:
         return pd.DataFrame(truth.long_columns(*measured), copy=False)
 
     def expected(self) -> pd.Series:
-        """The precision to expect, from Eqs. 8 to 13.
+        """The precision to expect, from Boesten's Eqs. 8 to 13.
 
         Returns
         -------
@@ -132,18 +132,23 @@ class Experiment:
         """
         grouping = error_free_batch(self, true_tubes(self)).grouping
         sets, solutions = grouping.sets, grouping.solutions
-        df = np.array([len(solutions.ci) - 1.0]), np.array([len(sets.ce) - len(sets.tubes)])
-        gammas = self.gamma_i, self.gamma_e
-        columns = expected_precision(grouping.points, self.exponent, gammas, df, self.c_ref)
+        df_i = np.array([len(solutions.ci) - 1.0])
+        df_e = np.array([len(sets.ce) - len(sets.tubes)])
+        columns = expected_precision(
+            grouping.points,
+            self.exponent,
+            gammas=(self.gamma_i, self.gamma_e),
+            gamma_df=(df_i, df_e),
+            c_ref=self.c_ref,
+        )
         return pd.Series({name: float(values[0]) for name, values in columns.items()})
 
 
 def true_tubes(experiment: Experiment) -> TrueTubes:
     ci, solution = np.unique(experiment.levels, return_inverse=True)
     solution = solution.repeat(experiment.replicates)
-    ratio = np.broadcast_to(experiment.mass_per_volume, len(experiment.levels)).repeat(
-        experiment.replicates
-    )
+    ratio_by_level = np.broadcast_to(experiment.mass_per_volume, len(experiment.levels))
+    ratio = ratio_by_level.repeat(experiment.replicates)
     ce = equilibrium_concentration(
         ci[solution], experiment.kf, experiment.exponent, ratio, experiment.c_ref
     )
@@ -155,12 +160,11 @@ def error_free_batch(experiment: Experiment, truth: TrueTubes) -> Batch:
     gamma_i, gamma_e = read_gammas(experiment.gamma_i, experiment.gamma_e)
     if not ((truth.ce > 0) & (truth.ce < truth.ci[truth.solution])).all():
         raise InputError(
-            "At some level of this experiment everything is sorbed, or nothing, to within "
-            "rounding. Check kf, exponent and mass_per_volume."
+            "At some level of this experiment practically all of the solute is sorbed, or none "
+            "of it. Check kf, exponent and mass_per_volume."
         )
     columns = truth.long_columns(truth.ci[:, None], truth.ce[:, None])
-    batch = model_batch(
-        as_inputs(columns, gamma_i=gamma_i, gamma_e=gamma_e, c_ref=experiment.c_ref)[0]
-    )
+    inputs, _ = as_inputs(columns, gamma_i=gamma_i, gamma_e=gamma_e, c_ref=experiment.c_ref)
+    batch = model_batch(inputs)
     weigh_model(batch)  # refuses a design that determines no line
     return batch

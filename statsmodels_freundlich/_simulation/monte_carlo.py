@@ -61,7 +61,7 @@ def monte_carlo(
         Workers for joblib; -1 for all cores. By default one, or what ``joblib.parallel_config``
         has set.
     cases : "all" or sequence of str, default ("I", "II", "III", "IV")
-        I: Eq. 8 with the true δ, γi and γe, a priori. II: all three estimated, as
+        I: Boesten's Eq. 8 with the true δ, γi and γe, a priori. II: all three estimated, as
         `FreundlichWLS` does. III: unweighted, Eq. 15. IV: case I's weights, a posteriori.
         "II-delta", "II-gamma_i" and "II-gamma_e" estimate only that one.
     progress : bool, optional
@@ -120,7 +120,7 @@ def monte_carlo(
 
 
 def chi2_draws(experiment: Experiment, isotherms: int = 10_000, seed: Seed = 0) -> pd.DataFrame:
-    """Simulate χ² (Eq. 7) with the true δ and γ, as for the paper's Table A1.
+    """Simulate χ² (Eq. 7) with the true δ and γ, as for Boesten's Table A1.
 
     Parameters
     ----------
@@ -138,7 +138,8 @@ def chi2_draws(experiment: Experiment, isotherms: int = 10_000, seed: Seed = 0) 
     """
     if not isinstance(experiment, Experiment):
         raise InputError("Give one Experiment, such as paper_chi2_experiments()[0].")
-    simulator, entropy, tables = Simulator(experiment), _entropy(seed), []
+    simulator, entropy = Simulator(experiment), _entropy(seed)
+    tables = []
     with np.errstate(all="ignore"):
         for block, size in enumerate(_block_sizes(experiment, as_count("isotherms", isotherms))):
             for draws, fitted in simulator.draw(size, generator(_block_seed(entropy, 0, block))):
@@ -189,11 +190,10 @@ def _run_block(
 ) -> _Block:
     truth = experiment.kf, experiment.exponent
     true_line = math.log10(experiment.kf * experiment.c_ref), experiment.exponent
-    tallies = {
-        (case, parameter): Tally(Moments(true))
-        for case in {"I", "III", *cases}
-        for parameter, true in zip(PARAMETERS, truth, strict=True)
-    }
+    tallies = {}
+    for case in {"I", "III", *cases}:
+        for parameter, true in zip(PARAMETERS, truth, strict=True):
+            tallies[case, parameter] = Tally(Moments(true))
     simulator = Simulator(experiment)
     for draws, fitted in simulator.draw(size, generator(seed)):
         if fitted is not None and not fitted.any():
@@ -201,8 +201,10 @@ def _run_block(
         first: dict[str, Floats] = {}
         for case, fit in fit_cases(draws, cases):
             for place, parameter in enumerate(PARAMETERS):
-                estimate, variance, df = (_flat(pair[place], fitted) for pair in fit[:3])
-                sd, tally = np.sqrt(variance), tallies[case, parameter]
+                estimate = _flat(fit.estimates[place], fitted)
+                sd = np.sqrt(_flat(fit.variances[place], fitted))
+                df = _flat(fit.df[place], fitted)
+                tally = tallies[case, parameter]
                 tally.covered += count_covered(estimate - true_line[place], sd, df)
                 if parameter == "kf":
                     estimate = kf_from_intercept(estimate, experiment.c_ref)
@@ -210,7 +212,7 @@ def _run_block(
                 tally.estimates.add(estimate)
                 tally.first_over_second.add(first.setdefault(parameter, estimate) / estimate)
                 tally.errors.append(sd.astype(np.float32))
-    if only:  # nothing will be merged in, so spare the journey of every standard error
+    if only:  # nothing will be merged in, so a worker need not send back every standard error
         for tally in tallies.values():
             tally.close()
     return _Block(tallies, [getattr(simulator, name) for name in _COUNTS])

@@ -1,7 +1,5 @@
 """The experiments of Boesten's Monte Carlo study."""
 
-from typing import Any
-
 import numpy as np
 
 from ..equations import equilibrium_concentration, fractional_decrease
@@ -11,7 +9,7 @@ _LEVELS = (0.1, 0.32, 1.0, 3.2, 10.0)
 
 
 def paper_experiments() -> list[Experiment]:
-    """The paper's 425 systems.
+    """The 425 systems of Boesten's Monte Carlo study.
 
     KF runs from 0.5 to 10 in 26 geometric steps and N from 0.2 to 1 in 21 equal steps, at R = 1,
     with five levels in triplicate, γi = 1 % and γe = 5 %. A system with a true δ under 0.30 at
@@ -37,16 +35,32 @@ def paper_experiments() -> list[Experiment]:
 
 
 def paper_chi2_experiments() -> list[Experiment]:
-    """The three experiments of the paper's Table A1, for `chi2_draws`.
+    """The three experiments of Boesten's Table A1, for `chi2_draws`.
 
     Returns
     -------
     list of Experiment
     """
-    names = ("mass_per_volume", "kf", "exponent", "gamma_i", "gamma_e", "replicates", "levels")
-    table: list[tuple[Any, ...]] = [
-        (0.5, 0.5, 0.9, 0.005, 0.01, 3, _LEVELS),
-        (0.04, 200, 0.3, 0.025, 0.05, 2, (0.2, 0.5, 2, 5, 10, 20)),
-        (1, 1, 0.7, 0.025, 0.05, 1, (0.1, 0.2, 0.32, 0.7, 1, 2, 3.2, 7, 10)),
+    return [
+        Experiment(
+            kf=0.5, exponent=0.9, mass_per_volume=0.5, levels=_LEVELS, gamma_i=0.005, gamma_e=0.01
+        ),
+        Experiment(
+            kf=200,
+            exponent=0.3,
+            mass_per_volume=0.04,
+            levels=(0.2, 0.5, 2, 5, 10, 20),
+            replicates=2,
+            gamma_i=0.025,
+            gamma_e=0.05,
+        ),
+        Experiment(
+            kf=1,
+            exponent=0.7,
+            mass_per_volume=1,
+            levels=(0.1, 0.2, 0.32, 0.7, 1, 2, 3.2, 7, 10),
+            replicates=1,
+            gamma_i=0.025,
+            gamma_e=0.05,
+        ),
     ]
-    return [Experiment(**dict(zip(names, row, strict=True))) for row in table]

@@ -13,8 +13,8 @@ from .._messages import check_choice, option, refuse_keywords
 from .._tubes.columns import as_count, as_fraction, as_number, as_positive
 from .._tubes.inputs import MOST_RATIO
 from ..exceptions import InputError, NoDesignError
+from .constraints import LEAST_SPAN, Constraints, blocked_by
 from .designs import allowed_designs, design_notes
-from .lab_limits import LEAST_SPAN, Limits
 
 #: Sorbent to solution from 1:100 to 1:1.
 USUAL_RATIOS = (0.01, 0.02, 0.04, 0.1, 0.2, 0.5, 1.0)
@@ -43,10 +43,10 @@ def plan_experiment(
     top: int = 10,
     **unknown: Any,
 ) -> pd.DataFrame:
-    """Rank designs for an isotherm, given a guess of it and the lab's limits.
+    """Rank designs for an isotherm, given a guess of it and the lab's constraints.
 
     A design is one ratio, and up to 20 levels evenly spaced in log ci, each analysed once and used
-    for equally many tubes. The widest range of ci that the limits allow is tried, and narrower
+    for equally many tubes. The widest range of ci that the constraints allow is tried, and narrower
     ones down to `min_span`.
     Designs rank by the width of their 95 % intervals when γi and γe must be estimated from the
     experiment itself, so that replicates count for their degrees of freedom too.
@@ -72,7 +72,7 @@ def plan_experiment(
     c_ref : float, default 1
         Reference concentration, in the unit of `ci_range` and `loq`.
     min_delta : float, default 0.3
-        The least fractional decrease at any level. Under 0.3 the expected CVs are rough.
+        The least fraction sorbed at any level. Under 0.3 the expected CVs are rough.
     min_levels, min_replicates : int, default 5 and 2
         The defaults are those of the test guideline.
     min_span : float, default 100
@@ -91,7 +91,7 @@ def plan_experiment(
     Raises
     ------
     NoDesignError
-        If no design meets the limits. It names the limit that binds, and what would do.
+        If no design meets the constraints. It names the one in the way, and a value that would do.
 
     Examples
     --------
@@ -103,38 +103,43 @@ def plan_experiment(
     refuse_keywords(unknown, plan_experiment)
     check_choice("parameter", parameter, ("both", "kf", "exponent"))
     if as_fraction("gamma_i", gamma_i) + as_fraction("gamma_e", gamma_e) == 0:
-        raise InputError("gamma_i and gamma_e are both zero. Give the lab's CVs, such as 0.05.")
+        raise InputError(
+            f"{option('gamma_i')} and {option('gamma_e')} are both zero. Give the CVs of your "
+            "analyses, such as 0.05."
+        )
     if as_number("min_span", min_span) < 2:
         raise InputError(
-            f"{option('min_span')}={min_span:g} is no range of ci. Give a factor from 2 up."
+            f"{option('min_span')}={min_span:g} is too narrow. Give a factor of 2 or more."
         )
     if as_number("loq", loq) < 0:
         raise InputError(
-            f"{option('loq')}={loq:g} cannot be used: give a concentration, or 0 for no limit."
+            f"{option('loq')}={loq:g} cannot be used: give a concentration, or 0 if there is none."
         )
-    limits = Limits(
-        as_positive("kf", kf),
-        as_positive("exponent", exponent),
-        float(gamma_i),
-        float(gamma_e),
-        as_positive("c_ref", c_ref),
-        _as_range(ci_range),
-        _as_ratios(mass_per_volume),
-        float(loq),
-        as_fraction("min_delta", min_delta),
-        as_count("min_levels", min_levels, least=3),
-        as_count("min_replicates", min_replicates),
-        float(min_span),
+    constraints = Constraints(
+        kf=as_positive("kf", kf),
+        exponent=as_positive("exponent", exponent),
+        gamma_i=float(gamma_i),
+        gamma_e=float(gamma_e),
+        c_ref=as_positive("c_ref", c_ref),
+        ci_range=_as_range(ci_range),
+        ratios=_as_ratios(mass_per_volume),
+        loq=float(loq),
+        min_delta=as_fraction("min_delta", min_delta),
+        min_levels=as_count("min_levels", min_levels, least=3),
+        min_replicates=as_count("min_replicates", min_replicates),
+        min_span=float(min_span),
     )
-    budget = _budget(tubes, target_cv, limits)
+    budget = _budget(tubes, target_cv, constraints)
     names = ("kf", "exponent") if parameter == "both" else (parameter,)
     top = as_count("top", top)
     if target_cv is None:
-        ranked = _ranked(allowed_designs(limits, budget, names), ["width", "n_tubes"], top)
+        ranked = _ranked(allowed_designs(constraints, budget, names), ["width", "n_tubes"], top)
     else:
         target = as_positive("target_cv", as_fraction("target_cv", target_cv))
-        ranked = _fewest_tubes(limits, names, target, budget, top)
-    ranked = ranked.assign(notes=[design_notes(design, limits) for design in ranked.itertuples()])
+        ranked = _fewest_tubes(constraints, names, target, budget, top)
+    ranked = ranked.assign(
+        notes=[design_notes(design, constraints) for design in ranked.itertuples()]
+    )
     ranked = ranked.drop(columns=["cv", "width", "cut"])
     return ranked.set_axis(pd.RangeIndex(1, len(ranked) + 1, name="rank"))
 
@@ -144,19 +149,19 @@ def _ranked(designs: pd.DataFrame, order: list[str], top: int) -> pd.DataFrame:
 
 
 def _fewest_tubes(
-    limits: Limits, names: Sequence[str], target: float, budget: int, top: int
+    constraints: Constraints, names: Sequence[str], target: float, budget: int, top: int
 ) -> pd.DataFrame:
     # Large designs cost the most to work out, and are needed only if too few small ones will do.
-    most = limits.min_levels * limits.min_replicates
+    most = constraints.min_levels * constraints.min_replicates
     while True:
         most = min(4 * most, MOST_TUBES)
-        designs = allowed_designs(limits, most, names)
+        designs = allowed_designs(constraints, most, names)
         meets = (designs["cv"] <= target) & (designs["n_tubes"] <= budget)
         ranked = _ranked(designs[meets], ["n_tubes", "width"], top)
         if len(ranked) == top or (len(ranked) and most >= budget):
             return ranked
         if not len(ranked) and (most == MOST_TUBES or (designs["cv"] <= target).any()):
-            _refuse_target(designs, target, budget, limits, "kf" in names)
+            _refuse_target(designs, target, budget, constraints, "kf" in names)
 
 
 def _as_range(ci_range: Any) -> tuple[float, float]:
@@ -182,46 +187,45 @@ def _as_ratios(ratios: Any) -> np.ndarray:
     distinct = np.unique([as_positive("mass_per_volume", ratio) for ratio in listed])
     if distinct[-1] > MOST_RATIO:
         raise InputError(
-            f"{option('mass_per_volume')} has {distinct[-1]:g}, which as kg/L is no slurry. Give "
+            f"{option('mass_per_volume')} has {distinct[-1]:g}, which is too thick to shake "
+            "if it is in kg/L. Give "
             "0.2 for 200 g/L, or for 1:5."
         )
     return distinct
 
 
-def _budget(tubes: int | None, target_cv: float | None, limits: Limits) -> int:
+def _budget(tubes: int | None, target_cv: float | None, constraints: Constraints) -> int:
     default = USUAL_TUBES if target_cv is None else MOST_TUBES
     budget = default if tubes is None else as_count("tubes", tubes)
     if budget > MOST_TUBES:
-        raise InputError(
-            f"{option('tubes')}={budget:,} is past the limit. Give at most {MOST_TUBES:,}."
-        )
-    least = limits.min_levels * limits.min_replicates
+        raise InputError(f"{option('tubes')}={budget:,} is too many. Give at most {MOST_TUBES:,}.")
+    least = constraints.min_levels * constraints.min_replicates
     if budget < least:
         raise NoDesignError(
-            f"The limit that binds is {option('tubes')} = {budget}: {limits.min_levels} levels of "
-            f"{limits.min_replicates} take {least}. Allow that many, or lower "
-            f"{option('min_levels')} or {option('min_replicates')}."
+            f"{blocked_by('tubes', str(budget))} {constraints.min_levels} concentrations with "
+            f"{constraints.min_replicates} tubes each take {least} tubes. Allow that many, or "
+            f"lower {option('min_levels')} or {option('min_replicates')}."
         )
     return budget
 
 
 def _refuse_target(
-    designs: pd.DataFrame, target: float, budget: int, limits: Limits, for_kf: bool
+    designs: pd.DataFrame, target: float, budget: int, constraints: Constraints, for_kf: bool
 ) -> NoReturn:
     n_tubes, cv = designs["n_tubes"], designs["cv"]
-    may_help = for_kf and limits.min_span > LEAST_SPAN
-    narrower = (
-        f" A narrower range of ci may help KF: lower {option('min_span')}." if may_help else ""
-    )
     if (cv <= target).any():
-        raise NoDesignError(
-            f"The limit that binds is {option('tubes')} = {budget}: with so many the least CV is "
+        text = (
+            f"{blocked_by('tubes', str(budget))} With so many tubes, the lowest CV is "
             f"{100 * cv[n_tubes <= budget].min():.3g} %. A CV of {100 * target:g} % takes "
-            f"{n_tubes[cv <= target].min()} tubes.{narrower}"
+            f"{n_tubes[cv <= target].min()} tubes."
         )
-    raise NoDesignError(
-        f"The limit that binds is {option('target_cv')} = {100 * target:g} %: even {MOST_TUBES:,} "
-        f"tubes at up to {limits.most_levels} levels give {100 * cv.min():.3g} %. Raise it, or it "
-        f"takes more levels ({option('min_levels')}), more precise analyses, more sorbent per "
-        f"volume, or a c_ref nearer the ce.{narrower}"
-    )
+    else:
+        text = (
+            f"{blocked_by('target_cv', f'{100 * target:g} %')} Even {MOST_TUBES:,} tubes at up to "
+            f"{constraints.most_levels} concentrations give a CV of {100 * cv.min():.3g} %. Raise "
+            f"the target, or use more concentrations ({option('min_levels')}), more precise "
+            f"analyses, more sorbent per volume, or a {option('c_ref')} nearer to the ce."
+        )
+    if for_kf and constraints.min_span > LEAST_SPAN:
+        text += f" A narrower range of ci may make KF more precise: lower {option('min_span')}."
+    raise NoDesignError(text)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,8 +31,12 @@ class TrueTubes:
     gamma_e: float
 
     def take(self, rows: Ints) -> TrueTubes:
-        by_tube = self.solution[rows], self.ce[rows], self.mass_per_volume[rows]
-        return TrueTubes(self.ci, *by_tube, self.gamma_i, self.gamma_e)
+        return replace(
+            self,
+            solution=self.solution[rows],
+            ce=self.ce[rows],
+            mass_per_volume=self.mass_per_volume[rows],
+        )
 
     def measure(self, isotherms: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The ci and ce with normal relative errors, in a column for each isotherm."""

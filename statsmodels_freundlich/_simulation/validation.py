@@ -1,4 +1,4 @@
-"""Set a run of the paper's study beside the figures that the paper reports."""
+"""Set a run of Boesten's study beside the figures that he reports."""
 
 from __future__ import annotations
 
@@ -10,10 +10,11 @@ import pandas as pd
 from scipy import stats
 
 from ..equations import sigma
+from .cases import MAIN_CASES
 from .monte_carlo import PARAMETERS, chi2_draws
 from .paper import paper_chi2_experiments
 
-#: The paper's figures are rounded or read from plots. A figure agrees if it is within this
+#: The published figures are rounded or read from plots. A figure agrees if it is within this
 #: fraction of the published one (of its distance from 1, for a ratio).
 TOLERANCE = 0.2
 _SYMBOL = {"kf": "KF", "exponent": "N"}
@@ -55,7 +56,7 @@ def typical_ratios(study: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare_with_paper(study: pd.DataFrame, isotherms: int, seed: int) -> pd.DataFrame:
-    """`study` is `monte_carlo` of the paper's experiments, with all cases."""
+    """`study` is `monte_carlo` of `paper_experiments`, with all cases."""
     systems, bias = study.experiment.nunique(), study.bias.abs().max()
     figures = [
         Figure("Systems with delta >= 0.30", "425", str(systems), systems == 425),
@@ -84,7 +85,7 @@ def _true_cvs(ideal: pd.DataFrame) -> Iterator[Figure]:
 
 
 def _cases(study: pd.DataFrame) -> Iterator[Figure]:
-    case = dict(list(study.groupby("case")))
+    case = {name: study[study.case == name] for name in MAIN_CASES}
     weakest = case["I"][(case["I"].parameter == "kf") & np.isclose(case["I"].kf, 0.5)]
     yield _about("I: CV of KF off at R KF = 0.5", _departure(weakest).max(), 10)
     curved = case["II"].exponent < 0.4
@@ -120,9 +121,8 @@ def _first_fits(study: pd.DataFrame) -> Iterator[Figure]:
 
 def _one_at_a_time(study: pd.DataFrame) -> Iterator[Figure]:
     def typical(case: str, least: float = 0, most: float = 1) -> float:
-        return _departure(
-            study[(study.case == case) & study.exponent.between(least, most)]
-        ).median()
+        rows = study[(study.case == case) & study.exponent.between(least, most)]
+        return _departure(rows).median()
 
     alone, ideal, every = typical("II-delta"), typical("I"), typical("II")
     found = f"off {alone:.0%}; I {ideal:.0%}, II {every:.0%}"

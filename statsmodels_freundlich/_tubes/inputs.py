@@ -154,7 +154,8 @@ def _without_balance(given: Mapping[str, Any], has_gammas: bool) -> dict[str, An
     if has_gammas:
         raise InputError(
             f"{option('gamma_i')} and {option('gamma_e')} need mass and volume, and this is a fit "
-            "of ce and X alone. Leave them out. The errors then come from the scatter of the points."
+            "of ce and X alone. Leave them out. The errors then come from the scatter of the "
+            "points."
         )
     return {
         name: given[name] for name in ("ce", "sorbed", "organic_carbon", "level") if name in given

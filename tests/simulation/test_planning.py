@@ -65,7 +65,7 @@ def test_replicates_count_for_their_degrees_of_freedom():
 def test_a_target_takes_the_fewest_tubes():
     best = plan_experiment(**GUESS, target_cv=0.015).loc[1]
     assert best.kf_cv <= 0.015
-    with pytest.raises(NoDesignError, match=f"binds is tubes.*takes {best.n_tubes} tubes"):
+    with pytest.raises(NoDesignError, match=f"with this tubes.*takes {best.n_tubes} tubes"):
         plan_experiment(**GUESS, target_cv=0.015, tubes=best.n_tubes - 1)
 
 
@@ -78,8 +78,8 @@ def test_a_target_takes_the_fewest_tubes():
         ({"tubes": 6}, "tubes", r"take (\d+)", 1),
     ],
 )
-def test_the_limit_that_binds_is_named_with_what_would_do(options, limit, remedy, step):
-    with pytest.raises(NoDesignError, match=f"binds is {limit}") as caught:
+def test_the_constraint_in_the_way_is_named_with_what_would_do(options, limit, remedy, step):
+    with pytest.raises(NoDesignError, match=f"with this {limit}") as caught:
         plan_experiment(**GUESS | options)
     needed = float(re.search(remedy, str(caught.value))[1])
     assert len(plan_experiment(**GUESS | options | {limit: needed * step}))
@@ -99,7 +99,7 @@ def test_the_limit_that_binds_is_named_with_what_would_do(options, limit, remedy
         {"min_span": 1},
     ],
 )
-def test_bad_limits(options):
+def test_bad_constraints(options):
     with pytest.raises(InputError, match=next(iter(options))):
         plan_experiment(**GUESS, **options)
 
@@ -122,13 +122,13 @@ def test_no_narrower_range_does_much_better(min_span):
 
 
 def test_designs_outside_first_order_say_so():
-    assert "delta under 30 %" in plan_experiment(**GUESS | {"kf": 0.05}, min_delta=0).notes[1]
-    assert "gamma over 10 %" in plan_experiment(**GUESS | {"gamma_e": 0.2}).notes[1]
+    assert "under 30 % is sorbed" in plan_experiment(**GUESS | {"kf": 0.05}, min_delta=0).notes[1]
+    assert "ce is over 10 %" in plan_experiment(**GUESS | {"gamma_e": 0.2}).notes[1]
     assert plan_experiment(**GUESS).notes[1] == ""
 
 
-def test_a_second_limit_in_the_way_is_named_too():
-    with pytest.raises(NoDesignError, match="binds is mass_per_volume.*loq under the present 5"):
+def test_a_second_constraint_in_the_way_is_named_too():
+    with pytest.raises(NoDesignError, match="with this mass_per_volume.*loq under the present 5"):
         plan_experiment(**GUESS | {"kf": 0.1}, loq=5)
 
 
