@@ -1,51 +1,39 @@
-"""Fit a form to many isotherms, and answer questions about the result in the user's units."""
+"""Fit a form to many isotherms by their mass balance, and answer questions about the result.
+
+With J = ∂ ln ĉ/∂θ at the estimate, the a priori covariance is (J′Σ⁻¹J)⁻¹. It is kept in two parts,
+from the errors of ci and of ce, because each γ has its own degrees of freedom. It is worked out
+for the coordinates, and carried to the parameters and to the curve by the delta method. Intervals
+do not come from it: they hold the values at which the least S has risen by at most scale·t².
+"""
 
 from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._forms import Form, Place
+from .._forms import Form
+from .._optimisation.blocks import of_like_length
+from .._optimisation.box import Box
+from .._optimisation.fits import CurveFits
+from .._optimisation.linear_algebra import sandwich
+from .._optimisation.minimum import Minimum
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
 from .._uncertainty.distributions import t_quantile
 from .._uncertainty.gammas import Gammas
 from .._uncertainty.scale_and_df import SCALED, ErrorScale
-from .box import Box
-from .estimate import Estimate, Failure, sandwich
-from .limits import condition, faces
-from .objective import Objective
-from .points import BalancePoints, Block, alike
-from .profile import profile_ends
+from .objective import BalanceObjective
+from .points import BalanceBlock, BalancePoints
 from .root import ln_root
 
-# The powers of the units of X and of c in each dimension.
-_POWERS = {"X/c": (1, -1), "X": (1, 0), "1/c": (0, -1), "c": (0, 1), "": (0, 0)}
 # The normal deviates at which `draw` looks up the profile.
 _DEVIATES = np.array([0.5, 1, 1.5, special.ndtri(0.975), 2.5, 3, 4])
+# The slope at EPC0 and X0 are worked out like two more parameters, in these columns.
+_SLOPE, _X0 = -2, -1
+_PARAMETERS = slice(_SLOPE)
 
 
-class LimitNote(NamedTuple):
-    """What there is to say of a limit."""
-
-    condition: str
-    becomes: str
-    #: The simpler form, with {} for `BalanceFit.limit_coefficient`; empty if it has none.
-    equation: str
-
-
-def limit_notes(form: Form, native: bool) -> dict[int, LimitNote]:
-    """The limits that a form can reach, by their bit in `BalanceFit.limit`."""
-    box = Box(form, native)
-    return {
-        face.bit: LimitNote(condition(box, face), face.limit.becomes, face.limit.equation)
-        for face in faces(box)
-    }
-
-
+@np.errstate(all="ignore")
 def fit_balance(
     points: BalancePoints,
     form: Form,
@@ -58,208 +46,170 @@ def fit_balance(
     """Find the least S of each isotherm."""
     counts = points.isotherms.counts
     native = np.broadcast_to(native, counts.shape).astype(bool)
-    gamma_i, gamma_e = (
-        each + np.zeros(len(counts)) for each in (gammas.working_i, gammas.working_e)
-    )
-    estimates = []
-    with np.errstate(all="ignore"):
-        for kind in np.unique(native):
-            box = Box(form, kind)
-            for members in alike(counts, (native == kind) & (counts >= form.n_free(kind))):
-                block = Block(points, members, gamma_i[members], gamma_e[members], c_ref)
-                estimates.append(Estimate(Objective(box, block)))
-        return BalanceFit(points, form, native, estimates, gammas, cov_type, use_t)
+    gamma_i = np.broadcast_to(gammas.working_i, counts.shape)
+    gamma_e = np.broadcast_to(gammas.working_e, counts.shape)
+    objectives = []
+    for has_native in np.unique(native):
+        box = Box(form, has_native)
+        chosen = (native == has_native) & (counts >= form.n_free(has_native))
+        for members in of_like_length(counts, chosen):
+            block = BalanceBlock(points, members, gamma_i[members], gamma_e[members], c_ref)
+            objectives.append(BalanceObjective(box, block))
+    return BalanceFit(points, form, native, objectives, gammas, cov_type, use_t)
 
 
-class BalanceFit:
-    """A row for each isotherm, and a column for each of `form.names(True)`; NaN where it failed."""
+class BalanceFit(CurveFits):
+    """Arrays of parameters have a column for each of `form.names(native=True)`."""
 
     def __init__(
         self,
         points: BalancePoints,
         form: Form,
         native: Mask,
-        estimates: list[Estimate],
+        objectives: list[BalanceObjective],
         gammas: Gammas,
         cov_type: str,
         use_t: bool,
     ) -> None:
-        self.form, self.native, self._estimates = form, native, estimates
-        number, width = len(native), len(form.names(True))
-        self.n_free: Ints = np.where(native, form.n_free(True), form.n_free(False))
-        self.failure: Ints = np.full(number, int(Failure.TOO_FEW_POINTS))
-        #: A set of bits; see `limit_notes`.
-        self.limit: Ints = np.zeros(number, np.intp)
-        self.limit_coefficient, self._s, self._ci_share = np.full((3, number), np.nan)
+        super().__init__(form, native)
+        number, width = len(native), len(form.names(native=True)) + 2
+        #: By point: ln ĉ, and the standard deviation of its residual on the working γ.
         self.fitted_ln_ce, self.sigma = np.full((2, len(points.ln_ce)), np.nan)
-        # The slope at EPC0 and X0 are worked out as two more parameters, after the others.
-        self._values = np.full((number, width + 2), np.nan)
-        self._covariance = np.full((2, number, width + 2, width + 2), np.nan)
-        self._home = np.full((2, number), -1)  # an estimate, and a column in it
-        for index, estimate in enumerate(estimates):
-            self._record(index, estimate)
+        # The mean share of γi in the variances of an isotherm's points.
+        self._ci_share = np.full(number, np.nan)
+        self._values = np.full((number, width), np.nan)
+        self._covariance = Parts(*np.full((2, number, width, width), np.nan))
+        self._coordinate_covariances: list[Parts] = []
+        for objective in objectives:
+            self._fit_block(objective)
 
-        self.params, self.x0 = self._values[:, :-2], self._values[:, -1]
-        self.x0[np.isinf(self.x0)] = np.nan
+        self.params = self._values[:, _PARAMETERS]
         #: A priori, on the working γ.
-        self.covariance = Parts(*self._covariance[:, :, :-2, :-2])
+        self.covariance = Parts(*(part[:, _PARAMETERS, _PARAMETERS] for part in self._covariance))
         df_resid = np.where(self.failure, np.nan, points.isotherms.counts - self.n_free)
-        self.error_scale = ErrorScale(gammas, self._s, df_resid, cov_type, use_t, preferred=SCALED)
+        self.error_scale = ErrorScale(gammas, self.s, df_resid, cov_type, use_t, preferred=SCALED)
         self.chi2_pvalue: Floats = self.error_scale.lack_of_fit_pvalue(self._ci_share)
-        variance = np.einsum("pnii->pin", self._covariance)
-        se = np.sqrt(variance.sum(axis=0) * self.error_scale.scale)
-        self.se, self.x0_se = se[:-2].T, se[-1]
-        self.slope_epc0, self.slope_epc0_se = self._values[:, -2], se[-2]
-        shares = np.array([self._ci_share, 1 - self._ci_share])[:, None]
-        df = self.error_scale.df(Parts(*np.where(self.limit > 0, shares, variance[:, :-1]))).T
-        self.slope_epc0_df, df = df[:, -1], df[:, :-1]
-        absent = (self.failure > 0)[:, None] | (~native[:, None] & (np.arange(width) == width - 1))
-        self.df: Floats = np.where(absent, np.nan, df)
 
-    def _record(self, index: int, estimate: Estimate) -> None:
-        box, block, settled = estimate.objective.box, estimate.objective.block, estimate.settled
-        self.failure[block.members] = estimate.failure
-        fitted = np.flatnonzero(estimate.failure == 0)
-        rows, cells = block.members[fitted], block.real & (estimate.failure == 0)
-        self._home[0, rows], self._home[1, rows] = index, fitted
-        self._s[rows], self.limit[rows] = estimate.best.s[fitted], settled.limit[fitted]
-        self.limit_coefficient[rows] = (settled.coefficient * block.x_unit)[fitted]
+        variance = Parts(*(np.einsum("nii->in", part) for part in self._covariance))
+        se = np.sqrt(variance.total * self.error_scale.scale).T
+        df = self._degrees_of_freedom(variance)
+        self.se, self.df = se[:, _PARAMETERS], df[:, _PARAMETERS]
+        self.df[~native, -1] = np.nan  # there is no epc0
+        self.x0, self.x0_se = self._values[:, _X0], se[:, _X0]
+        self.slope_epc0, self.slope_epc0_se = self._values[:, _SLOPE], se[:, _SLOPE]
+        self.slope_epc0_df = df[:, _SLOPE]
 
-        ln_c, _, precision, loading, *_ = estimate.predicted
-        self.fitted_ln_ce[block.positions[cells]] = (ln_c + np.log(block.c_unit))[cells]
-        self.sigma[block.positions[cells]] = (np.hypot(1, loading) / precision)[cells]
-        shares = loading**2 / (1 + loading**2)
-        self._ci_share[rows] = (shares.sum(axis=0) / block.real.sum(axis=0))[fitted]
+    def _fit_block(self, objective: BalanceObjective) -> None:
+        minimum, block = Minimum(objective), objective.block
+        predicted = objective.predict(minimum.best.coordinates, block.columns)
+        information = objective.information(predicted)
+        inverse, failure = minimum.invert(information.total)
+        covariance = Parts(*(sandwich(inverse, part) for part in information))
+        self._coordinate_covariances.append(covariance)
+        isotherms, fitted = self.add_block(minimum, failure)
 
-        curve = self.form.curve
+        block.write_points(self.fitted_ln_ce, predicted.ln_c + np.log(block.units.c), fitted)
+        block.write_points(self.sigma, np.hypot(1, predicted.loading) / predicted.precision, fitted)
+        ci_shares = predicted.loading**2 / (1 + predicted.loading**2)
+        self._ci_share[isotherms] = (ci_shares.sum(axis=0) / block.counts)[fitted]
 
-        def ln_slope(at: Place) -> Floats:
-            ln_epc0 = curve.epc0.ln_value(at)
-            return np.log(at["size"] * curve.shape(ln_epc0, at, ())[1]) - ln_epc0
+        values, slopes, places = self._reported_quantities(minimum)
+        self._values[isotherms[:, None], places] = values.T[fitted]
+        for whole, part in zip(self._covariance, covariance, strict=True):
+            whole[np.ix_(isotherms, places, places)] = sandwich(slopes, part).T[fitted]
 
-        functions = [*(each.ln_value for each in box.parameters), ln_slope, curve.ln_x0]
-        at = (settled.coordinates, block.ln_c_ref, functions)
-        values = np.exp(box.ln_values(*at)) * np.vstack(
-            [_units(estimate), block.x_unit / block.c_unit, block.x_unit]
+    def _reported_quantities(self, minimum: Minimum) -> tuple[Floats, Floats, Ints]:
+        """Their values, their derivatives by the coordinates, and their columns in `_values`."""
+        parameters, curve = minimum.box.parameters, self.form.curve
+        places = np.arange(len(parameters))
+        if not minimum.box.native:
+            return *minimum.values_and_slopes(parameters), places
+        values, slopes = minimum.values_and_slopes([*parameters, curve.slope_epc0, curve.x0])
+        epc0 = values[len(parameters) - 1]
+        undefined = np.zeros(values.shape, bool)
+        undefined[_SLOPE] = ~((epc0 > 0) & (epc0 < np.inf))
+        undefined[_X0] = np.isinf(values[_X0]) | self.form.crosses_zero
+        values = np.where(undefined, np.nan, values)
+        slopes = np.where(undefined[:, None], np.nan, slopes)
+        return values, slopes, np.append(places, [_SLOPE, _X0])
+
+    def _degrees_of_freedom(self, variance: Parts) -> Floats:
+        """Satterthwaite's. At a limit some variances are missing, and the points' shares serve."""
+        at_limit = self.limit > 0
+        parts = Parts(
+            from_ci=np.where(at_limit, self._ci_share, variance.from_ci),
+            from_ce=np.where(at_limit, 1 - self._ci_share, variance.from_ce),
         )
-        values[:-2][settled.idle[box.own]] = np.nan
-        values[-1, self.form.crosses_zero | ~self.native[block.members]] = np.nan
-        values[-2, ~(box.native & (values[-3] > 0) & (values[-3] < np.inf))] = np.nan
-        caps = np.vstack([box.caps, np.inf, np.inf])
-        values = np.where(values > caps * (1 - 1e-15), caps, values)
-        slopes = (
-            box.ln_slopes(*at)[1]
-            * np.where((values > 0) & (values < caps), values, np.nan)[:, None]
-        )
-        columns = np.array([*range(len(box.parameters)), -2, -1])
-        self._values[rows[:, None], columns] = values.T[fitted]
-        for whole, part in zip(self._covariance, estimate.covariance, strict=True):
-            whole[np.ix_(rows, columns, columns)] = sandwich(slopes, part).T[fitted]
+        return np.where(self.failure, np.nan, self.error_scale.df(parts)).T
 
     def intervals(self, alpha: float = 0.05) -> tuple[Floats, Floats]:
         """The lower and upper ends of the profile intervals."""
-        lower, upper = self._profile(np.arange(len(self.df)), t_quantile(self.df, alpha))
-        return lower, upper
+        rise = self.error_scale.scale[:, None] * t_quantile(self.df, alpha) ** 2
+        return self.profile(np.arange(len(rise)), rise)
 
+    @np.errstate(all="ignore")
     def uptake(self, isotherm: Ints, ce: Floats) -> tuple[Floats, Parts]:
         """X − X0 at each ce, and its a priori variance on the working γ."""
         isotherm, ce = np.broadcast_arrays(isotherm, ce)
-        results = np.full((3, ce.size), np.nan)
-        with np.errstate(all="ignore"):
-            for estimate, chosen, columns in self._homes(isotherm.ravel()):
-                box, block = estimate.objective.box, estimate.objective.block
-                at, unit = box.place(estimate.best.coordinates[:, columns]), block.x_unit[columns]
-                ln_c = np.log(ce.ravel()[chosen] / block.c_unit[columns])
-                shape, _, _, partials = self.form.curve.shape(ln_c, at, box.names[1:])
-                slopes = [(1 + at["size"]) * shape, *(at["size"] * each[0] for each in partials)]
-                # At c = 0 a slope is 0·ln 0, which stands for 0.
-                outer = np.where(np.isnan(slopes) & np.isfinite(shape), 0, slopes)[None] * unit
-                variance = (
-                    sandwich(outer, part[..., columns])[0, 0] for part in estimate.covariance
-                )
-                found = np.array([unit * at["size"] * shape, *variance])
-                # An infinitely steep curve is no function of ce.
-                results[:, chosen] = np.where(
-                    estimate.best.coordinates[0, columns] < box.upper[0], found, np.nan
-                )
-        net, from_ci, from_ce = results.reshape(3, *ce.shape)
-        return net, Parts(from_ci, from_ce)
+        net, from_ci, from_ce = np.full((3, ce.size), np.nan)
+        for found in self.locate(isotherm.ravel()):
+            net[found.entries], slopes = found.minimum.curve(found.columns, ce.flat[found.entries])
+            covariance = self._coordinate_covariances[found.block]
+            for variance, part in zip((from_ci, from_ce), covariance, strict=True):
+                variance[found.entries] = sandwich(slopes[None], part[..., found.columns])[0, 0]
+        return net.reshape(ce.shape), Parts(from_ci.reshape(ce.shape), from_ce.reshape(ce.shape))
 
+    @np.errstate(all="ignore")
     def equilibrium(self, isotherm: Ints, ci: Floats, mass_per_volume: Floats) -> Floats:
         """The ce to expect; NaN where the balance has no root."""
-        isotherm, ci, ratio = np.broadcast_arrays(isotherm, ci, mass_per_volume)
+        isotherm, ci, mass_per_volume = np.broadcast_arrays(isotherm, ci, mass_per_volume)
         ce = np.full(ci.size, np.nan)
-        with np.errstate(all="ignore"):
-            for estimate, chosen, columns in self._homes(isotherm.ravel()):
-                block = estimate.objective.block
-                at = estimate.objective.box.place(estimate.best.coordinates[:, columns])
-                unit = block.c_unit[columns]
-                added = ci.ravel()[None, chosen] / unit
-                dose = ratio.ravel()[None, chosen] * block.x_unit[columns] / unit
-                root = np.exp(ln_root(self.form, at, added, dose, np.log1p(added))[0])
-                # With nothing added and nothing to release, the root is 0, which has no logarithm.
-                release = dose * at["size"] * self.form.curve.shape(added - np.inf, at, ())[0]
-                ce[chosen] = np.where((added == 0) & (release == 0), 0, root * unit)[0]
-        return np.where((ci >= 0) & (ratio >= 0), ce.reshape(ci.shape), np.nan)
+        for found in self.locate(isotherm.ravel()):
+            minimum = found.minimum
+            units = minimum.block.units.take(found.columns)
+            at = minimum.box.place(minimum.best.coordinates[:, found.columns])
+            added = ci.ravel()[None, found.entries] / units.c
+            ratio = mass_per_volume.ravel()[None, found.entries] * units.x / units.c
+            root = np.exp(ln_root(self.form, at, added, ratio, guess=np.log1p(added)))
+            # With nothing added and nothing to release, the root is 0, which has no logarithm.
+            shape_at_zero, _ = self.form.curve.first_order(np.full_like(added, -np.inf), at, ())
+            stays_empty = (added == 0) & (ratio * at["size"] * shape_at_zero == 0)
+            ce[found.entries] = np.where(stays_empty, 0, root * units.c)[0]
+        return np.where((ci >= 0) & (mass_per_volume >= 0), ce.reshape(ci.shape), np.nan)
 
     def draw(self, isotherm: int, size: int, rng: np.random.Generator) -> Floats:
         """Draws with the estimates' correlation, and each parameter's profile as its margin.
 
-        A parameter at a limit stays there. One that the data do not bound can be drawn as 0 or inf.
+        This is a Gaussian copula: each correlated normal deviate z is replaced by the end of the
+        profile interval that has the same tail probability. A parameter at a limit stays there.
+        One that the data do not bound can be drawn as 0 or inf.
         """
-        draws = np.tile(self.params[isotherm], (size, 1))
+        estimate, scale = self.params[isotherm], self.error_scale.scale[isotherm]
+        draws = np.tile(estimate, (size, 1))
+        if np.isnan(scale):
+            return np.full_like(draws, np.nan)
         varied = np.flatnonzero(self.se[isotherm] > 0)
-        draws[:, np.isnan(self.error_scale.scale[[isotherm]]).repeat(draws.shape[1])] = np.nan
         if not len(varied):
             return draws
         covariance = self.covariance.total[isotherm][np.ix_(varied, varied)]
-        sd = np.sqrt(covariance.diagonal())
-        strengths, directions = np.linalg.eigh(covariance / sd / sd[:, None])
-        root = directions * np.sqrt(strengths.clip(0)) @ directions.T
-        normal = rng.standard_normal((size, len(varied))) @ root
-        multiples = [t_quantile(self.df[isotherm], 2 * special.ndtr(-z)) for z in _DEVIATES]
-        lower, upper = self._profile(np.full(len(_DEVIATES), isotherm), np.array(multiples))
+        normal = _correlated_normal(covariance, size, rng)
+
+        t = np.array([t_quantile(self.df[isotherm], 2 * special.ndtr(-z)) for z in _DEVIATES])
+        lower, upper = self.profile(np.full(len(_DEVIATES), isotherm), scale * t**2)
         deviates = np.concatenate([-_DEVIATES[::-1], [0], _DEVIATES])
-        centre = self.params[isotherm]
         with np.errstate(all="ignore"):
             # Interpolate value/(value + estimate), which is finite over the whole range.
-            shares = np.sort(1 / (1 + centre / np.vstack([lower, centre, upper])), axis=0)
-            for column, values in zip(varied, normal.T, strict=True):
-                share = np.interp(values, deviates, shares[:, column])
-                drawn = centre[column] * share / (1 - share)
-                draws[:, column] = np.minimum(drawn, self.form.reported(True)[column].cap)
+            shares = np.sort(1 / (1 + estimate / np.vstack([lower, estimate, upper])), axis=0)
+            for column, z in zip(varied, normal.T, strict=True):
+                share = np.interp(z, deviates, shares[:, column])
+                cap = self.form.reported(native=True)[column].cap
+                draws[:, column] = np.minimum(estimate[column] * share / (1 - share), cap)
         return draws
 
-    def _profile(self, isotherm: Ints, multiples: Floats) -> Floats:
-        """The ends (side, entry, parameter) where S has risen by the scale times `multiples`²."""
-        rise = self.error_scale.scale[isotherm, None] * multiples**2
-        ends = np.full((2, *rise.shape), np.nan)
-        with np.errstate(all="ignore"):
-            for estimate, chosen, columns in self._homes(isotherm):
-                caps = estimate.objective.box.caps[:, 0]
-                rises = rise[chosen, : len(caps)].T
-                # A parameter that has no effect at the estimate can have any value.
-                idle = estimate.settled.idle[estimate.objective.box.own][:, columns] & (rises >= 0)
-                sought = np.where(idle, np.nan, rises)
-                found = profile_ends(estimate.objective, estimate.best, columns, sought)
-                found[:, idle] = [[-np.inf], [np.inf]]
-                values = np.exp(found) * _units(estimate)[:, columns]
-                ends[:, chosen, : len(caps)] = np.minimum(values.swapaxes(1, 2), caps)
-        # Rounding must not put an estimate outside an interval of no width.
-        params = self.params[isotherm]
-        return np.where([ends[0] > params, ends[1] < params], params, ends)
 
-    def _homes(self, isotherm: Ints) -> Iterator[tuple[Estimate, Ints, Ints]]:
-        """Each estimate that holds some of these isotherms, which ones, and their columns in it."""
-        home, column = self._home[:, isotherm]
-        for index, estimate in enumerate(self._estimates):
-            chosen = np.flatnonzero(home == index)
-            if len(chosen):
-                yield estimate, chosen, column[chosen]
-
-
-def _units(estimate: Estimate) -> Floats:
-    """The unit of each parameter, for each isotherm."""
-    block = estimate.objective.block
-    powers = np.array([_POWERS[each.dimension] for each in estimate.objective.box.parameters])
-    return block.x_unit ** powers[:, :1] * block.c_unit ** powers[:, 1:]
+def _correlated_normal(covariance: Floats, size: int, rng: np.random.Generator) -> Floats:
+    """Standard normal deviates with the correlations of `covariance`, in a row for each draw."""
+    sd = np.sqrt(covariance.diagonal())
+    eigenvalues, eigenvectors = np.linalg.eigh(covariance / sd / sd[:, None])
+    square_root = eigenvectors * np.sqrt(eigenvalues.clip(0)) @ eigenvectors.T
+    return rng.standard_normal((size, len(sd))) @ square_root

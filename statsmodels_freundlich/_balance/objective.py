@@ -1,7 +1,17 @@
-"""S = r′Σ⁻¹r with its derivatives, and the covariance at its minimum.
+"""S = r′Σ⁻¹r of the mass-balance fit, with its derivatives.
 
-In units of σe, a solution's block of Σ is I + vv′. Its inverse takes out of the residuals what the
-likeliest error in that solution's ci would explain, so no matrix of points is ever formed.
+The residuals are r = ln ce − ln ĉ. They have two sources of error. That of ce has the standard
+deviation σe = γe/√U. That of ci is shared by the points of a solution, and moves ln ĉ by γi·ci/D,
+where
+
+    D = ĉ + R·ĉ·X′(ĉ)
+
+is the derivative of the mass balance by ln c. D is not taken under ce/2: a trial curve that is flat
+at a point would otherwise give that point a huge variance, and hide any misfit there.
+
+Everything here is divided by σe. A solution's block of Σ is then I + vv′, with the loading
+v = γi·ci/(D·σe), and `shared_errors` applies its inverse. Σ is taken at the trial parameters, so
+the derivatives of S have a term from v as well as one from ĉ.
 """
 
 from __future__ import annotations
@@ -10,137 +20,125 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._optimisation.linear_algebra import cross_products, dot
+from .._optimisation.objective import Objective
+from .._optimisation.shared_errors import explained_by_shared_error
+from .._optimisation.trials import Trials
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts
-from .box import Box
-from .points import Block
+from .points import BalanceBlock
 from .root import ln_root
-from .solver import Trials
 
-# Arrays of this many points stay in the processor's cache.
-_CHUNK = 8_000
-# Within this share of its floor, D is near enough for the kink in S to matter to a step.
-_KINK = 0.05
-# Places spread evenly over a cube, as the fractional parts of multiples of irrational numbers.
-_SCATTER = np.sqrt([[2], [3], [7], [11], [13], [19]]) * np.arange(1, 73) % 1
+# Within this share of its lower bound, D is near enough for the kink in S to matter to a step.
+_NEAR_KINK = 0.05
+# S has many minima where the curve misses a ln ce by more than this.
+_MISSED_BY_FAR = 0.4
 
 
-class Prediction(NamedTuple):
-    """By point and trial, after an axis for the coordinates in the derivatives."""
+class PredictedCe(NamedTuple):
+    """The axes are (point, trial). Derivatives have an axis for the coordinates before those."""
 
     ln_c: Floats
+    #: r/σe.
     residual: Floats
+    #: 1/σe.
     precision: Floats
-    loading: Floats  # v
-    of_ln_c: Floats
-    #: Were there no floor.
-    of_ln_loading: Floats
-    #: D over its floor, less 1.
-    clearance: Floats
+    #: v.
+    loading: Floats
+    ln_c_derivatives: Floats
+    #: Of ln v, as they would be if D had no lower bound.
+    ln_loading_derivatives: Floats
+    #: D over its lower bound, less 1. Where this is negative, the bound is in force.
+    d_margin: Floats
 
 
-class Objective:
-    """`isotherm` is, for each trial, a column of the block."""
+class BalanceObjective(Objective):
+    block: BalanceBlock
 
-    def __init__(self, box: Box, block: Block) -> None:
-        self.box, self.block = box, block
-
-    def __call__(self, coordinates: Floats, isotherm: Ints) -> Trials:
-        width = max(1, _CHUNK // len(self.block.real))
-        chunks = [slice(start, start + width) for start in range(0, len(isotherm) or 1, width)]
-        parts = [self._evaluate(coordinates[:, each], isotherm[each]) for each in chunks]
-        return Trials(np.concatenate(parts, axis=1), len(coordinates))
-
-    def starts(self, isotherm: Ints) -> Floats:
-        """The form's starting shapes, each in turn for all of these isotherms."""
-        coordinates = self.box.starts.repeat(len(isotherm), axis=1)
-        return self._sized(coordinates, np.tile(isotherm, self.box.starts.shape[1]))
-
-    def scattered_starts(self, isotherm: Ints, count: int) -> Floats:
-        """Shapes that bend and cross zero anywhere among the points, each sized to suit a few."""
-        box, number = self.box, len(isotherm)
-        spread = _SCATTER[: len(box.names), :count].repeat(number, axis=1)
-        isotherm = np.tile(isotherm, spread.shape[1] // number)
-        ln_ce = self.block.columns[0][:, isotherm]
-        ln_c = ln_ce.min(axis=0) + np.ptp(ln_ce, axis=0) * (1.2 * spread - 0.1)
-        coordinates = spread * box.upper
-        for index, each in enumerate(box.parameters):
-            if each.dimension in ("c", "1/c"):
-                ln_value = ln_c[box.own[index]] * (1 if each.dimension == "c" else -1)
-                which = np.full(len(isotherm), index)
-                coordinates = box.pinned(
-                    coordinates, self.block.ln_c_ref[isotherm], which, ln_value
-                )
-        distance = abs(ln_ce - ln_c[0])
-        return self._sized(coordinates, isotherm, distance == distance.min(axis=0))
-
-    def _sized(self, coordinates: Floats, isotherm: Ints, chosen: Mask | bool = True) -> Floats:
-        """With the size that gives the `chosen` points about the uptake that was seen."""
-        ln_ce, ci, ratio, precision = self.block.columns[:4].take(isotherm, axis=2)
-        shape = self.box.form.curve.shape(ln_ce, self.box.place(coordinates), ())[0]
-        ce = np.exp(ln_ce)
-        weight = chosen * precision / (ci + ce)
-        size = (weight * abs(ci - ce)).sum(axis=0) / (weight * ratio * abs(shape)).sum(axis=0)
-        coordinates[0] = np.fmin(np.log1p(size), self.box.upper[0])
-        return coordinates
-
-    def predict(self, coordinates: Floats, isotherm: Ints) -> Prediction:
-        ln_ce, ci, ratio, precision, ci_error, floor = self.block.columns.take(isotherm, axis=2)
+    def predict(self, coordinates: Floats, columns: Ints) -> PredictedCe:
+        measured = self.block.measurements(columns)
         form, at = self.box.form, self.box.place(coordinates)
-        ln_c = ln_root(form, at, ci, ratio, guess=ln_ce)
-        shape, slope, curvature, partials = form.curve.shape(ln_c, at, self.box.names[1:])
-        c, dose = np.exp(ln_c), ratio * at["size"]
-        rise = c + dose * slope  # D
-        of_ln_c, of_rise = np.empty((2, len(coordinates), *c.shape))
-        factors = [ratio + dose] + [dose] * len(partials)
-        for axis, (of_shape, of_slope) in enumerate([(shape, slope), *partials]):
-            np.multiply(factors[axis], of_shape, out=of_ln_c[axis])
-            np.multiply(factors[axis], of_slope, out=of_rise[axis])
-        fall = -1 / rise
-        of_ln_c *= fall
-        of_rise += (c + dose * curvature) * of_ln_c
-        of_rise *= fall
-        loading = ci_error / np.maximum(rise, floor)
-        residual = (ln_ce - ln_c) * precision
-        return Prediction(ln_c, residual, precision, loading, of_ln_c, of_rise, rise / floor - 1)
+        ln_c = ln_root(form, at, measured.ci, measured.ratio, guess=measured.ln_ce)
+        shape = form.curve.second_order(ln_c, at, self.box.names[1:])
+        c = np.exp(ln_c)
+        dose = measured.ratio * at["size"]
+        d = c + dose * shape.slope
 
-    def information(self, predicted: Prediction, isotherm: Ints) -> Parts:
-        """J′Σ⁻¹ΣiΣ⁻¹J and J′Σ⁻¹ΣeΣ⁻¹J, whose sum is J′Σ⁻¹J."""
-        jacobian = predicted.of_ln_c * predicted.precision
-        from_ci = predicted.loading * self._ci_error(jacobian, predicted.loading, isotherm)
-        from_ce = jacobian - from_ci
-        return Parts(_products(from_ci, from_ce), _products(from_ce, from_ce))
+        # The derivatives of the balance and of D by each coordinate, with c held fixed.
+        of_balance, of_d = np.empty((2, self.box.n_axes, *c.shape))
+        dose_derivative = measured.ratio + dose  # the first coordinate is ln(1 + size)
+        np.multiply(dose_derivative, shape.value, out=of_balance[0])
+        np.multiply(dose_derivative, shape.slope, out=of_d[0])
+        for axis, partial in enumerate(shape.partials, start=1):
+            np.multiply(dose, partial.of_value, out=of_balance[axis])
+            np.multiply(dose, partial.of_slope, out=of_d[axis])
 
-    def _evaluate(self, coordinates: Floats, isotherm: Ints) -> Floats:
-        _, residual, precision, loading, of_ln_c, of_ln_loading, clearance = self.predict(
-            coordinates, isotherm
+        # ĉ moves so that the balance still holds (implicit differentiation), and D moves with ĉ.
+        minus_inverse_d = -1 / d
+        ln_c_derivatives = of_balance * minus_inverse_d
+        of_d += (c + dose * shape.curvature) * ln_c_derivatives
+        return PredictedCe(
+            ln_c=ln_c,
+            residual=(measured.ln_ce - ln_c) * measured.precision,
+            precision=measured.precision,
+            loading=measured.ci_error / np.maximum(d, measured.least_d),
+            ln_c_derivatives=ln_c_derivatives,
+            ln_loading_derivatives=of_d * minus_inverse_d,
+            d_margin=d / measured.least_d - 1,
         )
-        explained = loading * self._ci_error(residual, loading, isotherm)
-        left = residual - explained
-        # Σ moves with the parameters, hence the second term.
-        jacobian = of_ln_c * precision + of_ln_loading * (explained * (clearance > 0))
-        solved = jacobian - loading * self._ci_error(jacobian, loading, isotherm)
-        s, gradient = (left * residual).sum(axis=0), -(jacobian * left).sum(axis=1)
-        hessian = _products(jacobian, solved)
-        if np.count_nonzero(abs(clearance) < _KINK):
-            # The floor folds S into a gutter. The parabola that spans it lets steps run along it.
-            nearness = np.maximum(1 / (abs(clearance) + 1e-10) - 1 / _KINK, 0)
-            stiffness = np.maximum(explained * left, 0) * nearness / 2
-            hessian += _products(of_ln_loading * stiffness, of_ln_loading)
-        s[~np.isfinite(s + hessian.sum(axis=(0, 1)))] = np.inf
-        return Trials.pack(coordinates, s, gradient, hessian).rows
 
-    def _ci_error(self, values: Floats, loading: Floats, isotherm: Ints) -> Floats:
-        """At each point, v′·values/(1 + v′v) over its solution."""
-        if self.block.solution is None:
-            return values * (loading / (1 + loading * loading))
-        cells = (
-            self.block.solution[:, isotherm] * len(isotherm) + np.arange(len(isotherm))
-        ).ravel()
-        terms = np.vstack([loading * loading, *(loading * values).reshape(-1, *loading.shape)])
-        sums = np.array([np.bincount(cells, each)[cells] for each in terms.reshape(-1, cells.size)])
-        return (sums[1:] / (1 + sums[0])).reshape(values.shape)
+    def s_and_derivatives(
+        self, coordinates: Floats, columns: Ints
+    ) -> tuple[Floats, Floats, Floats]:
+        predicted = self.predict(coordinates, columns)
+        loading, solutions = predicted.loading, self.block.solutions(columns)
+        from_ci = explained_by_shared_error(predicted.residual, loading, solutions)
+        weighted_residual = predicted.residual - from_ci  # Σ⁻¹r
+
+        jacobian = predicted.ln_c_derivatives * predicted.precision
+        # Σ moves with the parameters too, except where D is at its lower bound.
+        jacobian += predicted.ln_loading_derivatives * (from_ci * (predicted.d_margin > 0))
+        weighted_jacobian = jacobian - explained_by_shared_error(jacobian, loading, solutions)
+
+        s = dot(weighted_residual, predicted.residual)
+        gradient = -(jacobian * weighted_residual).sum(axis=1)
+        hessian = cross_products(jacobian, weighted_jacobian)
+        if np.count_nonzero(abs(predicted.d_margin) < _NEAR_KINK):
+            hessian += _curvature_at_kink(predicted, from_ci * weighted_residual)
+        return s, gradient, hessian
+
+    def matching_size(self, coordinates: Floats, columns: Ints, points: Mask | bool) -> Floats:
+        measured = self.block.measurements(columns)
+        at = self.box.place(coordinates)
+        shape, _ = self.box.form.curve.first_order(measured.ln_ce, at, ())
+        ce = np.exp(measured.ln_ce)
+        weight = points * measured.precision / (measured.ci + ce)
+        return dot(weight, abs(measured.ci - ce)) / dot(weight * measured.ratio, abs(shape))
+
+    def fits_badly(self, best: Trials) -> Mask:
+        measured = self.block.measurements(self.block.columns)
+        at = self.box.place(best.coordinates)
+        ln_c = ln_root(self.box.form, at, measured.ci, measured.ratio, guess=measured.ln_ce)
+        return (abs(ln_c - measured.ln_ce) > _MISSED_BY_FAR).any(axis=0)
+
+    def information(self, predicted: PredictedCe) -> Parts:
+        """J′Σ⁻¹ΣiΣ⁻¹J and J′Σ⁻¹ΣeΣ⁻¹J of every column. Their sum is J′Σ⁻¹J."""
+        jacobian = predicted.ln_c_derivatives * predicted.precision
+        solutions = self.block.solutions(self.block.columns)
+        from_ci = explained_by_shared_error(jacobian, predicted.loading, solutions)
+        weighted = jacobian - from_ci
+        return Parts(
+            from_ci=cross_products(from_ci, weighted), from_ce=cross_products(weighted, weighted)
+        )
 
 
-def _products(left: Floats, right: Floats) -> Floats:
-    return np.einsum("ilk,jlk->ijk", left, right)
+def _curvature_at_kink(predicted: PredictedCe, jump_in_slope: Floats) -> Floats:
+    """What to add to the Hessian where D is near its lower bound.
+
+    S has a kink there, shaped like a V. Steps would cross it back and forth, so the V is replaced
+    by a parabola through the trial, which lets them run along its bottom.
+    """
+    nearness = np.maximum(1 / (abs(predicted.d_margin) + 1e-10) - 1 / _NEAR_KINK, 0)
+    curvature = np.maximum(jump_in_slope, 0) * nearness / 2
+    derivatives = predicted.ln_loading_derivatives
+    return cross_products(derivatives * curvature, derivatives)

@@ -1,19 +1,17 @@
-"""What the balance fit is given, and the same laid out for arithmetic."""
+"""What the mass-balance fit is given, and the same laid out for arithmetic."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .._tubes.segments import Segments, changes
-from .._typing import Floats, Ints, Mask
+from .._optimisation.blocks import Block, Units, number_within_columns
+from .._tubes.segments import Segments
+from .._typing import Floats, Ints
 
-# The most points in a block, which bounds the memory.
-_BLOCK = 40_000
-# Amounts are in units of the uptake that takes this share of a typical ce from the solution.
-_WEAK = 0.1
+# The unit of X is the uptake that takes this share of a typical ce from the solution.
+_WEAK_SORPTION = 0.1
 
 
 class BalancePoints(NamedTuple):
@@ -28,55 +26,54 @@ class BalancePoints(NamedTuple):
     isotherms: Segments
 
 
-class Block:
-    """Isotherms of like length as columns, in their own units, padded with weightless points."""
+class Measurements(NamedTuple):
+    """In the units of a block, with the axes (point, trial). σe is γe/√U, the error of ln ce."""
 
+    ln_ce: Floats
+    ci: Floats
+    #: R, the mass per volume.
+    ratio: Floats
+    #: 1/σe, or 0 for padding.
+    precision: Floats
+    #: γi·ci/σe.
+    ci_error: Floats
+    #: ce/2, under which D is not taken.
+    least_d: Floats
+
+
+class BalanceBlock(Block):
     def __init__(
         self, points: BalancePoints, members: Ints, gamma_i: Floats, gamma_e: Floats, c_ref: float
     ) -> None:
-        self.members = members
-        counts = points.isotherms.counts[members]
-        rank = np.arange(counts.max())[:, None]
-        self.real: Mask = rank < counts
-        #: The position of each cell among the points.
-        self.positions: Ints = points.isotherms.starts[members] + rank * self.real
-        ln_ce, ci, ratio, replicates, solution = (column[self.positions] for column in points[:5])
-        shares = self.real / counts
-        ln_unit = (ln_ce * shares).sum(axis=0)
-        ratio_unit = np.exp((np.log(ratio) * shares).sum(axis=0)) / _WEAK
-        self.c_unit: Floats = np.exp(ln_unit)
-        self.x_unit: Floats = self.c_unit / ratio_unit
-        self.ln_c_ref: Floats = np.log(c_ref) - ln_unit
-        ln_ce, ci = ln_ce - ln_unit, ci / self.c_unit
-        precision = self.real * np.sqrt(replicates) / gamma_e
-        #: ln ce, ci, R, 1/σe, γi·ci/σe, and the least D.
-        self.columns: Floats = np.array(
-            [ln_ce, ci, ratio / ratio_unit, precision, gamma_i * ci * precision, np.exp(ln_ce) / 2]
+        super().__init__(points.isotherms, members)
+        ln_ce = points.ln_ce[self.positions]
+        ratio = points.mass_per_volume[self.positions]
+        shares = self.real / self.counts
+        ln_c_unit = (ln_ce * shares).sum(axis=0)
+        c_unit = np.exp(ln_c_unit)
+        ratio_unit = np.exp((np.log(ratio) * shares).sum(axis=0)) / _WEAK_SORPTION
+        self.units = Units(c=c_unit, x=c_unit / ratio_unit, ln_c_ref=np.log(c_ref) - ln_c_unit)
+
+        self.ln_c = ln_ce - ln_c_unit
+        ci = points.ci[self.positions] / c_unit
+        precision = self.real * np.sqrt(points.replicates[self.positions]) / gamma_e
+        measurements = Measurements(
+            ln_ce=self.ln_c,
+            ci=ci,
+            ratio=ratio / ratio_unit,
+            precision=precision,
+            ci_error=gamma_i * ci * precision,
+            least_d=np.exp(self.ln_c) / 2,
         )
-        #: A sum of squares that is rounding error.
-        self.negligible: Floats = 1e-22 * (precision * precision).sum(axis=0)
-        #: The number of different experiments: the most parameters that can be told apart.
-        self.distinct: Ints = _numbered(ci + 1j * ratio).max(axis=0) + 1
-        numbers = _numbered(solution)
-        #: Each point's solution, numbered from 0; None where no two points share one.
-        self.solution = numbers if (numbers.max(axis=0) + 1 < counts).any() else None
+        self._measurements = np.array(measurements)
+        self._solutions = self.shared_groups(points.solution[self.positions])
+        self.negligible_s = 1e-22 * (precision * precision).sum(axis=0)
+        # As complex numbers, pairs of ci and R can be sorted and compared.
+        self.n_distinct = number_within_columns(ci + 1j * ratio).max(axis=0) + 1
 
+    def measurements(self, columns: Ints) -> Measurements:
+        return Measurements(*self._measurements.take(columns, axis=2))
 
-def _numbered(values: Floats) -> Ints:
-    """Number the distinct values of each column from 0."""
-    order, column = values.argsort(axis=0), np.arange(values.shape[1])
-    first = changes(values[order, column].T.ravel()).reshape(values.shape[::-1]).T
-    first[0] = False
-    numbers = np.empty_like(order)
-    numbers[order, column] = first.cumsum(axis=0)
-    return numbers
-
-
-def alike(counts: Ints, chosen: Mask) -> Iterator[Ints]:
-    """The `chosen` isotherms, in sets that fit a block and would be at most half padding."""
-    octave = np.frexp(np.maximum(counts - 1, 4))[1]
-    for each in np.unique(octave[chosen]):
-        members = np.flatnonzero(chosen & (octave == each))
-        most = max(1, _BLOCK // counts[members].max())
-        for start in range(0, len(members), most):
-            yield members[start : start + most]
+    def solutions(self, columns: Ints) -> Ints | None:
+        """Each point's solution, numbered from 0; None where no two points share one."""
+        return None if self._solutions is None else self._solutions[:, columns]

@@ -1,7 +1,17 @@
 """What a form consists of.
 
-Real data often want a parameter at 0 or infinity, where no optimiser arrives. So a form is fitted
-as a `Curve`, whose coordinates fill a box with those limits as its faces.
+Real data often put the least S where a parameter is 0 or infinite. Langmuir, for example, becomes
+a straight line as qmax → ∞ and kl → 0. Such a simpler curve is a *limit* of the form. No solver
+arrives there in the textbook's parameters, so a form is fitted in other *coordinates*:
+
+    X − X0 = size · shape(c).
+
+`size` is a plain factor. Each coordinate of the shape runs from 0 to a finite bound, and is chosen
+so that the shape is finite and smooth at both bounds. For Langmuir, the one such coordinate is the
+share of qmax that is filled at c = 1, and its bound 0 is the straight line. The coordinates thus
+fill a box, whose faces are the limits. The parameters are worked out from them afterwards.
+
+Here c and X are in units that suit the isotherm, with c = 1 amid its points.
 """
 
 from __future__ import annotations
@@ -15,66 +25,130 @@ import numpy as np
 from .._typing import Floats
 from .dimensions import Powers, read_dimension
 
+#: The largest N that is fitted.
 EXPONENT_CAP = 5.0
 
-#: A curve's coordinates by name, and "ln_c_ref". Concentrations and amounts are in units that suit
-#: the isotherm, with c = 1 amid its points. Values may be complex, to carry a derivative.
+#: The coordinates by name. Parameters and limits also find "c_unit" and "x_unit", the units of the
+#: fit as multiples of the user's, and "ln_c_ref". Values may be complex, to carry a derivative.
 Place = Mapping[str, Any]
 
 
 class Parameter(NamedTuple):
-    """A reported parameter, and how it follows from the coordinates of a curve."""
+    """A parameter as it is reported, and how it follows from the coordinates."""
 
+    #: Of its column in tables.
     name: str
+    #: For people. "N" is Freundlich's exponent, and Sips's, and no other.
     symbol: str
+    #: See `dimensions`.
     dimension: str
-    #: The coordinate that it rises or falls with, all others being fixed.
+    #: The coordinate along which it takes all its values, while the others stay fixed.
     coordinate: str
+    #: Its logarithm. At a limit, this must give ±inf.
     ln_value: Callable[[Place], Floats]
-    #: That coordinate, from the logarithm of a value. Not needed for "size", a plain factor.
+    #: That coordinate, from the logarithm of a value. None if it is proportional to "size".
     inverse: Callable[[Floats, Place], Floats] | None = None
+    #: Its largest value. The smallest is always 0.
     cap: float = np.inf
+    #: A phrase, such as "the capacity of the sorbent".
     meaning: str = ""
 
     @property
     def powers(self) -> Powers:
         return read_dimension(self.dimension)
 
+    def unit_factor(self, x: Floats, c: Floats) -> Floats:
+        """What takes exp(`ln_value`) to the user's units, from these units of X and c.
+
+        A unit that is raised to another parameter is no fixed factor, so `ln_value` includes it.
+        """
+        if self.powers.raised_to is not None:
+            return np.ones_like(x)
+        return x**self.powers.of_x * c**self.powers.of_c
+
+
+#: For showing X′(EPC0). `Curve.slope_epc0` is the one that can be worked out.
+SLOPE_EPC0 = Parameter(
+    name="slope_epc0",
+    symbol="Slope at EPC0",
+    dimension="X/c",
+    coordinate="origin",
+    ln_value=lambda at: np.array(np.nan),
+    meaning="the buffer capacity at EPC0",
+)
+
 
 class Limit(NamedTuple):
-    """A face of a curve's box, and the simpler form that the curve is there."""
+    """A face of the box, and the simpler curve that the form is there."""
 
+    #: The coordinates that are at a bound, and those bounds.
     at: Mapping[str, float]
+    #: What the form is there, in words.
     becomes: str
     #: Coordinates that have no effect there.
     idle: tuple[str, ...] = ()
-    #: The simpler form, with {} for its coefficient.
+    #: The simpler curve, with {} for each of at most two coefficients.
     equation: str = ""
-    #: That coefficient, from the place and the unit of c, in the unit of amounts.
-    coefficient: Callable[[Place, Floats], Floats] | None = None
+    #: Those coefficients, in the user's units.
+    coefficients: tuple[Callable[[Place], Floats], ...] = ()
+    #: With native solute, the curve in a corner may depend on the way in. An estimate this near
+    #: to such a corner counts as at it, but is not moved.
+    within: float = 0.0
 
 
 class Axis(NamedTuple):
-    """A coordinate, which runs from 0 to `upper`."""
+    """A coordinate, which runs from 0 to `upper`, and the values from which descents start."""
 
     upper: float
     starts: tuple[float, ...]
-    #: The ends at which the curve stops short of its limit, so that nothing can be concluded there.
-    cut_off: tuple[float, ...] = ()
+
+
+class Partials(NamedTuple):
+    """The derivatives of a shape, and of its slope, by one coordinate."""
+
+    of_value: Floats
+    of_slope: Floats
+
+
+class Shape(NamedTuple):
+    """A shape with the derivatives that the mass-balance fit needs."""
+
+    value: Floats
+    #: The first and second derivatives by ln c.
+    slope: Floats
+    curvature: Floats
+    partials: list[Partials]
 
 
 class Curve(NamedTuple):
-    """The net uptake X − X0, as the coordinate "size" times a shape."""
+    """The net uptake X − X0, as "size" times a shape.
+
+    The coordinate "origin" sets where the curve crosses zero. It is 0 without native solute.
+    """
 
     axes: Mapping[str, Axis]
-    #: From ln c, a place and names of axes: the shape, its first two derivatives by ln c, and for
-    #: each of those axes the derivatives of the shape and of its slope.
-    shape: Callable[[Floats, Place, Sequence[str]], tuple[Floats, Floats, Floats, list[Any]]]
+    #: From ln c, a place and the names of some axes: the shape, and its derivatives by those.
+    first_order: Callable[[Floats, Place, Sequence[str]], tuple[Floats, list[Floats]]]
+    #: From the same: the whole `Shape`.
+    second_order: Callable[[Floats, Place, Sequence[str]], Shape]
     #: Where several hold, the earlier ones count.
     limits: tuple[Limit, ...]
-    #: Its coordinate is 0 without native solute.
     epc0: Parameter
     ln_x0: Callable[[Place], Floats]
+
+    @property
+    def x0(self) -> Parameter:
+        """The native solute on the sorbent, X(EPC0)."""
+        return Parameter("x0", "X0", "X", coordinate="size", ln_value=self.ln_x0)
+
+    @property
+    def slope_epc0(self) -> Parameter:
+        def ln_slope(at: Place) -> Floats:
+            ln_epc0 = self.epc0.ln_value(at)
+            by_ln_c = at["size"] * self.second_order(ln_epc0, at, ()).slope
+            return np.log(by_ln_c) - ln_epc0
+
+        return SLOPE_EPC0._replace(ln_value=ln_slope)
 
 
 class Linearised(NamedTuple):
@@ -95,7 +169,7 @@ class Form:
     title: str
     equation: str
     parameters: tuple[Parameter, ...]
-    #: X, from c, c_ref and the parameters.
+    #: X as in the textbook, from c, c_ref and the parameters.
     function: Callable[..., Floats]
     linearised: Linearised | None
     curve: Curve
@@ -119,7 +193,9 @@ class Form:
 
     def n_free(self, native: bool) -> int:
         """How many parameters are fitted."""
-        return len(self.parameters) + (bool(native) and not self.crosses_zero)
+        if native and not self.crosses_zero:
+            return len(self.parameters) + 1
+        return len(self.parameters)
 
     def sorbed(self, c: Floats, params: Sequence[Any] | Floats, c_ref: float = 1.0) -> Floats:
         """X at `c`. `params` has an entry for each parameter; an epc0 after them is ignored."""

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from statsmodels_freundlich._balance.fit import fit_balance, limit_notes
+from statsmodels_freundlich._balance.fit import fit_balance
 from statsmodels_freundlich._balance.points import BalancePoints
-from statsmodels_freundlich._forms import FORMS, define_form
+from statsmodels_freundlich._forms import FORMS
+from statsmodels_freundlich._optimisation.limits import limit_notes
 from statsmodels_freundlich._tubes.segments import Segments
-from statsmodels_freundlich._uncertainty.gammas import Estimate, Gammas
+from statsmodels_freundlich._uncertainty.gammas import GammaEstimate, Gammas
 
 
 class Isotherm(NamedTuple):
@@ -30,10 +31,10 @@ def isotherm(ci, ce, ratio=1.0, replicates=1):
 
 
 def given(gamma_i, gamma_e):
-    return Gammas(Estimate.given(gamma_i), Estimate.given(gamma_e))
+    return Gammas(GammaEstimate.given(gamma_i), GammaEstimate.given(gamma_e))
 
 
-UNKNOWN = Gammas(*[Estimate(np.zeros(1), np.zeros(1))] * 2)
+UNKNOWN = Gammas(*[GammaEstimate(np.zeros(1), np.zeros(1))] * 2)
 KNOWN = given(0.01, 0.05)
 
 LEVELS = np.array([5, 10, 25, 50, 100, 200.0])
@@ -45,15 +46,6 @@ E = isotherm([0.1, 0.32, 1, 3.2, 10], [0.089, 0.297, 1.02, 2.91, 9.6])
 F = isotherm(LEVELS, [2.61, 4.93, 12.9, 24.1, 51.0, 96.5])
 G = isotherm(WITH_BLANK, [20.5, 24.1, 31.0, 61.8, 236, 790], 0.0013)
 
-TOTH = define_form(
-    "toth",
-    "Tóth",
-    "X = qmax·kt·c/[1 + (kt·c)^N]^(1/N)",
-    lambda c, qmax, kt, n: qmax * kt * c / (1 + (kt * c) ** n) ** (1 / n),
-    qmax=("qmax", "X"),
-    kt=("KT", "1/c"),
-    exponent=("N", ""),
-)
 EVERY_MODEL = [(form, native) for form in FORMS for native in (False, True)]
 EVERY_MODEL.remove(("temkin", False))  # the same fit, with one column less
 
@@ -68,7 +60,7 @@ def points_of(isotherms):
 
 def fit_of(isotherms, form, native=False, gammas=UNKNOWN, **options):
     isotherms = [isotherms] if isinstance(isotherms, Isotherm) else isotherms
-    return fit_balance(points_of(isotherms), FORMS.get(form, form), native, gammas, **options)
+    return fit_balance(points_of(isotherms), FORMS[form], native, gammas, **options)
 
 
 def least_s(fit):

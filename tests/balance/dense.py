@@ -9,6 +9,7 @@ CURVES = {
     "langmuir": lambda c, qmax, kl: qmax * kl * c / (1 + kl * c),
     "sips": lambda c, qmax, ks, n: qmax / (1 + (ks * c) ** -n),
     "temkin": lambda c, bt, kt: bt * np.log(kt * c),
+    "redlich_peterson": lambda c, kr, ar, g: kr * c / (1 + ar * c**g),
     "toth": lambda c, qmax, k, n: qmax / (1 + (k * c) ** -n) ** (1 / n),
 }
 

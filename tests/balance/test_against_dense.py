@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from balance.cases import TOTH, B, C, D, E, fit_of, from_curve, given, isotherm, least_s
+from balance.cases import B, C, D, E, fit_of, from_curve, given, isotherm, least_s
 from balance.dense import Dense
 from scipy import stats
 
@@ -8,6 +8,9 @@ GAMMAS = 0.02, 0.03
 SHARED = isotherm([5, 5, 20, 20, 20, 80], [1.9, 0.7, 12.4, 7.1, 2.9, 44], [1, 3, 1, 2, 5, 2], 2)
 NATIVE = from_curve(
     lambda c: 90 / (1 + (20 / c) ** 0.9) - 10, np.geomspace(2, 400, 9), noise=0.02, seed=1
+)
+GENTLE = from_curve(
+    lambda c: 8 * c / (1 + 0.5 * c**0.8), np.geomspace(0.2, 400, 9), noise=0.02, seed=2
 )
 CASES = [
     (E, "linear", False),
@@ -22,8 +25,10 @@ CASES = [
     (NATIVE, "sips", True),
     (C, "temkin", False),
     (D, "temkin", True),
-    (C, TOTH, False),
-    (NATIVE, TOTH, True),
+    (GENTLE, "toth", False),
+    (NATIVE, "toth", True),
+    (GENTLE, "redlich_peterson", False),
+    (NATIVE, "redlich_peterson", True),
 ]
 
 
@@ -46,7 +51,7 @@ def test_estimates_errors_and_intervals(points, form, native):
     scale = max(1, s / df)
     t = stats.t.ppf(0.975, df / (1 - 1 / scale) ** 2) if scale > 1 else stats.norm.ppf(0.975)
     ends = np.vstack(fit.intervals())[:, :number]
-    bounded = np.argwhere((ends > 0) & (ends < np.inf) & (ends != 5))
+    bounded = np.argwhere((ends > 0) & (ends < np.inf) & (ends != 5) & (ends != 1))
     assert len(bounded) > number
     for side, which in bounded:
         rise = dense.profile(logs, which, ends[side, which]) - s

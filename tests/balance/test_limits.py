@@ -3,27 +3,59 @@ import pytest
 from balance.cases import (
     KNOWN,
     LEVELS,
-    TOTH,
     F,
     G,
     fit_of,
     from_curve,
-    given,
     isotherm,
     least_s,
     limits_of,
 )
+from scipy import stats
 
-from statsmodels_freundlich._balance.estimate import Failure
+from statsmodels_freundlich._optimisation.minimum import SearchFailure
 
 INF, NAN = np.inf, np.nan
 CE = np.geomspace(2, 200, 7)
 FALLING = from_curve(lambda c: 40 - c / 50, CE)
 RELEASING = isotherm(LEVELS, LEVELS * 1.05)
+STEEPENING = from_curve(lambda c: c**0.5 + c / 20, CE)
+FALLING_SHORT = from_curve(lambda c: 50 / (1 + (10 / c) ** 1.3), CE)
 SAME_UPTAKE = "the same uptake at every level"
 ANY = -1  # any finite positive value
 
 LIMITS = [
+    (STEEPENING, "toth", False, [INF, 0, 0], "Freundlich"),
+    (STEEPENING, "redlich_peterson", False, [INF, INF, ANY], "Freundlich"),
+    (FALLING_SHORT, "toth", False, [ANY, ANY, 1], "Langmuir"),
+    (FALLING_SHORT, "redlich_peterson", False, [ANY, ANY, 1], "Langmuir"),
+    (from_curve(lambda c: c**1.1, CE), "toth", False, [INF, 0, NAN], "linear"),
+    (from_curve(lambda c: c**1.1, CE), "redlich_peterson", False, [ANY, 0, NAN], "linear"),
+    (FALLING, "toth", False, [ANY, INF, NAN], SAME_UPTAKE),
+    (FALLING, "redlich_peterson", False, [INF, INF, 1], SAME_UPTAKE),
+    (RELEASING, "redlich_peterson", False, [0, NAN, NAN], "no sorption"),
+    (from_curve(lambda c: 9 * np.log(c / 3), CE), "toth", True, [INF, INF, 0, ANY], "Temkin"),
+    (
+        from_curve(lambda c: 9 * np.log(c / 3), CE),
+        "redlich_peterson",
+        True,
+        [INF, INF, 1, ANY],
+        "Temkin",
+    ),
+    (
+        from_curve(lambda c: 9 - 12 / c**0.7, CE),
+        "toth",
+        True,
+        [INF, INF, ANY, ANY],
+        "nearly saturated",
+    ),
+    (
+        from_curve(lambda c: 9 - 12 / c**0.7, CE),
+        "redlich_peterson",
+        True,
+        [INF, INF, 1, ANY],
+        "nearly saturated",
+    ),
     (F, "langmuir", False, [INF, 0], "linear"),
     (from_curve(lambda c: c**0.5 + c / 20, CE), "sips", False, [INF, 0, ANY], "Freundlich"),
     (G, "freundlich", True, [INF, 0, ANY], "Temkin"),
@@ -49,7 +81,7 @@ LIMITS = [
     (RELEASING, "freundlich", False, [0, NAN], "no sorption"),
     (RELEASING, "langmuir", False, [0, NAN], "no sorption"),
     (RELEASING, "sips", False, [0, NAN, NAN], "no sorption"),
-    (RELEASING, TOTH, False, [0, NAN, NAN], "no sorption"),
+    (RELEASING, "toth", False, [0, NAN, NAN], "no sorption"),
     (from_curve(lambda c: c + 1, CE), "linear", True, [ANY, 0], "no native solute"),
     (
         from_curve(lambda c: -0.5 - 1 / c, CE),
@@ -89,7 +121,7 @@ def test_what_stays_finite_has_the_errors_of_the_simpler_form():
     )
     assert limits_of(at_limit) == {"kf = inf, N = 0": "Temkin"}
     assert least_s(at_limit) == pytest.approx(least_s(simpler), rel=1e-9)
-    assert at_limit.limit_coefficient[0] == pytest.approx(simpler.params[0, 0])
+    assert at_limit.limit_coefficients[0, 0] == pytest.approx(simpler.params[0, 0])
     assert at_limit.params[0, 2] == pytest.approx(1 / simpler.params[0, 1])
     assert at_limit.se[0, 2] == pytest.approx(simpler.se[0, 2])
     assert np.isnan(at_limit.x0[0])
@@ -106,11 +138,11 @@ def test_temkins_epc0_is_the_inverse_of_kt():
 @pytest.mark.parametrize(
     ("points", "failure"),
     [
-        (isotherm([], []), Failure.TOO_FEW_POINTS),
-        (isotherm([5], [2]), Failure.TOO_FEW_POINTS),
-        (isotherm(5, [2, 2.1, 1.9]), Failure.TOO_FEW_POINTS),
-        (isotherm([0, 5, 9], [1, 2, 4]), Failure.NO_FINITE_S),
-        (isotherm([2, 5, 9], [1, NAN, 4]), Failure.NO_FINITE_S),
+        (isotherm([], []), SearchFailure.TOO_FEW_POINTS),
+        (isotherm([5], [2]), SearchFailure.TOO_FEW_POINTS),
+        (isotherm(5, [2, 2.1, 1.9]), SearchFailure.TOO_FEW_POINTS),
+        (isotherm([0, 5, 9], [1, 2, 4]), SearchFailure.NO_FINITE_S),
+        (isotherm([2, 5, 9], [1, NAN, 4]), SearchFailure.NO_FINITE_S),
     ],
 )
 def test_a_failure_has_a_reason_and_no_numbers(points, failure):
@@ -120,20 +152,27 @@ def test_a_failure_has_a_reason_and_no_numbers(points, failure):
     assert np.isnan([least_s(fit)[0], fit.uptake(0, 1.0)[0], fit.equilibrium(0, 1.0, 1.0)]).all()
 
 
-@pytest.mark.parametrize("uptake", [lambda c: c**1.1, lambda c: 3 * c**0.8, lambda c: 9 * c**0.2])
-def test_a_form_from_a_formula_gives_no_estimate_on_the_way_to_a_limit(uptake):
-    assert fit_of(from_curve(uptake, CE), TOTH, gammas=KNOWN).failure[0]
+@pytest.mark.parametrize("form", ["toth", "redlich_peterson"])
+@pytest.mark.parametrize(
+    ("points", "simpler", "becomes"),
+    [(STEEPENING, "freundlich", "Freundlich"), (FALLING_SHORT, "langmuir", "Langmuir")],
+)
+def test_a_limit_gives_the_parameters_of_the_simpler_form(form, points, simpler, becomes):
+    fit, expected = (fit_of(points, each, gammas=KNOWN, c_ref=7) for each in (form, simpler))
+    assert list(limits_of(fit).values()) == [becomes]
+    assert least_s(fit) == pytest.approx(least_s(expected), rel=1e-9)
+    np.testing.assert_allclose(fit.limit_coefficients[0], expected.params[0, :2], rtol=1e-6)
 
 
-def test_a_form_from_a_formula_claims_no_bound_where_its_range_is_cut_off():
-    # Freundlich fits these points too, and is Tóth's limit at N = 0.
-    points = from_curve(lambda c: TOTH.sorbed(c, [2000, 0.01, 0.25]), CE)
-    gammas = given(0.02, 0.1)
-    fit = fit_of(points, TOTH, gammas=gammas)
-    lower, upper = fit.intervals()
-    assert least_s(fit_of(points, "freundlich", gammas=gammas)) < 1.96**2
-    np.testing.assert_allclose(fit.params[0, :3], [2000, 0.01, 0.25], rtol=1e-5)
-    assert (lower[0, 2], upper[0, 0]) == (0, INF)
+@pytest.mark.parametrize("form", ["toth", "redlich_peterson"])
+def test_noisy_freundlich_isotherms_are_all_fitted(form):
+    isotherms = [from_curve(lambda c: 3 * c**0.7, CE, noise=0.05, seed=seed) for seed in range(40)]
+    fit, freundlich = (fit_of(isotherms, each, gammas=KNOWN) for each in (form, "freundlich"))
+    assert not fit.failure.any()
+    assert (least_s(fit) <= least_s(freundlich) * (1 + 1e-9)).all()
+    # Where Freundlich fits well enough, the data cannot bound the first parameter.
+    threshold = least_s(fit) + fit.error_scale.scale * stats.t.ppf(0.975, fit.df[:, 0]) ** 2
+    np.testing.assert_equal(fit.intervals()[1][:, 0] == INF, least_s(freundlich) < threshold)
 
 
 def test_without_a_spare_point_only_known_gammas_give_intervals():

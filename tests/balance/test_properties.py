@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from balance.cases import (
     EVERY_MODEL,
+    FORMS,
     KNOWN,
     B,
     C,
@@ -14,11 +15,10 @@ from balance.cases import (
     points_of,
 )
 
-from statsmodels_freundlich._balance import estimate
-from statsmodels_freundlich._balance.box import Box
-from statsmodels_freundlich._balance.objective import Objective
-from statsmodels_freundlich._balance.points import Block
-from statsmodels_freundlich._forms import FORMS
+from statsmodels_freundlich._balance.objective import BalanceObjective
+from statsmodels_freundlich._balance.points import BalanceBlock
+from statsmodels_freundlich._optimisation.box import Box
+from statsmodels_freundlich._optimisation.minimum import multistart
 
 every_model = pytest.mark.parametrize(("form", "native"), EVERY_MODEL)
 
@@ -30,8 +30,8 @@ def table(fit):
 def objective_of(isotherms, form, native):
     members = np.arange(len(isotherms))
     gamma_i, gamma_e = np.full((2, len(members)), [[0.01], [0.05]])
-    block = Block(points_of(isotherms), members, gamma_i, gamma_e, 1.0)
-    return Objective(Box(FORMS[form], native), block)
+    block = BalanceBlock(points_of(isotherms), members, gamma_i, gamma_e, 1.0)
+    return BalanceObjective(Box(FORMS[form], native), block)
 
 
 @every_model
@@ -47,10 +47,16 @@ def test_units_and_order_change_only_what_they_should(form, native):
     before = fit_of(isotherms, form, native, KNOWN)
     after = fit_of(converted, form, native, KNOWN, c_ref=of_c)
     factors = {"X": of_x, "X/c": of_x / of_c, "1/c": 1 / of_c, "c": of_c, "": 1}
+    factors["1/c^exponent"] = np.nan
     factors = [factors[each.dimension] for each in FORMS[form].reported(True)]
     np.testing.assert_array_equal([after.limit, after.failure], [before.limit, before.failure])
     np.testing.assert_allclose(least_s(after), least_s(before), rtol=1e-8)
-    np.testing.assert_allclose(table(after) / factors, table(before), rtol=1e-5)
+    fixed = ~np.isnan(factors)
+    converted_back = table(after) / factors
+    np.testing.assert_allclose(converted_back[..., fixed], table(before)[..., fixed], rtol=1e-5)
+    if not fixed.all():  # ar follows its exponent, and so its interval has no factor
+        ar, exponent = after.params[:, 1], np.nan_to_num(after.params[:, 2])
+        np.testing.assert_allclose(ar * of_c**exponent, before.params[:, 1], rtol=1e-5)
     np.testing.assert_allclose(after.x0 / of_x, before.x0, rtol=1e-5)
 
 
@@ -85,7 +91,7 @@ def test_random_starts_find_no_lower_s(form, native):
         objective = objective_of(isotherms, form, native)
         starts = objective.box.upper * rng.random((len(objective.box.upper), 25 * len(which)))
         starts[0] /= 4
-        best, _ = estimate.least_s(objective, starts, which)
+        best, _ = multistart(objective, starts, which)
     assert not fit.failure.any()
     assert (least_s(fit) <= best.s * (1 + 1e-7) + 1e-12).all()
 
@@ -99,13 +105,13 @@ def test_derivatives_agree_with_differences(form, native):
     at[0] /= 3
     with np.errstate(all="ignore"):
         trials, predicted = objective(at, which), objective.predict(at, which)
-        slopes = box.ln_slopes(at, objective.block.ln_c_ref)[1]
+        slopes = box.ln_values_and_slopes(at, objective.block.units)[1]
         assert np.isfinite(trials.s).sum() > 10
         for axis, step in enumerate(1e-6 * np.eye(len(at))[:, :, None]):
             for function, expected in [
                 (lambda x: objective(x, which).s, 2 * trials.gradient[axis]),
-                (lambda x: objective.predict(x, which).ln_c, predicted.of_ln_c[axis]),
-                (lambda x: box.ln_values(x, objective.block.ln_c_ref), slopes[:, axis]),
+                (lambda x: objective.predict(x, which).ln_c, predicted.ln_c_derivatives[axis]),
+                (lambda x: box.ln_values(x, objective.block.units), slopes[:, axis]),
             ]:
                 found = (function(at + step) - function(at - step)) / 2e-6
                 np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-6)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from balance.cases import KNOWN, UNKNOWN, B, C, D, E, F, G, fit_of, given, isotherm, least_s
 
-from statsmodels_freundlich._uncertainty.gammas import Estimate, Gammas
+from statsmodels_freundlich._uncertainty.gammas import GammaEstimate, Gammas
 
 NOMINAL, CI = np.array([[0.1, 0.32, 1, 3.2, 10], [0.100, 0.324, 1.01, 3.18, 9.97]])
 CE = np.array(
@@ -18,8 +18,8 @@ CE = np.array(
 )
 A = isotherm(CI, np.exp(np.log(CE).mean(axis=1)), 0.5, replicates=3)
 OF_A = Gammas(
-    Estimate(np.var(CI / NOMINAL, ddof=1)[None] / np.mean(CI / NOMINAL) ** 2, np.array([4.0])),
-    Estimate(np.mean(CE.var(axis=1, ddof=1) / CE.mean(axis=1) ** 2)[None], np.array([10.0])),
+    GammaEstimate(np.var(CI / NOMINAL, ddof=1)[None] / np.mean(CI / NOMINAL) ** 2, np.array([4.0])),
+    GammaEstimate(np.mean(CE.var(axis=1, ddof=1) / CE.mean(axis=1) ** 2)[None], np.array([10.0])),
 )
 
 # S; then for each parameter its estimate, CV and interval.
@@ -65,4 +65,4 @@ def test_worked_values(case):
 
 
 def test_the_line_that_langmuir_becomes():
-    assert_rounds_to(fit_of(F, "langmuir").limit_coefficient[0], "0.997345")
+    assert_rounds_to(fit_of(F, "langmuir").limit_coefficients[0, 0], "0.997345")
