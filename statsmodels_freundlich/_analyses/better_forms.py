@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import importlib.util
-
 import numpy as np
 
 from .._findings.kind import Gravity
@@ -41,8 +39,6 @@ def advice_on_form(record: FittedIsotherms, native: Native, cov_type: str) -> Me
     inputs = batch.table.inputs
     by_balance = inputs.balanced or inputs.extracted or native is True
     method = "gls" if by_balance and record.method != "nls" else "nls"
-    if method == "nls" and not importlib.util.find_spec("statsmodels_freundlich._least_squares"):
-        method = "gls"
     if record.method == method:
         records = [record, *fit_batch(batch, _RIVALS, method, native, cov_type)]
     else:
@@ -53,7 +49,8 @@ def advice_on_form(record: FittedIsotherms, native: Native, cov_type: str) -> Me
     absolute = ~np.isnan([each.error_scale.chi2 for each in records])
     misfit = np.array([each.misfit for each in records])
     aic = information_criterion(misfit, n_params, n_points, absolute, method)
-    aic = np.where(judged_forms(aic, n_params, n_points, absolute), aic, np.nan)
+    judged = judged_forms(aic, n_params, n_points, records[0].batch.n_distinct(), absolute)
+    aic[1:] = np.where(judged[1:], aic[1:], np.nan)
     lead = np.where(_accepted(record, native, cov_type), _DECISIVE, PLAUSIBLE)
     beaten = np.flatnonzero((aic[0] - np.fmin.reduce(aic) > lead) & (record.failure == 0))
     if not len(beaten):

@@ -49,13 +49,19 @@ def information_criterion(
     return np.where(absolute, with_gammas, without_gammas)
 
 
-def judged_forms(aic: Floats, n_params: Ints, n_points: Ints, absolute: Mask) -> Mask:
+def judged_forms(
+    aic: Floats, n_params: Ints, n_points: Ints, n_distinct: Ints, absolute: Mask
+) -> Mask:
     """Whether the points can speak for or against each form."""
     spare = n_points - n_params
     # With no γ known, the correction for few points alone rules out a form with two to spare.
     ruled_out_unseen = (spare < 3) & ~absolute & (aic - np.fmin.reduce(aic) > PLAUSIBLE)
-    # A curve that passes through every point, whatever they are, has not been tested.
-    return ~np.isnan(aic) & (spare > 0) & ~ruled_out_unseen
+    return _tested(aic, n_params, n_distinct) & ~ruled_out_unseen
+
+
+def _tested(aic: Floats, n_params: Ints, n_distinct: Ints) -> Mask:
+    """A curve with a parameter for each concentration would fit any data."""
+    return ~np.isnan(aic) & (n_distinct > n_params)
 
 
 def count_parameters(forms: Sequence[Form], native: Mask) -> Ints:
@@ -73,7 +79,9 @@ class Ranking:
         absolute = ~np.isnan([each.columns["chi2"] for each in self.results])
         n_points, self.method = shared["n_points"], self.results[0].method
         self.aic = information_criterion(misfit, self.n_params, n_points, absolute, self.method)
-        self.judged = judged_forms(self.aic, self.n_params, n_points, absolute)
+        n_distinct = self.results[0].n_distinct
+        self._tested = _tested(self.aic, self.n_params, n_distinct)
+        self.judged = judged_forms(self.aic, self.n_params, n_points, n_distinct, absolute)
         self.delta_aic = self.aic - np.fmin.reduce(self.aic)
         #: The best form first; after those ranked, the fitted ones, and then the rest.
         self.order: Ints = np.lexsort([self.n_params, np.isnan(misfit), self.aic], axis=0)
@@ -149,13 +157,18 @@ class Ranking:
         best = self.order[0, isotherm]
         form, row = self.forms[best], self.results[best].row(isotherm)
         judged = self.judged[:, isotherm]
-        if not self.names_a_best(isotherm):
+        if np.count_nonzero(self._tested[:, isotherm]) < 2:
             return "There are too few points to compare forms. Measure more concentrations."
-        title, size = _capitalised(form.title), form.parameters[0]
-        if row[f"{size.name}_lower"] == 0 and not row["native"]:
+        if self._shows_no_sorption(isotherm):
             return (
-                f"These data do not show any sorption. {title} fits best, and the interval of its "
-                f"{size.symbol} reaches 0."
+                "These data do not show any sorption, so the forms cannot be compared. Use more "
+                "sorbent per volume."
+            )
+        title = _capitalised(form.title)
+        if not judged[best]:
+            return (
+                f"{title} fits best, but it has a parameter for each concentration, and so would "
+                "fit any data. Measure more concentrations."
             )
         sentences = [f"{title} fits best.", self._on_the_rivals(isotherm)]
         if not judged.all():
@@ -173,10 +186,19 @@ class Ranking:
 
     def names_a_best(self, isotherm: int) -> bool:
         """Whether there are enough points to call any form the best."""
-        best = self.order[0, isotherm]
-        spare = self.results[0].columns["n_points"][isotherm] - self.n_params[:, isotherm]
-        tested = ~np.isnan(self.aic[:, isotherm]) & (spare > 0)
-        return bool(tested[best] and np.count_nonzero(tested) >= 2)
+        tested = self._tested[:, isotherm]
+        return bool(tested[self.order[0, isotherm]] and np.count_nonzero(tested) >= 2)
+
+    def _shows_no_sorption(self, isotherm: int) -> bool:
+        """Whether the interval of the best form's size reaches 0.
+
+        Temkin cannot say: at bT = 0 it has the same uptake at every level, and not none.
+        """
+        for place in self.order[:, isotherm]:
+            form, row = self.forms[place], self.results[place].row(isotherm)
+            if not form.crosses_zero:
+                return row[f"{form.parameters[0].name}_lower"] == 0 and not row["native"]
+        return False
 
     def _on_the_rivals(self, isotherm: int) -> str:
         rivals = [place for place in self.order[1:, isotherm] if self.judged[place, isotherm]]

@@ -78,8 +78,7 @@ class BalanceBatch:
         failure = np.zeros(len(segments), np.intp)
         flat = segments.max(points.ln_ce) - segments.min(points.ln_ce) < ROUNDING
         failure[flat & (n_free > 1)] = Failure.EQUAL_CE
-        n_sets = segments.sum(self.batch.grouping.opens_set.astype(int))
-        failure[n_sets < n_free] = Failure.TOO_FEW_FOR_FORM
+        failure[self.batch.n_distinct() < n_free] = Failure.TOO_FEW_FOR_FORM
         rise = points.ln_ce - np.log(points.ci)
         swapped = (segments.min(rise) >= 0) & (segments.mean(rise) > np.log(_SWAPPED))
         failure[swapped & ~self.native] = Failure.ONLY_RELEASE

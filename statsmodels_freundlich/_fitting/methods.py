@@ -13,6 +13,7 @@ from .._uncertainty.scale_and_df import A_PRIORI, COV_TYPES, SCALED
 from ..exceptions import InputError
 from .balance_fit import fit_form
 from .balance_points import BalanceBatch, check_native
+from .least_squares_fit import fit_least_squares
 from .paper_fit import fit_paper
 from .record import FittedIsotherms
 from .tube_table import Batch, TubeTable
@@ -63,8 +64,6 @@ def fit_batch(
     if method == "wls":
         return [fit_paper(batch, cov_type, preferred=SCALED if scaled else A_PRIORI)]
     if method == "nls":
-        from .least_squares_fit import fit_least_squares
-
         _check_cov_type_of_least_squares(cov_type)
         return [fit_least_squares(batch, form) for form in forms]
     prepared = BalanceBatch(batch, native)

@@ -78,7 +78,7 @@ def weigh_model(batch: Batch) -> WeightedPoints:
 def line_failures(batch: Batch, has_slope: Mask) -> Ints:
     """Why an isotherm has no line of its own, or 0."""
     points = batch.grouping.points.isotherms
-    sets = points.sum(batch.grouping.opens_set.astype(np.intp))
+    sets = batch.n_distinct()
     failure = np.zeros(len(batch), np.intp)
     if np.count_nonzero(has_slope & (sets > 1)) == len(batch):
         return failure

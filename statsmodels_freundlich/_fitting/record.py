@@ -98,7 +98,7 @@ class FittedIsotherms:
 
     @property
     def method(self) -> str:
-        return getattr(self.estimates, "method", "gls")
+        return self.estimates.method
 
     @property
     def controls_only(self) -> Mask:

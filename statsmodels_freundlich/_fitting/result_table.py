@@ -55,6 +55,8 @@ class ResultTable:
         self.columns: dict[str, Floats] = {}
         #: S on the working γ, which ranks forms even where ``chi2`` is unknown.
         self.misfit = np.empty(len(self.labels))
+        #: How many different concentrations or doses were fitted.
+        self.n_distinct = np.empty(len(self.labels), np.intp)
         #: How the reader would multiply ci by a factor. A front end may know the column's name.
         self.ci_formula: Callable[[float], str] = _ci_formula
         #: Words the estimates that remain without a point. A front end may use other units.
@@ -80,6 +82,7 @@ class ResultTable:
         batch = record.batch
         self.status[batch.rows] = batch.tubes.status
         self.misfit[batch.span] = record.misfit
+        self.n_distinct[batch.span] = batch.n_distinct()
         for name, values in record.columns(self.alpha).items():
             if name not in self.columns:
                 self.columns[name] = np.empty(len(self.labels), values.dtype)

@@ -71,6 +71,10 @@ class Batch:
         points = self.grouping.points
         return points.isotherms.least(points.delta)
 
+    def n_distinct(self) -> Ints:
+        """How many different concentrations or doses each isotherm has."""
+        return self.grouping.points.isotherms.sum(self.grouping.opens_set.astype(np.intp))
+
     def table_status(self) -> Ints:
         """The status of every tube of the table, where this batch is all its isotherms."""
         status = self.table.tubes.status.copy()
