@@ -82,7 +82,8 @@ DESIGNS = {
     "Langmuir, sorbent CV 10 %": SATURATING._replace(unevenness=0.1),
     "Freundlich, ce and X alone": SINGLE._replace(ce_and_x_alone=True),
     "Langmuir, ce and X alone": ALONE,
-    "the same in triplicate": ALONE._replace(replicates=3),
+    "the same, 12 % sorbed at the top": ALONE._replace(levels=[*SIX, 400]),
+    "ce and X alone, triplicates": ALONE._replace(replicates=3),
     "the same with sorbent CV 10 %": ALONE._replace(replicates=3, unevenness=0.1),
 }
 

@@ -57,12 +57,21 @@ def advice_on_form(record: FittedIsotherms, native: Native, cov_type: str) -> Me
         return None
     winners = np.unique(np.nanargmin(aic[:, beaten], axis=0))
     better = joined([forms[place].title for place in winners], "or")
-    finding = f"{which_isotherms(record, beaten)}{better} fits clearly better than Freundlich"
+    lead_in = which_isotherms(record, beaten)
+    finding = f"{better} fits clearly better than Freundlich"
     text = f"{finding}. Compare the forms with {form_comparison()} before you quote KF and N."
     if has_native[beaten].any():
         text += f" {NATIVE_CAUTION}"
     short = f"{finding}, so compare the forms with {form_comparison()}."
-    return Message(None, text, Gravity.BIASED, beaten, short=short, kind="better_form")
+    return Message(
+        category=None,
+        text=lead_in + text,
+        gravity=Gravity.BIASED,
+        isotherms=beaten,
+        short=lead_in + short,
+        kind="better_form",
+        unnamed=short,
+    )
 
 
 def _accepted(record: FittedIsotherms, native: Native, cov_type: str) -> Mask:

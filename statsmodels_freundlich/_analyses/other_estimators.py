@@ -16,7 +16,7 @@ from statsmodels.robust.robust_linear_model import RLM
 from .._findings.failures import describe_failure
 from .._findings.finding import LACK_OF_FIT_LEVEL, Failure
 from .._findings.kinds import KINDS
-from .._fitting.balance_fit import BalanceEstimates
+from .._fitting.form_estimates import FormEstimates
 from .._fitting.record import FittedIsotherms
 from .._messages import naming_flags
 from .._paper.design_matrix import Design
@@ -55,10 +55,11 @@ class _Problem(NamedTuple):
 
 def compare_estimators(record: FittedIsotherms, alpha: float) -> list[pd.DataFrame]:
     """A table for each fitted isotherm."""
-    estimates, alpha, tables = record.estimates, as_alpha(alpha), []
-    if isinstance(estimates, BalanceEstimates):
+    estimates, alpha = record.estimates, as_alpha(alpha)
+    if isinstance(estimates, FormEstimates):
         return beside_balance_fit(record, estimates, alpha)
     assert isinstance(estimates, LineEstimates)
+    tables = []
     weighted = {}
     with np.errstate(all="ignore"):
         for kind in (A_PRIORI, A_POSTERIORI):

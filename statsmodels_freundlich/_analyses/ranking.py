@@ -11,7 +11,8 @@ import pandas as pd
 
 from .._findings.finding import LACK_OF_FIT_LEVEL, merged
 from .._findings.kinds import OF_THE_CURVE
-from .._findings.messages import Message, describe_findings, gravest_first, limits_by_isotherm
+from .._findings.limits import explained_limits
+from .._findings.messages import Message, describe_findings, gravest_first
 from .._findings.phrases import NATIVE_CAUTION
 from .._findings.steering import SteeringPoint, describe_steering
 from .._fitting.result_table import ResultTable, comes_after_notes
@@ -21,6 +22,8 @@ from .._typing import Floats, Ints, Mask
 
 #: A form is plausible while its AIC is within this of the least.
 PLAUSIBLE = 4.0
+# With more than this sorbed at every point, an interval that reaches 0 only shows a poor fit.
+_HARDLY_SORBED = 0.1
 _LEADING = [
     "n_params",
     "chi2",
@@ -150,7 +153,10 @@ class Ranking:
 
     @cached_property
     def _limits(self) -> list[dict[int, list[str]]]:
-        return [limits_by_isotherm(results.findings) for results in self.results]
+        return [
+            explained_limits(results.findings, form)
+            for form, results in zip(self.forms, self.results, strict=True)
+        ]
 
     def verdict(self, isotherm: int) -> str:
         """Which form fits one isotherm best, and which others remain possible."""
@@ -174,8 +180,7 @@ class Ranking:
         if not judged.all():
             unjudged = [self.forms[place].title for place in np.flatnonzero(~judged)]
             sentences.append(f"These points cannot judge {joined(unjudged, 'or')}.")
-        for limit in self._limits[best][isotherm]:
-            sentences.append(f"The {form.title} fit is {limit}.")
+        sentences += self._limits[best][isotherm]
         if row["chi2_pvalue"] < LACK_OF_FIT_LEVEL:
             sentences.append(
                 "Even the best form misses the points by more than the measurement errors explain."
@@ -197,7 +202,8 @@ class Ranking:
         for place in self.order[:, isotherm]:
             form, row = self.forms[place], self.results[place].row(isotherm)
             if not form.crosses_zero:
-                return row[f"{form.parameters[0].name}_lower"] == 0 and not row["native"]
+                reaches_zero = row[f"{form.parameters[0].name}_lower"] == 0
+                return reaches_zero and row["delta_min"] < _HARDLY_SORBED and not row["native"]
         return False
 
     def _on_the_rivals(self, isotherm: int) -> str:

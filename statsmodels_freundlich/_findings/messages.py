@@ -34,9 +34,12 @@ class Message:
     #: One sentence, for a summary. By default the whole text.
     short: str = ""
     kind: str = ""
+    #: As `short`, without the list of isotherms, for use beside a table that marks them.
+    unnamed: str = ""
 
     def __post_init__(self) -> None:
         self.short = self.short or self.text
+        self.unnamed = self.unnamed or self.short
 
     @property
     def could_be_wrong(self) -> bool:
@@ -63,6 +66,12 @@ class Subject:
         if self.n_isotherms == 1:
             return ""
         return f"{among(self.labels, found, quoted, self.n_isotherms)} "
+
+    def as_example(self, sentence: str, found: Ints, quoted: int) -> str:
+        """Say whose numbers a sentence quotes, if it stands for several isotherms."""
+        if len(found) == 1 or not re.search(r"\d", sentence):
+            return sentence
+        return f"In {label_text(self.labels[quoted])}: {sentence}"
 
     def name_rows(self, rows: Ints) -> str:
         return name_rows(self.tubes[np.sort(rows)].unique())
@@ -120,6 +129,7 @@ def _describe(
         isotherms=finding.isotherms,
         short=lead + short,
         kind=finding.kind,
+        unnamed=short if of_all else subject.as_example(short, finding.isotherms, isotherm),
     )
 
 
@@ -144,8 +154,17 @@ def _describe_failures(findings: list[Finding], subject: Subject) -> list[Messag
     for isotherm in others:
         text += f" In {label_text(subject.labels[isotherm])}: {notes[codes[isotherm]][0]}"
     cause = note.removeprefix("Not fitted. ").removeprefix("A tube has an impossible value. ")
-    short = f"{lead}Not fitted. {first_sentence(cause)}"
-    return [Message(FailedFitWarning, text, Gravity.WRONG, isotherms, short=short, kind="failed")]
+    short = f"Not fitted. {first_sentence(cause)}"
+    message = Message(
+        category=FailedFitWarning,
+        text=text,
+        gravity=Gravity.WRONG,
+        isotherms=isotherms,
+        short=lead + short,
+        kind="failed",
+        unnamed=f"In {label_text(subject.labels[first])}: {short}" if others else short,
+    )
+    return [message]
 
 
 def among(labels: pd.Index, found: Ints, quoted: int, total: int | None = None) -> str:

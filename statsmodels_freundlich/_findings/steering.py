@@ -76,12 +76,14 @@ def describe_steering(
     chance = clearest.pvalue * clearest.n_points * subject.n_isotherms
     if chance >= _BEYOND_CHANCE:
         text += " By chance, up to 1 in 25 sound isotherms has such a point."
+    short = f"Check {rows}: that point steers the fit, and without it {remaining}."
     message = Message(
         category=SuspectDataWarning if chance < _BEYOND_CHANCE else None,
         text=text,
         gravity=Gravity.BIASED,
         isotherms=isotherms,
-        short=f"{lead}Check {rows}: that point steers the fit, and without it {remaining}.",
+        short=lead + short,
         kind="steering",
+        unnamed=subject.as_example(short, isotherms, clearest.isotherm),
     )
     return [message]

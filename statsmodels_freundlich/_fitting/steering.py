@@ -7,10 +7,13 @@ table that has a copy of the isotherm for each such point.
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._findings.steering import SteeringPoint
 from .._paper.estimates import LineEstimates
@@ -18,7 +21,7 @@ from .._paper.straight_lines import fit_lines
 from .._tubes.grouping import Points
 from .._tubes.inputs import Inputs
 from .._tubes.labels import Isotherms
-from .._tubes.screening import CONTROL, UNLABELLED
+from .._tubes.screening import CONTROL, UNLABELLED, USED
 from .._tubes.segments import Segments
 from .._typing import Floats, Ints, Mask
 from .._uncertainty.covariance import Parts, PointErrors
@@ -35,6 +38,8 @@ MOST_ISOTHERMS = 200
 LEVEL = 0.04
 # In data that are nearly exact, rounding alone moves an estimate out of its narrow interval.
 _LEAST_CHANGE = 0.01
+# An X that was computed from ci − ce is taken to rest on at least this fraction sorbed.
+_WEAK = 0.1
 
 
 class _Suspect(NamedTuple):
@@ -100,14 +105,13 @@ def _suspects(record: FittedIsotherms, chosen: Mask, n_params: int) -> list[_Sus
 def _confirmed(
     record: FittedIsotherms, suspects: list[_Suspect], native: bool, alpha: float
 ) -> list[SteeringPoint]:
-    pvalues = _pvalues(record, suspects, native)
-    thresholds = LEVEL / np.array([suspect.n_points for suspect in suspects])
-    if record.method == "nls" and np.any(pvalues < thresholds):
-        pvalues = np.fmax(pvalues, _pvalues_with_unequal_errors(record, suspects))
-    outlying = np.flatnonzero(pvalues < thresholds)
-    if not len(outlying):
-        return []
-    suspects, pvalues = [suspects[place] for place in outlying], pvalues[outlying]
+    pvalues = np.full(len(suspects), np.nan)
+    for judge in _judges(record, native):
+        pvalues = np.fmax(pvalues, _pvalues(judge, suspects, native))
+        outlying = pvalues < LEVEL / np.array([suspect.n_points for suspect in suspects])
+        suspects, pvalues = list(itertools.compress(suspects, outlying)), pvalues[outlying]
+        if not suspects:
+            return []
 
     # Unless they are pooled, the γ are estimated again, as they would be without those tubes.
     pooled = record.batch.table.pools is not None
@@ -171,16 +175,40 @@ def _line_misfit_without(estimates: LineEstimates, suspects: list[_Suspect]) -> 
     return fit_lines(rest, errors)[1], segments.counts
 
 
-def _pvalues_with_unequal_errors(record: FittedIsotherms, suspects: list[_Suspect]) -> Floats:
-    """Errors in X usually grow with X, so the highest points would often seem to be outliers.
+def _judges(record: FittedIsotherms, native: bool) -> Iterator[FittedIsotherms]:
+    """The fits in each of which a point must be an outlier, where the errors are in doubt.
 
-    A point must therefore be an outlier in the mass-balance fit too, whose errors are relative.
+    Otherwise the highest points, which are usually the least precise, would often be accused.
     """
-    batch = record.batch.screened
-    if batch.table.inputs.gamma_e == 0:
-        return np.full(len(suspects), np.nan)
-    (balance,) = fit_batch(batch, [record.estimates.form], "gls", native=False, cov_type="auto")
-    return _pvalues(balance, suspects, native=False)
+    yield record
+    batch, forms = record.batch.screened, [record.estimates.form]
+    inputs = batch.table.inputs
+    if record.method == "nls" and inputs.gamma_e != 0:
+        yield from fit_batch(batch, forms, "gls", native, cov_type="auto")
+    if not inputs.balanced and not inputs.extracted:
+        yield from fit_batch(_as_weak_sorption(batch), forms, "gls", native, cov_type="auto")
+
+
+def _as_weak_sorption(batch: Batch) -> Batch:
+    """Tubes of ce and X alone, with the M/V at which the weakest of them sorbs `_WEAK`."""
+    given = batch.table.inputs.take(batch.table_rows(np.arange(len(batch.isotherm))))
+    ce = given.values["ce"]
+    sorbed = np.broadcast_to(given.values["sorbed"], ce.shape)
+    least_kd = np.full(len(batch), np.inf)
+    sorbing = batch.tubes.status == USED
+    np.minimum.at(least_kd, batch.isotherm[sorbing], (sorbed / ce)[sorbing])
+    ratio = (_WEAK / (1 - _WEAK) / np.where(least_kd < np.inf, least_kd, 1))[batch.isotherm]
+    level = given.values.get("level", np.arange(len(ce)))
+    values = {
+        "ci": np.where(sorbing, ce + ratio * sorbed, np.nan),
+        "ce": ce,
+        "mass_per_volume": ratio,
+        "level": level,
+        "solution": level,
+    }
+    inputs = Inputs(values, size=len(ce), c_ref=given.c_ref)
+    isotherms = Isotherms(batch.isotherm, pd.RangeIndex(len(batch)))
+    return TubeTable(inputs, isotherms).whole()
 
 
 def _fit_without(

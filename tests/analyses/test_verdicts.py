@@ -44,8 +44,14 @@ def test_two_concentrations_give_no_verdict(method, replicates):
 
 
 def test_a_form_with_a_parameter_for_each_point_is_not_called_the_best():
-    tubes = pd.DataFrame({"ci": [5, 30, 200], "ce": [3.5, 10, 150]})
-    assert "would fit any data" in verdict(tubes, **KNOWN)
+    ce = pd.Series([1.0, 5, 100])
+    s_shaped = pd.DataFrame({"ci": ce + 50 * ce**2 / (25 + ce**2), "ce": ce})
+    assert "any sorption" not in verdict(s_shaped, ["freundlich", "langmuir"], **KNOWN)
+    # Each tube has its own measured ci, so there are nine points at three concentrations.
+    tubes = pd.concat([s_shaped.assign(ci=s_shaped.ci * error) for error in (0.99, 1, 1.01)])
+    tubes["level"] = tubes.index
+    forms = ["freundlich", "langmuir", "sips"]
+    assert "would fit any data" in verdict(tubes, forms, level="level", **KNOWN)
 
 
 def test_no_sorption_is_said_only_where_nothing_is_sorbed():

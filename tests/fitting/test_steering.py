@@ -37,7 +37,7 @@ def steering(tubes, method, by=None, pool=False, **options):
 
 def test_the_p_value_is_that_of_the_deleted_residual():
     tubes = spoilt(20).assign(X=lambda t: (t.ci - t.ce) / 0.5)
-    (point,) = steering(tubes, "wls", sorbed="X")
+    (point,) = steering(tubes, "wls", sorbed="X", extracted=True)
     line = sm.OLS(np.log10(tubes.X), sm.add_constant(np.log10(tubes.ce))).fit()
     deleted = line.get_influence().resid_studentized_external[6]
     assert_allclose(point.pvalue, 2 * stats.t.sf(abs(deleted), 4), rtol=1e-8)
@@ -70,11 +70,19 @@ def test_the_warning_names_the_row_and_drops_nothing():
         compare_forms(spoilt(20), forms=["freundlich", "temkin"], mass_per_volume=0.5)
 
 
+@pytest.mark.parametrize("method", ["wls", "gls", "nls"])
+def test_without_mass_and_volume_a_gross_error_is_still_named(method):
+    tubes = soil().assign(X=lambda t: (t.ci - t.ce) / 0.5)
+    tubes.loc[6, "X"] *= 10
+    (point,) = steering(tubes, method, sorbed="X")
+    assert point.rows.tolist() == [6]
+
+
 def test_rounding_in_exact_data_steers_nothing():
     ce = np.array([0.01, 0.1, 1, 10, 100, 3.0])
-    tubes = pd.DataFrame({"ce": ce, "X": (2 * ce**1).round(6)})
+    tubes = pd.DataFrame({"ce": ce, "X": 2 * ce})
     tubes.loc[4, "X"] = 200.1
-    assert steering(tubes, "wls", sorbed="X") == []
+    assert steering(tubes, "wls", sorbed="X", extracted=True) == []
 
 
 @pytest.mark.parametrize("method", ["wls", "gls", "nls"])

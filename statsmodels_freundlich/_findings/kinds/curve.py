@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from ..._forms import FORMS
 from ..kind import Gravity, Kind, Row
-from ..phrases import describe_limit, form_comparison
+from ..limits import explain_limit
+from ..phrases import form_comparison
 
 
 def _limit(row: Row) -> str:
-    return f"The best fit is {describe_limit(row['about'], row['equation'], row['value'])}."
+    limit = explain_limit(FORMS[row["form"]], row["about"], row["equation"], row["value"])
+    return (
+        f"{limit} A parameter at such a limit has no standard error. Quote its interval, or use "
+        "another form."
+    )
 
 
 def _unbounded(row: Row) -> str:
@@ -37,10 +42,8 @@ KINDS = {
         of_the_curve=True,
         worst=lambda values: 0,
         brief="at a limit, {about}",
-        detail=lambda row: (
-            f"{_limit(row)} A parameter at a limit has no standard error. Quote its interval, or "
-            "use another form."
-        ),
+        short=lambda row: explain_limit(FORMS[row["form"]], row["about"]),
+        detail=_limit,
     ),
     "missed": Kind(
         category=None,
