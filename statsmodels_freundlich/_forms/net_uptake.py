@@ -24,7 +24,7 @@ from .smooth import log1p_ratio
 ShapeFunction = Callable[[Floats, Place], Floats]
 
 _IMAGINARY_STEP = 1e-60
-_REAL_STEP = 1e-4
+_REAL_STEP = 3e-5
 # A shape is taken as constant below this ln c, where its formula might overflow.
 _LEAST_LN_C = -300.0
 _MOST_NEWTON_STEPS = 40
@@ -67,21 +67,19 @@ class NetUptake:
         return stepped[0].real, [each.imag / _IMAGINARY_STEP for each in stepped]
 
     def second_order(self, ln_c: Floats, at: Place, axes: Sequence[str]) -> Shape:
-        """Second derivatives are central differences of first ones."""
+        """Second derivatives are central differences in ln c."""
         around = np.array([ln_c, ln_c - _REAL_STEP, ln_c + _REAL_STEP])
-        if np.iscomplexobj(ln_c):  # the caller is taking a complex step of its own
-            value, below, above = self.net_shape(around, at)
-            slope = (above - below) / (2 * _REAL_STEP)
-            return Shape(value, slope, (above - 2 * value + below) / _REAL_STEP**2, [])
-
-        def derivatives(stepped: Floats) -> Partials:
-            here, below, above = stepped.imag / _IMAGINARY_STEP
-            return Partials(of_value=here, of_slope=(above - below) / (2 * _REAL_STEP))
-
-        along_c = self.net_shape(around + 1j * _IMAGINARY_STEP, at)
-        slope, curvature = derivatives(along_c)
-        partials = [derivatives(self.net_shape(around, _stepped(at, axis))) for axis in axes]
-        return Shape(along_c[0].real, slope, curvature, partials)
+        value, below, above = self.net_shape(around, at)
+        curvature = (above - 2 * value + below) / _REAL_STEP**2
+        if not axes:  # a difference is exact enough to find a root, and much faster
+            return Shape(value, (above - below) / (2 * _REAL_STEP), curvature, partials=[])
+        slope = self.net_shape(ln_c + 1j * _IMAGINARY_STEP, at).imag / _IMAGINARY_STEP
+        partials = []
+        for axis in axes:
+            below, above = self.net_shape(around[1:], _stepped(at, axis)).imag / _IMAGINARY_STEP
+            of_slope = (above - below) / (2 * _REAL_STEP)
+            partials.append(Partials(of_value=(below + above) / 2, of_slope=of_slope))
+        return Shape(value, slope, curvature, partials)
 
     def without_native(self, at: Place) -> Place:
         """The place at which "size" is X itself at c = 1, and "net_size" what it was before."""
@@ -102,20 +100,33 @@ class NetUptake:
         rise_there = (release - uptake) / (uptake * k + self._weight_of_rise(at))
         aim = rise_there * log1p_ratio(k * rise_there, self._loss(at) / self._gain(at))
 
-        real = {name: np.real(value) for name, value in at.items()}
-        ln_c = np.zeros(aim.shape)
-        for _ in range(_MOST_NEWTON_STEPS):
-            stepped = self._ln_shape_over_k(ln_c + 1j * _IMAGINARY_STEP, real)
-            slope = stepped.imag / _IMAGINARY_STEP
-            step = (aim.real - stepped.real) / slope
-            unfinished = abs(step) > 1e-9 * (1 + abs(ln_c))
-            if not unfinished.any():
-                break
-            longest = 4 + abs(ln_c)
-            ln_c = ln_c + step.clip(-longest, longest)
+        real = {
+            name: np.broadcast_to(np.real(value), aim.shape).ravel() for name, value in at.items()
+        }
+        ln_c, slope = (each.reshape(aim.shape) for each in self._newton(aim.real.ravel(), real))
         # One more step, with the place as it was given, brings in any complex step that it has.
         root = ln_c + (aim - self._ln_shape_over_k(ln_c, at)) / slope
-        return np.where(np.isfinite(root) & ~unfinished, root, np.copysign(np.inf, aim.real))
+        return np.where(np.isfinite(root), root, np.copysign(np.inf, aim.real))
+
+    def _newton(self, aim: Floats, at: Place) -> tuple[Floats, Floats]:
+        """Where ln f/k is `aim`, and its slope there, which is NaN if there is no such place."""
+        ln_c, slope_at_root = np.zeros(len(aim)), np.full(len(aim), np.nan)
+        running = np.flatnonzero(np.isfinite(aim))
+        for _ in range(_MOST_NEWTON_STEPS):
+            here = ln_c[running]
+            around = np.array([here - _REAL_STEP, here + _REAL_STEP])
+            place = {name: value[running] for name, value in at.items()}
+            below, above = self._ln_shape_over_k(around, place)
+            slope = (above - below) / (2 * _REAL_STEP)
+            step = (aim[running] - (below + above) / 2) / slope
+            longest = 4 + abs(here)
+            ln_c[running] = here + step.clip(-longest, longest)
+            arrived = abs(step) < 1e-8 * longest
+            slope_at_root[running[arrived]] = slope[arrived]
+            running = running[~arrived & np.isfinite(step)]
+            if not len(running):
+                break
+        return ln_c, slope_at_root
 
     def origin_for_epc0(self, ln_value: Floats, at: Place) -> Floats:
         """The odds w of "origin" solve (1 − κ·h)·w² − 2·h·w = f, which makes the net shape 0."""

@@ -8,12 +8,12 @@ column for each trial. Parameters are handled as logarithms, in the units of the
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._forms import Axis, Form, Place
+from .._forms import Axis, Form, Limit, Place
 from .._typing import Floats, Ints, Mask
 from .blocks import Units
 
@@ -42,8 +42,9 @@ class Box:
         self.names = tuple(axes)
         self.n_axes = len(axes)
         self.upper: Floats = np.array([[axis.upper] for axis in axes.values()])
-        starts = itertools.product(*(axis.starts for axis in axes.values()))
-        self.starts: Floats = np.array(list(starts)).T
+        #: The corners in which the curve depends on the way in.
+        self._corners = [limit for limit in form.curve.limits if native and limit.within]
+        self.starts = _starts(axes, self._corners)
         #: The largest value of each parameter.
         self.caps: Floats = np.array([[parameter.cap] for parameter in self.parameters])
         #: For each parameter, the axis along which it takes all its values.
@@ -56,6 +57,22 @@ class Box:
 
     def at_bound(self, coordinates: Floats) -> Mask:
         return (coordinates == 0) | (coordinates == self.upper)
+
+    def step_scale(self, coordinates: Floats) -> Floats | float:
+        """What a trust radius of 1 allows along each axis.
+
+        Near a corner in which the curve depends on the way in, it changes as fast as that
+        direction does. Steps must there be short beside the distance to the corner.
+        """
+        if not self._corners:
+            return 1.0
+        scale = np.ones_like(coordinates)
+        for corner in self._corners:
+            axes = [self.names.index(name) for name in corner.at]
+            bounds = np.array([[bound] for bound in corner.at.values()])
+            distance = abs(coordinates[axes] - bounds).sum(axis=0)
+            scale[axes] = np.minimum(distance + 1e-4 * corner.within, scale[axes])
+        return scale
 
     def on_each_face(self, coordinates: Floats) -> Floats:
         """The trials as they are, and then moved to each face, edge and corner; the size stays."""
@@ -119,3 +136,15 @@ class Box:
         solved = np.minimum(np.choose(parameter, solutions), self.upper)
         is_own_axis = np.arange(self.n_axes)[:, None] == self.own_axis[parameter]
         return np.where(is_own_axis, solved, coordinates)
+
+
+def _starts(axes: Mapping[str, Axis], corners: Sequence[Limit]) -> Floats:
+    """Every combination of the axes' starts, and some near each of these corners."""
+    starts = list(itertools.product(*(axis.starts for axis in axes.values())))
+    for corner in corners:
+        choices = [
+            (abs(corner.at[name] - 1e-3),) if name in corner.at else axis.starts
+            for name, axis in axes.items()
+        ]
+        starts += itertools.product(*choices)
+    return np.array(starts).T

@@ -150,7 +150,7 @@ def multistart(objective: Objective, starts: Floats, columns: Ints) -> tuple[Tri
 
     `starts` has the first start of every column, then the second of every column, and so on.
     """
-    upper, negligible = objective.box.upper, objective.block.negligible_s
+    box, negligible = objective.box, objective.block.negligible_s
     n_starts = starts.shape[1] // len(columns)
     column_of_start = np.tile(columns, n_starts)
     lowest = np.full(len(negligible), np.inf)
@@ -163,7 +163,7 @@ def multistart(objective: Objective, starts: Floats, columns: Ints) -> tuple[Tri
         np.minimum.at(lowest, column, s)
         return _CONVERGED * s + negligible[column] + _HOPELESS * np.fmax(s - lowest[column], 0)
 
-    descent = minimise(evaluate, objective(starts, column_of_start), upper, tolerance)
+    descent = minimise(evaluate, objective(starts, column_of_start), box, tolerance)
     s = descent.best.s.reshape(n_starts, -1)
     converged = descent.converged.reshape(n_starts, -1)
     # Of those that tie, take the first that converged, so that rounding error does not choose.
@@ -173,6 +173,6 @@ def multistart(objective: Objective, starts: Floats, columns: Ints) -> tuple[Tri
 
     best = descent.best.take(winners)
     last_step = descent.last_step[:, winners]
-    polished = objective(advance(best.coordinates, last_step, upper, radius=1e-3), columns)
+    polished = objective(advance(best.coordinates, last_step, box.upper, radius=1e-3), columns)
     best = polished.where(polished.s <= best.s * (1 + _CONVERGED), best)
     return best, descent.converged[winners]

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._forms import Place
 from .._typing import Floats, Ints
 from .blocks import Units
 from .linear_algebra import dot
@@ -27,6 +28,8 @@ NEAR_THRESHOLD = 1e-4
 #: And how near to its least value at that θ.
 NEAR_PROFILE = 1e-7
 _MOST_STEPS = 12
+# For fewer trials than this, it is faster to work out every parameter than to sort them.
+_MANY = 30
 
 
 class ProfileTrials(Trials):
@@ -74,18 +77,33 @@ class EndProblems(NamedTuple):
         return self.with_extent(self.objective(coordinates, self.columns))
 
     def with_extent(self, trials: Trials) -> ProfileTrials:
-        each = np.arange(len(trials))
-        values, slopes = self.objective.box.ln_values_and_slopes(trials.coordinates, self.units)
-        extent = self.sign * values[self.parameter, each]
-        gradient = self.sign * slopes[self.parameter, :, each].T
+        box = self.objective.box
+        values, slopes = box.ln_values_and_slopes(trials.coordinates, self.units, [self._ln_theta])
+        extent, gradient = self.sign * values[0], self.sign * slopes[0]
         extra = (np.array([extent, self.at_range_end(trials.coordinates)]), gradient)
         return ProfileTrials.pack(
             trials.coordinates, trials.s, trials.gradient, trials.hessian, extra
         )
 
     def extent(self, coordinates: Floats) -> Floats:
-        ln_values = self.objective.box.ln_values(coordinates, self.units)
-        return self.sign * ln_values[self.parameter, np.arange(len(self.sign))]
+        return (
+            self.sign * self.objective.box.ln_values(coordinates, self.units, [self._ln_theta])[0]
+        )
+
+    def _ln_theta(self, at: Place) -> Floats:
+        """Of each problem's own parameter."""
+        parameters = self.objective.box.parameters
+        if len(self.parameter) < _MANY:
+            return np.choose(self.parameter, [each.ln_value(at) for each in parameters])
+        ln_theta = np.empty_like(at["size"])
+        for index, parameter in enumerate(parameters):
+            own = np.flatnonzero(self.parameter == index)
+            if len(own):
+                place = {
+                    key: value[..., own] if np.ndim(value) else value for key, value in at.items()
+                }
+                ln_theta[..., own] = parameter.ln_value(place)
+        return ln_theta
 
     def at_range_end(self, coordinates: Floats) -> Floats:
         """As `ProfileTrials.at_range_end`."""
@@ -140,7 +158,7 @@ def minimise_at_fixed_parameter(
         gap, rise = abs(s - problems.threshold[running]), problems.rise[running]
         return np.where(gap < NEAR_THRESHOLD * rise, NEAR_PROFILE * rise, 0.2 * gap)
 
-    descent = minimise(evaluate, reduced(start, slice(None)), box.upper, tolerance, _MOST_STEPS)
+    descent = minimise(evaluate, reduced(start, slice(None)), box, tolerance, _MOST_STEPS)
     result = ProfileTrials(descent.best.extra, box.n_axes)
     # Sliding along a face may end in a corner, where θ is 0/0. The face decides.
     np.copyto(result.at_range_end, 1, where=start.at_range_end > 0)

@@ -78,7 +78,8 @@ def search_ends(problems: EndProblems, start: Trials) -> LocalEnds:
         if len(kept) < len(running):
             state = _State(current.take(kept), feasible.take(kept), radius[kept])
             running, problems, step = running[kept], problems.take(kept), step[:, kept]
-        target = advance(state.current.coordinates, step, box.upper, state.radius)
+        origin = state.current.coordinates
+        target = advance(origin, step, box.upper, state.radius * box.step_scale(origin))
         if rounds >= _EASY_ROUNDS:
             target = _at_predicted_extent(problems, state.current, target)
         state = _accept_or_reject(problems, state, target)
@@ -98,7 +99,8 @@ def _accept_or_reject(problems: EndProblems, state: _State, target: Floats) -> _
 
     growth = np.where(closing_in, 0.9, np.where(progress > 1e-9, 2, 0.5))
     grown = np.minimum(state.radius * growth, LARGEST_RADIUS)
-    distance = abs(target - state.feasible.coordinates).max(axis=0)
+    scale = problems.objective.box.step_scale(state.feasible.coordinates)
+    distance = abs((target - state.feasible.coordinates) / scale).max(axis=0)
     halved = np.minimum(distance, state.radius) / 2
     feasible = tried.where(further, state.feasible)
     return _State(

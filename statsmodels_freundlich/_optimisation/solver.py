@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._typing import Floats, Ints, Mask
+from .box import Box
 from .linear_algebra import diagonal, dot, solve, times
 from .trials import Trials
 
@@ -38,11 +39,11 @@ class Descent(NamedTuple):
 def minimise(
     evaluate: Callable[[Floats, Ints], Trials],
     start: Trials,
-    upper: Floats,
+    box: Box,
     tolerance: Callable[[Floats, Ints], Floats],
     most_steps: int = 200,
 ) -> Descent:
-    """Descend from `start`, between 0 and `upper`, until a step promises less than `tolerance`.
+    """Descend from `start`, within the `box`, until a step promises less than `tolerance`.
 
     `evaluate` is given coordinates, and `tolerance` values of S. The second argument of both says
     which of the problems those belong to.
@@ -53,7 +54,7 @@ def minimise(
     current = start
     radius = np.full(len(start), LARGEST_RADIUS)
     for _ in range(most_steps):
-        step = _newton_step(current, upper, radius)
+        step = _newton_step(current, box.upper, radius * box.step_scale(current.coordinates))
         unfinished = -dot(step, current.gradient) > tolerance(current.s, running)
         if not (len(running) and unfinished.all()):
             best.put(running, current)
@@ -63,8 +64,10 @@ def minimise(
                 return Descent(best, last_step)
             running, current = running[kept], current.take(kept)
             step, radius = step[:, kept], radius[kept]
-        target = advance(current.coordinates, step, upper, radius)
-        current, radius = _accept_or_reject(current, evaluate(target, running), target, radius)
+        scale = box.step_scale(current.coordinates)
+        target = advance(current.coordinates, step, box.upper, radius * scale)
+        tried = evaluate(target, running)
+        current, radius = _accept_or_reject(current, tried, target, radius, scale)
     best.put(running, current)
     return Descent(best, last_step)
 
@@ -102,7 +105,7 @@ def _newton_step(trials: Trials, upper: Floats, radius: Floats) -> Floats:
 
 
 def _accept_or_reject(
-    current: Trials, tried: Trials, target: Floats, radius: Floats
+    current: Trials, tried: Trials, target: Floats, radius: Floats, scale: Floats | float
 ) -> tuple[Trials, Floats]:
     """The trials from which to go on, and their new trust radii."""
     step = target - current.coordinates
@@ -112,7 +115,8 @@ def _accept_or_reject(
     # A step to a bound close by lowers S by nothing that shows, but frees the next step.
     accepted = actual_fall > -rounding
     poor = ~accepted | (actual_fall < 0.1 * predicted_fall - rounding)
-    radius = np.where(poor, abs(step).max(axis=0) / 3, np.minimum(radius * 3, LARGEST_RADIUS))
+    length = abs(step / scale).max(axis=0)
+    radius = np.where(poor, length / 3, np.minimum(radius * 3, LARGEST_RADIUS))
     following = tried.where(accepted, current)
 
     # Gauss-Newton misjudges the curvature where residuals stay large, and at a kink in S. Near

@@ -20,6 +20,7 @@ class Dense:
     def __init__(self, points, form, native, gamma_i, gamma_e):
         self.points, self.curve, self.native = points, CURVES[form], native and form != "temkin"
         self.gamma_i, self.gamma_e = gamma_i, gamma_e
+        self.capped_at_one = form in ("redlich_peterson", "toth")
 
     def uptake(self, c, logs):
         values = np.exp(logs)
@@ -64,7 +65,13 @@ class Dense:
         if not free.any():
             return (self.residuals(logs) ** 2).sum(), logs
         tight = {"xtol": 1e-12, "ftol": 1e-12, "gtol": 1e-12}
-        found = optimize.least_squares(lambda x: self.residuals(placed(x)), logs[free], **tight)
+        upper = np.where((np.arange(len(logs)) == 2) & self.capped_at_one, 0, np.inf)[free]
+        found = optimize.least_squares(
+            lambda x: self.residuals(placed(x)),
+            np.minimum(logs[free], upper),
+            bounds=(-np.inf, upper),
+            **tight,
+        )
         return 2 * found.cost, placed(found.x)
 
     def covariance(self, logs):

@@ -71,3 +71,20 @@ def test_the_curve_and_its_band(points, form, native):
         np.testing.assert_allclose(part, (slopes.T @ covariance @ slopes).diagonal(), rtol=1e-5)
     predicted = fit.equilibrium(0, points.ci, points.ratio)
     np.testing.assert_allclose(predicted, np.exp(dense.ln_ce(logs)), rtol=1e-7)
+
+
+@pytest.mark.parametrize(("points", "form"), [case[:2] for case in CASES if case[2]])
+def test_the_slope_at_epc0(points, form):
+    fit = fit_of(points, form, True, given(*GAMMAS), cov_type="a priori")
+    dense = Dense(points, form, True, *GAMMAS)
+    logs = np.log(fit.params[0, : fit.n_free[0]])
+
+    def ln_slope(logs):
+        epc0 = np.exp(-logs[-1] if form == "temkin" else logs[-1])
+        return np.log(dense.uptake(epc0 + 1e-30j, logs).imag / 1e-30)
+
+    steps = 1e-5 * np.eye(len(logs))
+    gradient = np.array([ln_slope(logs + h) - ln_slope(logs - h) for h in steps]) / 2e-5
+    cv = np.sqrt(gradient @ sum(dense.covariance(logs)) @ gradient)
+    assert fit.slope_epc0[0] == pytest.approx(np.exp(ln_slope(logs)), rel=1e-7)
+    assert fit.slope_epc0_se[0] / fit.slope_epc0[0] == pytest.approx(cv, rel=1e-4)

@@ -34,14 +34,6 @@ LIMITS = [
     (FALLING, "toth", False, [ANY, INF, NAN], SAME_UPTAKE),
     (FALLING, "redlich_peterson", False, [INF, INF, 1], SAME_UPTAKE),
     (RELEASING, "redlich_peterson", False, [0, NAN, NAN], "no sorption"),
-    (from_curve(lambda c: 9 * np.log(c / 3), CE), "toth", True, [INF, INF, 0, ANY], "Temkin"),
-    (
-        from_curve(lambda c: 9 * np.log(c / 3), CE),
-        "redlich_peterson",
-        True,
-        [INF, INF, 1, ANY],
-        "Temkin",
-    ),
     (
         from_curve(lambda c: 9 - 12 / c**0.7, CE),
         "toth",
@@ -50,7 +42,7 @@ LIMITS = [
         "nearly saturated",
     ),
     (
-        from_curve(lambda c: 9 - 12 / c**0.7, CE),
+        from_curve(lambda c: 9 - 22 / c + np.log(c), CE),
         "redlich_peterson",
         True,
         [INF, INF, 1, ANY],
@@ -125,6 +117,8 @@ def test_what_stays_finite_has_the_errors_of_the_simpler_form():
     assert at_limit.params[0, 2] == pytest.approx(1 / simpler.params[0, 1])
     assert at_limit.se[0, 2] == pytest.approx(simpler.se[0, 2])
     assert np.isnan(at_limit.x0[0])
+    assert at_limit.slope_epc0[0] == pytest.approx(simpler.params[0, :2].prod())
+    assert at_limit.slope_epc0_se[0] == pytest.approx(simpler.slope_epc0_se[0])
 
 
 def test_temkins_epc0_is_the_inverse_of_kt():
@@ -173,6 +167,13 @@ def test_noisy_freundlich_isotherms_are_all_fitted(form):
     # Where Freundlich fits well enough, the data cannot bound the first parameter.
     threshold = least_s(fit) + fit.error_scale.scale * stats.t.ppf(0.975, fit.df[:, 0]) ** 2
     np.testing.assert_equal(fit.intervals()[1][:, 0] == INF, least_s(freundlich) < threshold)
+
+
+@pytest.mark.parametrize("form", ["toth", "redlich_peterson"])
+def test_with_native_solute_the_curve_can_come_as_near_to_temkin_as_the_points_do(form):
+    fit = fit_of(from_curve(lambda c: 9 * np.log(c / 2.2), CE), form, True, KNOWN)
+    assert least_s(fit)[0] < 1e-10
+    assert [fit.params[0, -1], fit.slope_epc0[0]] == pytest.approx([2.2, 9 / 2.2], rel=1e-5)
 
 
 def test_without_a_spare_point_only_known_gammas_give_intervals():

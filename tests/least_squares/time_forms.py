@@ -15,8 +15,9 @@ def odds(at):
 
 
 def first_order_shape(ln_t, at):
-    t = np.exp(ln_t)
-    return t * expm1_ratio(-odds(at) * t) / expm1_ratio(-odds(at))
+    t, rate = np.exp(ln_t), odds(at)
+    slow = t * expm1_ratio(-rate * t) / expm1_ratio(-rate)
+    return np.where(rate.real < 1, slow, np.expm1(-rate * t) / np.expm1(-rate))
 
 
 def elovich_shape(ln_t, at):
