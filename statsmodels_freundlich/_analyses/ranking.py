@@ -57,8 +57,11 @@ def judged_forms(
 ) -> Mask:
     """Whether the points can speak for or against each form."""
     spare = n_points - n_params
+    best = np.nan_to_num(aic, nan=np.inf).argmin(axis=0)
+    larger_than_best = n_params > np.take_along_axis(n_params, best[None], axis=0)
+    implausible = aic - np.fmin.reduce(aic) > PLAUSIBLE
     # With no γ known, the correction for few points alone rules out a form with two to spare.
-    ruled_out_unseen = (spare < 3) & ~absolute & (aic - np.fmin.reduce(aic) > PLAUSIBLE)
+    ruled_out_unseen = (spare < 3) & ~absolute & larger_than_best & implausible
     return _tested(aic, n_params, n_distinct) & ~ruled_out_unseen
 
 

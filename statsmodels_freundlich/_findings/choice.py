@@ -60,6 +60,8 @@ def describe_choice(method: str, reasons: Sequence[Reason], n_isotherms: int) ->
     kinds = {reason.kind for reason in reasons}
     if "asked" in kinds:
         return f"{_FITTED_BY[method]}, as you asked."
+    if "nothing_fitted" in kinds:
+        return "Neither Boesten's weighted fit nor the mass-balance fit can fit these tubes."
     fitted_by = _FITTED_BY[method]
     if "scatter" in kinds:
         fitted_by += " with widened intervals"

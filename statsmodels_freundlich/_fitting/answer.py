@@ -78,7 +78,7 @@ class Answer:
 
     def default_warning(self) -> Message | None:
         """For one who gets the default fit, if that is not this one."""
-        if not self.differs_from_default:
+        if not self.differs_from_default or self.reasons[0].kind == "asked":
             return None
         default = default_method(self.forms, self.native)
         return describe_default(default, self.method, self.reasons, self.table.n_isotherms)
@@ -112,22 +112,25 @@ def fit_answer(
     if default == "gls":
         return answer("gls", [Reason("forms" if len(forms) > 1 else "form")])
 
-    doubts = _doubts_of_table(table, native, cov_type)
-    for_the_balance = [doubts[kind] for kind in _FOR_THE_BALANCE if kind in doubts]
+    evidence = _trial_fit(table, native, cov_type)
+    for_the_balance = [evidence[kind] for kind in _FOR_THE_BALANCE if kind in evidence]
     if for_the_balance and table.inputs.gamma_e != 0:
         return answer("gls", for_the_balance)
     reasons = [Reason("no_gamma_e")] if for_the_balance else []
-    if "scatter" in doubts and cov_type == "auto":
-        return answer("wls", [*reasons, doubts["scatter"]], scaled=True)
+    if "scatter" in evidence and cov_type == "auto":
+        return answer("wls", [*reasons, evidence["scatter"]], scaled=True)
+    if "fitted" not in evidence:
+        return answer("wls", [Reason("nothing_fitted")])
     return answer("wls", reasons or [Reason("assumptions_hold")])
 
 
-def _doubts_of_table(table: TubeTable, native: Native, cov_type: str) -> dict[str, Reason]:
-    """Try Boesten's fit on every batch, and gather what speaks against it."""
+def _trial_fit(table: TubeTable, native: Native, cov_type: str) -> dict[str, Reason]:
+    """Try Boesten's fit on every batch, and gather what speaks for and against it."""
     masks: dict[str, list[Mask]] = {}
     for batch in table.batches():
         (record,) = fit_batch(batch, [FREUNDLICH], "wls", native, cov_type)
-        for kind, applies in doubts_about(record, native, cov_type).items():
+        evidence = doubts_about(record, native, cov_type) | {"fitted": record.failure == 0}
+        for kind, applies in evidence.items():
             masks.setdefault(kind, []).append(applies)
     isotherms = {kind: np.flatnonzero(np.concatenate(parts)) for kind, parts in masks.items()}
     return {kind: Reason(kind, found) for kind, found in isotherms.items() if len(found)}

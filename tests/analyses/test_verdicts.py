@@ -54,6 +54,12 @@ def test_a_form_with_a_parameter_for_each_point_is_not_called_the_best():
     assert "would fit any data" in verdict(tubes, forms, level="level", **KNOWN)
 
 
+def test_four_points_can_judge_forms_of_equal_size():
+    assert verdict(TUBES.iloc[[0, 2, 4, 5]], ["freundlich", "langmuir", "sips"]) == (
+        "Langmuir fits best. Freundlich fits clearly worse. These points cannot judge Sips."
+    )
+
+
 def test_no_sorption_is_said_only_where_nothing_is_sorbed():
     nothing = TUBES.assign(ce=TUBES.ci * [1.02, 0.97, 1.01, 0.99, 1.03, 0.98])
     assert verdict(nothing, **KNOWN).startswith("These data do not show any sorption")

@@ -155,6 +155,15 @@ def test_a_default_that_is_not_the_answer_names_it(tubes, options):
         fit_isotherms(tubes, **options)
 
 
+def test_a_method_that_was_asked_for_needs_no_warning():
+    columns = Columns(soil(kf=0.5))
+    answer = fit_answer(
+        open_table(columns, read_inputs(columns, **BALANCE), None, False), method="nls"
+    )
+    assert answer.sentence() == "Fitted by least squares on X, as you asked."
+    assert answer.default_warning() is None
+
+
 def test_the_reasons_as_data_and_as_a_sentence():
     columns = Columns(together(a=soil(), b=soil(kf=0.5), c=soil(kf=4)))
     answer = fit_answer(open_table(columns, read_inputs(columns, **BALANCE), "soil", False))
