@@ -28,7 +28,7 @@ from .._uncertainty.scale_and_df import A_POSTERIORI, A_PRIORI
 from ..equations import LN10, sorbed_amount
 from ..exceptions import NotEstimableError
 from .estimator_tables import NO_SCATTER, Row, estimate_names, estimator_tables
-from .usual_fits import beside_balance_fit
+from .usual_fits import beside_usual_fits
 
 _COLUMNS = estimate_names(["kf", "exponent"])
 # A standard error under this, in log units, is rounding.
@@ -57,7 +57,7 @@ def compare_estimators(record: FittedIsotherms, alpha: float) -> list[pd.DataFra
     """A table for each fitted isotherm."""
     estimates, alpha = record.estimates, as_alpha(alpha)
     if isinstance(estimates, FormEstimates):
-        return beside_balance_fit(record, estimates, alpha)
+        return beside_usual_fits(record, estimates, alpha)
     assert isinstance(estimates, LineEstimates)
     tables = []
     weighted = {}

@@ -91,13 +91,15 @@ def _check_limits(form: Form, place: Place) -> None:
             declared = any(
                 all(there[key] == value for key, value in limit.at.items())
                 for limit in form.curve.limits
+                if name in limit.at
             )
             if not declared:
                 raise ValueError(
                     f"The form {form.name} has no limit at {name} = {bound:g}. Declare what it "
                     "becomes there."
                 )
-            shape, partials = form.curve.first_order(np.log(_C), there, [name])
+            shape, _ = form.curve.first_order(np.log(_C), there, ())
+            _, partials = form.curve.first_order(np.log(_C), there, [name])
             if not np.isfinite([shape, *partials]).all():
                 raise ValueError(
                     f"The shape of the form {form.name}, or its derivative, is not finite at "

@@ -11,12 +11,13 @@ An interval holds the values at which the least S has risen by at most F·s²·t
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._forms import Form, Place
+from .._forms import Form, Parameter, Place
 from .._optimisation.blocks import of_like_length
 from .._optimisation.box import Box
 from .._optimisation.fits import CurveFits
@@ -48,24 +49,32 @@ class _Covariances(NamedTuple):
 
 @np.errstate(all="ignore")
 def fit_curves(
-    points: CurvePoints, form: Form, errors: KnownErrors | None = None, c_ref: float = 1.0
+    points: CurvePoints,
+    form: Form,
+    errors: KnownErrors | None = None,
+    c_ref: float = 1.0,
+    derived: Sequence[Parameter] = (),
 ) -> LeastSquaresFit:
-    """Unweighted with robust errors, or generalised least squares if `errors` are given."""
-    counts, box = points.curves.counts, Box(form, native=False)
+    """Unweighted with robust errors, or generalised least squares if `errors` are given.
+
+    `derived` quantities follow from the coordinates, and are reported like further parameters.
+    """
+    counts = points.curves.counts
+    box = Box(replace(form, parameters=(*form.parameters, *derived)), native=False)
     blocks = of_like_length(counts, chosen=counts >= box.n_axes)
     objectives = [
         LeastSquaresObjective(box, CurveBlock(points, errors, members, c_ref)) for members in blocks
     ]
-    return LeastSquaresFit(points, form, objectives)
+    return LeastSquaresFit(points, form, objectives, width=len(box.parameters))
 
 
 class LeastSquaresFit(CurveFits):
     """Arrays of parameters have a row for each curve, and a column for each parameter."""
 
     def __init__(
-        self, points: CurvePoints, form: Form, objectives: list[LeastSquaresObjective]
+        self, points: CurvePoints, form: Form, objectives: list[LeastSquaresObjective], width: int
     ) -> None:
-        number, width = len(points.curves), len(form.parameters)
+        number = len(points.curves)
         super().__init__(form, native=np.zeros(number, bool))
         self.points = points
         self.params = np.full((number, width), np.nan)
@@ -116,7 +125,7 @@ class LeastSquaresFit(CurveFits):
         )
         self._covariances.append(covariances)
 
-        values, slopes = minimum.values_and_slopes(self.form.parameters)
+        values, slopes = minimum.values_and_slopes(objective.box.parameters)
         widening = np.where(has_errors, _widening(minimum, covariances, slopes), np.nan)
         covariance = sandwich(slopes * np.sqrt(widening)[:, None], covariances.usual)
         self.params[curves] = values.T[fitted]

@@ -99,6 +99,14 @@ def test_worked_values_in_time(form, s, first, second, unit):
         assert_rounds_to(value, written)
 
 
+def test_a_derived_quantity_has_a_profile_interval_of_its_own():
+    """qe·k2 of the second order is Langmuir's kl."""
+    points, langmuir = points_of([noisy(1)[:2]]), FORMS["langmuir"]
+    fit = fit_curves(points, SECOND_ORDER, derived=langmuir.parameters[1:])
+    expected = table(fit_curves(points, langmuir))
+    np.testing.assert_allclose(table(fit)[..., [0, 2]], expected, rtol=1e-6)
+
+
 def assorted_curves(number, seed):
     return [(each.ce, each.ci - each.ce) for each in assorted(number, seed)]
 
