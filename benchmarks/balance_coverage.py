@@ -1,12 +1,13 @@
-"""Coverage and bias of the balance fit, beside the paper's fit and curve_fit, on simulated designs.
+"""Coverage and bias of the mass-balance fit, beside Boesten's and curve_fit, on simulated designs.
 
-The argument is the number of isotherms for each design.
+The first argument is the number of isotherms for each design. Any others choose the designs whose
+names contain them.
 """
 
 import contextlib
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,10 +19,14 @@ from statsmodels_freundlich import fit_isotherms
 
 UPTAKE: dict[str, Callable[..., np.ndarray]] = {
     "freundlich": lambda c, kf, exponent, epc0=0: kf * (c**exponent - epc0**exponent),
+    "linear": lambda c, kd: kd * c,
     "langmuir": langmuir,
+    "temkin": lambda c, bt, kt: bt * np.log(kt * c),
     "sips": lambda c, qmax, ks, exponent: qmax / (1 + (ks * c) ** -exponent),
+    "redlich_peterson": lambda c, kr, ar, exponent: kr * c / (1 + ar * c**exponent),
+    "toth": lambda c, qmax, kt, exponent: qmax / (1 + (kt * c) ** -exponent) ** (1 / exponent),
 }
-PAPERS, WIDE = [0.1, 0.32, 1, 3.2, 10], [5, 10, 25, 50, 100, 200]
+BOESTENS, WIDE = [0.1, 0.32, 1, 3.2, 10], [5, 10, 25, 50, 100, 200]
 KNOWN, ANALYSED = {"gamma_i": 0.01, "gamma_e": 0.05}, {"nominal": "nominal"}
 
 
@@ -37,12 +42,16 @@ class Design(NamedTuple):
     unevenness: float = 0.0
 
 
-PLAIN = Design("freundlich", {"kf": 2, "exponent": 0.8}, PAPERS, 1, 3, ANALYSED)
+PLAIN = Design("freundlich", {"kf": 2, "exponent": 0.8}, BOESTENS, 1, 3, ANALYSED)
+REDLICH_PETERSON = Design(
+    "redlich_peterson", {"kr": 8, "ar": 0.5, "exponent": 0.8}, [1, 2.5, *WIDE], 1, 3, ANALYSED
+)
+TOTH = REDLICH_PETERSON._replace(form="toth", truth={"qmax": 60, "kt": 0.2, "exponent": 0.6})
 DESIGNS = {
-    "the paper's": PLAIN,
+    "Boesten's": PLAIN,
     "5 % sorbed": PLAIN._replace(truth={"kf": 0.055, "exponent": 0.9}),
     "10 % sorbed, single tubes": Design(
-        "freundlich", {"kf": 0.11, "exponent": 0.9}, PAPERS, 1, 1, {}
+        "freundlich", {"kf": 0.11, "exponent": 0.9}, BOESTENS, 1, 1, {}
     ),
     "native solute": Design(
         "freundlich",
@@ -61,6 +70,11 @@ DESIGNS = {
     "Sips": Design(
         "sips", {"qmax": 50, "ks": 0.1, "exponent": 0.8}, [1, 2.5, *WIDE], 1, 3, ANALYSED
     ),
+    "Redlich-Peterson": REDLICH_PETERSON,
+    "Redlich-Peterson, single tubes": REDLICH_PETERSON._replace(replicates=1, options={}),
+    "Toth": TOTH,
+    "Toth, single tubes": TOTH._replace(replicates=1, options={}),
+    "Toth, nearly Freundlich": TOTH._replace(truth={"qmax": 5000, "kt": 0.05, "exponent": 0.15}),
 }
 
 
@@ -95,17 +109,31 @@ def scores(table: pd.DataFrame, truth: dict[str, float]) -> dict[str, str]:
     }
 
 
-def main(number: int = 4000) -> None:
+def simulate_design(design: Design, number: int) -> pd.DataFrame:
+    return simulate(
+        lambda c: UPTAKE[design.form](c, **design.truth),
+        design.levels,
+        design.doses,
+        design.replicates,
+        number,
+        design.unevenness,
+    )
+
+
+def with_slope(truth: dict[str, float]) -> dict[str, float]:
+    """With native solute, the slope of Freundlich's curve at EPC0 is scored too, last."""
+    if "epc0" not in truth:
+        return truth
+    slope = truth["kf"] * truth["exponent"] * truth["epc0"] ** (truth["exponent"] - 1)
+    return truth | {"slope_epc0": slope}
+
+
+def main(number: int = 4000, chosen: Sequence[str] = ()) -> None:
     rows = {}
     for name, design in DESIGNS.items():
-        tubes = simulate(
-            lambda c, design=design: UPTAKE[design.form](c, **design.truth),
-            design.levels,
-            design.doses,
-            design.replicates,
-            number,
-            design.unevenness,
-        )
+        if chosen and not any(part in name for part in chosen):
+            continue
+        tubes = simulate_design(design, number)
         options = {"by": "isotherm", "mass_per_volume": "mass_per_volume"} | design.options
         tables = {
             "balance": fit_isotherms(
@@ -113,13 +141,14 @@ def main(number: int = 4000) -> None:
             )
         }
         if design.form == "freundlich":
-            tables["paper"] = fit_isotherms(tubes, **options)
+            tables["Boesten"] = fit_isotherms(tubes, **options)
         tables["curve_fit"] = by_curve_fit(tubes, design)
-        rows |= {(name, fit): scores(table, design.truth) for fit, table in tables.items()}
+        for fit, table in tables.items():
+            rows[name, fit] = scores(table, with_slope(design.truth))
     print(f"{number:,} simulated isotherms a design; each figure is for one parameter, in order")
     print(pd.DataFrame(rows).T.to_string())
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:2]), chosen=sys.argv[2:])

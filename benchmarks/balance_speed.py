@@ -1,4 +1,4 @@
-"""The balance fit of Langmuir on 18 tubes, with intervals, beside curve_fit, which has none."""
+"""The mass-balance fit of Langmuir on 18 tubes, with intervals, beside curve_fit without any."""
 
 import tracemalloc
 import warnings

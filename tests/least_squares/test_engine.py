@@ -8,6 +8,8 @@ from least_squares.reference import Reference
 from least_squares.time_forms import ELOVICH, FIRST_ORDER, SECOND_ORDER
 from scipy import optimize, stats
 
+from statsmodels_freundlich._forms import Parameter
+from statsmodels_freundlich._forms.smooth import expit, logit
 from statsmodels_freundlich._least_squares.fit import fit_curves
 from statsmodels_freundlich._least_squares.points import CurvePoints, KnownErrors
 from statsmodels_freundlich._tubes.segments import Segments
@@ -102,7 +104,8 @@ def test_worked_values_in_time(form, s, first, second, unit):
 def test_a_derived_quantity_has_a_profile_interval_of_its_own():
     """qe·k2 of the second order is Langmuir's kl."""
     points, langmuir = points_of([noisy(1)[:2]]), FORMS["langmuir"]
-    fit = fit_curves(points, SECOND_ORDER, derived=langmuir.parameters[1:])
+    kl = Parameter("kl", "KL", "1/c", "bend", lambda at: logit(at["bend"]), lambda ln, _: expit(ln))
+    fit = fit_curves(points, SECOND_ORDER, derived=[kl])
     expected = table(fit_curves(points, langmuir))
     np.testing.assert_allclose(table(fit)[..., [0, 2]], expected, rtol=1e-6)
 

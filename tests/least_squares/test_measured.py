@@ -38,8 +38,9 @@ def test_the_published_langmuir_fits_of_wang_and_others(measured):
         ce, sorbed = own["Ce (mg/L)"].to_numpy(), own["qe (mg/g)"].to_numpy()
         ours = table.loc[label, ["qmax", "kl"]].to_numpy(float)
         np.testing.assert_allclose(ours, Reference("langmuir", ce, sorbed, published).params, 1e-6)
-        # The measurements were published to 0.1 mg/g, so the authors' fits cannot be met exactly.
-        np.testing.assert_allclose(ours, published, rtol=0.005)
+        # From the table as published, SciPy too misses the last digits of the authors' fits.
+        se = table.loc[label, ["qmax_se", "kl_se"]].to_numpy(float)
+        assert (abs(ours - published) < se / 10).all()
 
 
 @pytest.mark.parametrize("form", FORM_NAMES)
