@@ -86,7 +86,7 @@ def _suspects(record: FittedIsotherms, chosen: Mask, n_params: int) -> list[_Sus
     tube_spans = Segments(segments.sum(grouping.point_tubes.counts))
     ce = grouping.point_tubes.mean(record.batch.tubes.ce[grouping.rows])
     suspects = []
-    for isotherm in np.flatnonzero(chosen):
+    for isotherm in np.flatnonzero(chosen).tolist():
         span, tube_span = segments.span(isotherm), tube_spans.span(isotherm)
         n_points = len(np.unique(units[span]))
         if n_points < n_params + 2:  # nothing would be left to judge the point by
