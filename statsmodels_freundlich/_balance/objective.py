@@ -119,7 +119,8 @@ class BalanceObjective(Objective):
         measured = self.block.measurements(self.block.columns)
         at = self.box.place(best.coordinates)
         ln_c = ln_root(self.box.form, at, measured.ci, measured.ratio, guess=measured.ln_ce)
-        return (abs(ln_c - measured.ln_ce) > _MISSED_BY_FAR).any(axis=0)
+        missed: Mask = abs(ln_c - measured.ln_ce) > _MISSED_BY_FAR
+        return np.count_nonzero(missed, axis=0) > 0
 
     def information(self, predicted: PredictedCe) -> Parts:
         """J′Σ⁻¹ΣiΣ⁻¹J and J′Σ⁻¹ΣeΣ⁻¹J of every column. Their sum is J′Σ⁻¹J."""
