@@ -17,8 +17,9 @@ from ._analyses.propagation import as_values, kd_table
 from ._fitting.balance_fit import BalanceEstimates, fit_form
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import warn
-from ._output import plots, rendering
-from ._output.plot_data import plot_data
+from ._figures import plots
+from ._output import rendering
+from ._figures.plot_data import plot_data
 from ._output.summary import summary_content
 from ._simulation.true_tubes import generator
 from ._statsmodels import hypotheses

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-from collections import ChainMap
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, NoReturn
 
@@ -18,9 +16,9 @@ from ._fitting.frames import excluded_tubes
 from ._fitting.tube_table import model_batch
 from ._messages import refuse_keywords
 from ._statsmodels import pickles
-from ._statsmodels.formula import Formula
+from ._statsmodels.formula import Formula, caller_scope
 from ._statsmodels.point_regression import PointData, PointRegression
-from ._tubes.columns import Columns, as_count, as_frame
+from ._tubes.columns import Columns, as_frame
 from ._tubes.inputs import read_inputs
 from ._tubes.labels import group_keys
 from ._typing import CovType, Ints, PerTube
@@ -233,7 +231,14 @@ class FreundlichWLS(WLS):
             invalid=invalid,
             extracted=extracted,
         )
-        parsed = Formula.read(formula, data, _scope(eval_env), ce, sorbed)
+        parsed = Formula.read(
+            formula,
+            data,
+            caller_scope(eval_env),
+            ce=ce,
+            sorbed=sorbed,
+            names_the_isotherms=groups is None,
+        )
         covariates = group_keys(columns, "the formula", parsed.covariates)
         keys = covariates if groups is None else group_keys(columns, "groups", groups)
 
@@ -377,18 +382,6 @@ class FreundlichWLS(WLS):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._set_up(pickles.restore_regression(state))
-
-
-def _scope(eval_env: int | Mapping[str, Any]) -> Mapping[str, Any]:
-    """The names that the caller of `from_formula` can see."""
-    if isinstance(eval_env, Mapping):
-        return eval_env
-    if eval_env == -1:  # statsmodels' spelling of "no names"
-        return {}
-    frame = sys._getframe(2)
-    for _ in range(as_count("eval_env", eval_env, least=0)):
-        frame = frame.f_back or frame
-    return ChainMap(dict(frame.f_locals), frame.f_globals)
 
 
 def _subset_rows(data: pd.DataFrame, subset: Any) -> Ints:

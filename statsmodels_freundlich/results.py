@@ -21,14 +21,16 @@ from ._findings.wording import describe_covariance
 from ._fitting.frames import by_isotherm
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import label_text
-from ._output import plots, rendering
-from ._output.plot_data import choose, plot_data
+from ._figures import plots
+from ._output import rendering
+from ._figures.plot_data import choose, plot_data
 from ._output.summary import summary_content
 from ._paper.estimates import kf_from_intercept
 from ._simulation.bootstrap import bootstrap
 from ._simulation.true_tubes import generator
 from ._statsmodels import compat, hypotheses, prediction
 from ._statsmodels.influence import PointInfluence, outlier_table
+from ._statsmodels.wrapper import LabelledResults
 from ._tubes.columns import as_count
 from ._typing import Floats, Seed
 from ._uncertainty.covariance import Parts
@@ -759,34 +761,21 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         FreundlichResults.__init__(self, state["model"], state["cov_type"], state["use_t"])
 
 
-class FreundlichResultsWrapper(RegressionResultsWrapper):
+class FreundlichResultsWrapper(LabelledResults):
     """Puts pandas labels on `FreundlichResults`, as statsmodels does for its own."""
 
-    _wrap_attrs = RegressionResultsWrapper._wrap_attrs | {
+    _wrap_attrs = LabelledResults._wrap_attrs | {
         "cov_a_priori": "cov",
         "cov_a_posteriori": "cov",
         "df_params": "columns",
         "resid_pearson": "rows",
     }
-
-    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
-        """The covariance in force; arguments as in statsmodels."""
-        covariance = self._results.cov_params(*args, **kwargs)
-        # Only the whole matrix has the parameters as its labels.
-        if any(part is not None for part in (*args[:2], *map(kwargs.get, ("r_matrix", "column")))):
-            return covariance
-        return self._results.model.data.wrap_output(covariance, "cov")
-
     _wrap_methods = {"conf_int": "columns"}  # noqa: RUF012
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in ("cov_type", "scale"):
             raise UnsupportedError(f"{name} cannot be changed. Call model.fit(cov_type=...) again.")
-        # Set on the wrapper alone, use_t would read as changed and change no interval.
-        object.__setattr__(self._results if name == "use_t" else self, name, value)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_results": self._results}
+        super().__setattr__(name, value)
 
 
 wrapper.populate_wrapper(FreundlichResultsWrapper, FreundlichResults)

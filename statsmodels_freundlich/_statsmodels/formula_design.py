@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._fitting.tube_table import Batch
-from .._messages import listing, suggestion
+from .._messages import suggestion
 from .._paper.design_matrix import Design
 from .._typing import Floats, Ints
 from ..exceptions import FormulaError, InputError, UnsupportedError
 from . import compat
 from .formula import Formula
+from .formula_columns import new_values, plain_column, rows_beside
 
 # Half the step in log ce for the slope at c_ref; a power of two, so exact for a straight line.
 _STEP = 2.0**-14
@@ -35,19 +36,18 @@ class FormulaDesign(Design):
         self.formula, self.c_ref = formula, batch.table.inputs.c_ref
         self.ce_names, self.covariates = formula.ce_names, formula.covariates
         used = [name for name in points.columns if name in formula.variables]
-        self.frame = pd.DataFrame({name: _plain(points[name]) for name in used}, points.index)
+        self.frame = pd.DataFrame({name: plain_column(points[name]) for name in used}, points.index)
         try:
             self._parse(batch, points)
         except FormulaError:
             if stored is None:
                 raise
             self.spec = None
-        if stored is not None and (
-            self.spec is None
-            or list(self.names) != stored["names"]
-            or not np.allclose(self.exog, stored["exog"], rtol=1e-12, atol=1e-12)
-        ):
-            vars(self).update(stored, spec=None)
+        if stored is not None and not self._agrees_with(stored):
+            self.spec = None
+            self.exog, self.names = stored["exog"], stored["names"]
+            self.response = stored["response"]
+            self.heights, self.slopes = stored["heights"], stored["slopes"]
         line = super().rows(batch.grouping.points.log_ce)
         self.straight = len(batch) == 1 and np.array_equal(self.exog, line)
         lines = self.line_rows(line[:, 1], batch.grouping.points.isotherms.codes())
@@ -55,7 +55,19 @@ class FormulaDesign(Design):
         self.has_only_lines = bool((np.abs(lines - self.exog) <= tolerance).all())
 
     def stored(self) -> dict[str, Any]:
-        return {n: getattr(self, n) for n in ("exog", "names", "response", "heights", "slopes")}
+        return {
+            "exog": self.exog,
+            "names": self.names,
+            "response": self.response,
+            "heights": self.heights,
+            "slopes": self.slopes,
+        }
+
+    def _agrees_with(self, stored: dict[str, Any]) -> bool:
+        """Whether the formula still gives the design that was saved."""
+        if self.spec is None or list(self.names) != stored["names"]:
+            return False
+        return np.allclose(self.exog, stored["exog"], rtol=1e-12, atol=1e-12)
 
     def _parse(self, batch: Batch, points: pd.DataFrame) -> None:
         formula = self.formula
@@ -114,10 +126,8 @@ class FormulaDesign(Design):
             )
         segments = batch.grouping.points.isotherms
         with np.errstate(invalid="ignore"):
-            self.heights, self.slopes = (
-                segments.mean(at),
-                segments.mean((above - below) / (2 * _STEP)),
-            )
+            self.heights = segments.mean(at)
+            self.slopes = segments.mean((above - below) / (2 * _STEP))
 
     def rows(self, log_ce: Floats, others: pd.DataFrame | None = None) -> Floats:
         if self.spec is None:
@@ -130,53 +140,14 @@ class FormulaDesign(Design):
             new[name] = self.c_ref * 10**log_ce
         for name in self.frame.columns.difference([*new.columns, *self.formula.sorbed_names]):
             if name != "log_X":
-                new[name] = self._new_values(name, others)
-        # The points go along, to catch a term such as ce.mean() that shifts with the rows given.
-        both = pd.concat([self.frame.reindex(columns=new.columns), new], ignore_index=True)
-        try:
-            with np.errstate(all="ignore"):
-                exog = compat.design_rows(self.spec, both, self.formula.namespace)
-        except Exception as error:
-            reason = str(error).splitlines()[0]
-            raise InputError(f"The formula cannot be evaluated for these rows: {reason}") from error
-        if len(exog) != len(both) or not np.isfinite(exog).all():
-            raise InputError("The formula is not finite for these rows. Check their values.")
-        if not np.allclose(exog[: len(self.frame)], self.exog, rtol=1e-9, atol=1e-12):
-            raise FormulaError(
-                f"A term of {self.formula.text!r} depends on the other rows, as .mean() does. "
-                "Use center() or standardize(), or a constant."
-            )
-        return exog[len(self.frame) :]
+                new[name] = new_values(name, self.frame[name], others)
+        return rows_beside(
+            new,
+            fitted=self.frame,
+            fitted_exog=self.exog,
+            spec=self.spec,
+            namespace=self.formula.namespace,
+        )
 
     def rows_like(self, log_ce: Floats, points: Ints) -> Floats:
         return self.rows(log_ce, self.frame.iloc[points])
-
-    def _new_values(self, name: str, others: pd.DataFrame | None) -> Any:
-        if others is None or name not in others.columns:
-            raise InputError(f"The formula needs a column {name!r}. Add it to the new rows.")
-        fitted, values = self.frame[name], pd.Series(others[name].to_numpy(dtype=object))
-        if fitted.dtype.kind in "fiu":
-            numbers = pd.to_numeric(values, errors="coerce")
-            if numbers.isna().any():
-                raise InputError(f"{name} holds {values[numbers.isna()].iloc[0]!r}. Give numbers.")
-            return numbers
-        seen = fitted.drop_duplicates().tolist()
-        for unseen in values[~values.isin(seen)].head(1):
-            raise InputError(
-                f"{name}={unseen!r} was not in the fit, so nothing can be predicted for it. "
-                f"The fit has {listing(seen, 12)}."
-            )
-        return values.astype(fitted.dtype)
-
-
-def _plain(column: pd.Series) -> pd.Series:
-    """The column in a dtype that both formula engines take, without unused categories."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        seen = column.cat.remove_unused_categories().cat.categories.to_numpy(dtype=object)
-        return column.astype(object).astype(pd.CategoricalDtype(seen, column.cat.ordered))
-    if column.dtype.kind in "fiub":
-        return column.astype({"f": float, "b": bool}.get(column.dtype.kind, np.int64))
-    numbers = column.astype(object).infer_objects()
-    if numbers.dtype.kind in "fiub":
-        return numbers
-    return column.astype(object)

@@ -53,6 +53,14 @@ def restriction(full: PointRegression, exog: Floats) -> Floats | None:
     return linalg.null_space((embedding / np.linalg.norm(embedding, axis=0)).T).T
 
 
+def against_a_constant(exog: Floats) -> Floats:
+    """Contrasts that are zero if the response is constant; or zero, where the design cannot be."""
+    constant = np.linalg.lstsq(exog, np.ones(len(exog)), rcond=None)[0]
+    if not np.allclose(exog @ constant, 1, rtol=0, atol=1e-7):
+        return np.eye(exog.shape[1])
+    return linalg.null_space(constant[None]).T
+
+
 def nested(full: PointRegression, restricted: Any) -> tuple[float, Floats]:
     """The rise in χ² from `full` to the results `restricted`, and the contrasts that it tests."""
     other = getattr(getattr(getattr(restricted, "model", None), "data", None), "regression", None)

@@ -12,7 +12,8 @@ from .formula_design import FormulaDesign
 from .point_regression import PointRegression
 
 # Format 2 added `IsothermGLS`, and `Inputs.extracted`, whose default serves format 1.
-FORMAT = 2
+# Format 3 added `regress_isotherms`, and `Formula.names_the_isotherms`, which has a default too.
+FORMAT = 3
 
 
 def store_regression(regression: PointRegression) -> dict[str, Any]:
@@ -39,5 +40,5 @@ def check_format(state: dict[str, Any]) -> None:
 def restore_regression(state: dict[str, Any]) -> PointRegression:
     check_format(state)
     batch = model_batch(Inputs(**state["inputs"]), state["keys"], state["incomplete"])
-    formula = state["formula"] and Formula.restore(state["formula"])
+    formula = None if state["formula"] is None else Formula.restore(state["formula"])
     return PointRegression(batch, state["table"], formula, state["design"])

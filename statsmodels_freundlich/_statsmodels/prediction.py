@@ -20,7 +20,7 @@ from .formula_design import FormulaDesign
 from .point_regression import PointData
 
 
-class Prediction(PredictionResults):
+class LinePrediction(PredictionResults):
     """Predictions whose intervals for the line and for an observation differ in their df."""
 
     def __init__(
@@ -28,16 +28,22 @@ class Prediction(PredictionResults):
         mean: Floats,
         variance: Floats,
         scatter: Floats,
-        df: tuple[Floats, Floats],
+        *,
+        df_mean: Floats | float,
+        df_obs: Floats | float,
         labels: Any,
     ) -> None:
-        super().__init__(mean, variance, scatter, df=df[0], dist="t", row_labels=labels)
-        self.df_obs = df[1]
+        super().__init__(mean, variance, scatter, df=df_mean, dist="t", row_labels=labels)
+        self.df_obs = df_obs
 
     def conf_int(self, obs: bool = False, alpha: float = 0.05) -> Floats:
         se, df = (self.se_obs, self.df_obs) if obs else (self.se_mean, self.df)
         margin = t_quantile(df, alpha) * se
         return np.column_stack([self.predicted_mean - margin, self.predicted_mean + margin])
+
+
+# Pickles of formats 1 and 2 know the class by this name.
+Prediction = LinePrediction
 
 
 class UnweightedResults(OLSResults):
@@ -80,7 +86,9 @@ def fit_unweighted(model: WLS) -> RegressionResultsWrapper:
 
 def predict(data: PointData, params: Floats, exog: Any, transform: bool) -> Floats | pd.Series:
     rows, index = design_for(data, exog, transform)
-    return rows @ params if index is None or exog is None else pd.Series(rows @ params, index)
+    if index is None or exog is None:  # the wrapper labels the fitted points itself
+        return rows @ params
+    return pd.Series(rows @ params, index)
 
 
 def predict_with_errors(
@@ -90,29 +98,36 @@ def predict_with_errors(
     transform: bool,
     weights: ArrayLike | None,
     row_labels: Any,
-) -> Prediction:
-    (rows, index), errors = design_for(data, exog, transform), estimates.errors
+) -> LinePrediction:
+    rows, index = design_for(data, exog, transform)
+    errors, error_scale, fit = estimates.errors, estimates.error_scale, data.regression.fit
     if weights is None:
         weights = errors.weights if exog is None else np.nan
     elif not _usable_weights(np.asarray(weights), len(rows)):
-        raise InputError(f"weights must be positive: one number, or {len(rows)}, one a row.")
-    fit, error_scale = data.regression.fit, estimates.error_scale
-    variance, scatter = fit.variance(rows), np.broadcast_to(np.divide(1, weights), len(rows))
-    share = errors.diagonal.from_ci * errors.weights if exog is None else estimates.ci_share
-    observed = Parts(variance[0] + scatter * share, variance[1] + scatter * (1 - share))
-    return Prediction(
-        rows @ fit.params,
-        error_scale.scale * variance.total,
-        error_scale.scale * scatter,
-        (error_scale.df(variance), error_scale.df(observed)),
-        index if row_labels is None else row_labels,
+        raise InputError(
+            f"The weights must be positive. Give one number, or {len(rows)}: one for each row."
+        )
+    variance = fit.variance(rows)
+    scatter = np.broadcast_to(np.divide(1, weights), len(rows))
+    ci_share = errors.diagonal.from_ci * errors.weights if exog is None else estimates.ci_share
+    of_an_observation = Parts(
+        from_ci=variance.from_ci + scatter * ci_share,
+        from_ce=variance.from_ce + scatter * (1 - ci_share),
+    )
+    return LinePrediction(
+        mean=rows @ fit.params,
+        variance=error_scale.scale * variance.total,
+        scatter=error_scale.scale * scatter,
+        df_mean=error_scale.df(variance),
+        df_obs=error_scale.df(of_an_observation),
+        labels=index if row_labels is None else row_labels,
     )
 
 
-def _usable_weights(weights: Floats, rows: int) -> bool:
-    return (
-        weights.dtype.kind in "fiu" and weights.shape in ((), (rows,)) and bool((weights > 0).all())
-    )
+def _usable_weights(weights: Floats, n_rows: int) -> bool:
+    if weights.dtype.kind not in "fiu" or weights.shape not in ((), (n_rows,)):
+        return False
+    return bool((weights > 0).all())
 
 
 def design_for(data: PointData, exog: Any, transform: bool) -> tuple[Floats, pd.Index | None]:
@@ -128,9 +143,11 @@ def design_for(data: PointData, exog: Any, transform: bool) -> tuple[Floats, pd.
         exog = pd.DataFrame([exog]) if one_row else as_frame(exog)
     if not isinstance(exog, pd.DataFrame):
         return _from_matrix(data, exog, transform), None
-    if not transform and set(exog.columns) == set(design.names):
+    if transform:
+        return _from_frame(data, exog), exog.index
+    if set(exog.columns) == set(design.names):
         exog = exog[list(design.names)]
-    return _from_frame(data, exog) if transform else _from_matrix(data, exog, False), exog.index
+    return _from_matrix(data, exog, transform=False), exog.index
 
 
 def _from_frame(data: PointData, frame: pd.DataFrame) -> Floats:

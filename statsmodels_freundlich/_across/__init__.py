@@ -1,0 +1,1 @@
+"""Analyses in which the isotherm, and not the tube, is the unit."""
