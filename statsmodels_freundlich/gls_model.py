@@ -1,4 +1,4 @@
-"""The balance fit as users call it."""
+"""The mass-balance fit as users call it."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ from .gls_results import IsothermGLSResults, fit_and_warn
 
 
 class IsothermGLS(Model):
-    """The balance fit: generalised least squares on ln ce, for any of five forms of isotherm.
+    """The mass-balance fit: generalised least squares on ln ce, for any form of isotherm.
 
     It predicts the ce of each point from its ci and M/V. So it keeps tubes with ce >= ci, can use
-    blanks, and holds where little is sorbed. The method is this package's, not the paper's.
+    blanks, and holds where little is sorbed. The method is this package's own, not Boesten's.
 
     Parameters
     ----------
@@ -36,14 +36,18 @@ class IsothermGLS(Model):
     data : DataFrame, optional
         A row for each tube. With it a string names a column, and `ci` and `ce` are by default
         "ci" and "ce".
-    form : {"freundlich", "langmuir", "sips", "temkin", "linear"}, default "freundlich"
-        ============== ===================================
-        ``linear``     X = kd·c
-        ``freundlich`` X = kf·c_ref·(c/c_ref)^exponent
-        ``langmuir``   X = qmax·kl·c/(1 + kl·c)
-        ``sips``       X = qmax·z/(1 + z), z = (ks·c)^exponent
-        ``temkin``     X = bt·ln(kt·c)
-        ============== ===================================
+    form : str, default "freundlich"
+        One of these, where c stands for ce.
+
+        ===================== ================================================
+        ``linear``            X = kd·c
+        ``freundlich``        X = kf·c_ref·(c/c_ref)^exponent
+        ``langmuir``          X = qmax·kl·c/(1 + kl·c)
+        ``sips``              X = qmax·z/(1 + z), z = (ks·c)^exponent
+        ``temkin``            X = bt·ln(kt·c)
+        ``redlich_peterson``  X = kr·c/(1 + ar·c^exponent)
+        ``toth``              X = qmax·kt·c/(1 + (kt·c)^exponent)^(1/exponent)
+        ===================== ================================================
     native : {"auto", True, False}, default "auto"
         Whether the sorbent holds solute of its own. That adds the parameter ``epc0``, the ce at
         which it neither takes up nor releases. "auto" is True if the blanks rise by over 5 % of
@@ -53,7 +57,7 @@ class IsothermGLS(Model):
     ----------
     form : str
     native : bool
-        As decided.
+        Whether the fit allows for native solute.
     points, excluded : DataFrame
     gamma_i, gamma_e, c_ref : float
         As on `FreundlichWLS`.
@@ -127,7 +131,7 @@ class IsothermGLS(Model):
     def fit(
         self, cov_type: CovType = "auto", *, use_t: bool | None = None, **unknown: Any
     ) -> IsothermGLSResults:
-        """Fit the isotherm, and warn of anything that limits the result. No start is needed.
+        """Fit the isotherm, and warn of anything that limits the result. It needs no start values.
 
         Parameters
         ----------
@@ -184,13 +188,16 @@ class IsothermGLS(Model):
     def from_formula(cls, *args: Any, **kwargs: Any) -> NoReturn:
         """Refused: the form is chosen by name."""
         raise UnsupportedError(
-            "The balance fit takes no formula. Use IsothermGLS(data=..., form=...), or "
+            "The mass-balance fit takes no formula. Use IsothermGLS(data=..., form=...), or "
             "fit_isotherms(..., method='gls') for several isotherms."
         )
 
     def predict(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Refused: a curve at a limit has no finite parameters to predict from."""
-        raise UnsupportedError("Use predict or equilibrium on the results of fit().")
+        raise UnsupportedError(
+            "The model cannot predict from parameters alone. Call fit(), and use predict or "
+            "equilibrium on its results."
+        )
 
     def _set_up(
         self, inputs: Inputs, source: pd.DataFrame | None, form: str, native: Native

@@ -1,4 +1,4 @@
-"""The results of the balance fit as users get them."""
+"""The results of the mass-balance fit as users get them."""
 
 from __future__ import annotations
 
@@ -14,15 +14,17 @@ from statsmodels.stats.contrast import ContrastResults
 from ._analyses.adequacy import check_table, check_values
 from ._analyses.other_estimators import compare_estimators
 from ._analyses.propagation import as_values, kd_table
+from ._figures import plots
+from ._figures.plot_data import plot_data
 from ._fitting.balance_fit import BalanceEstimates, fit_form
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import warn
-from ._figures import plots
 from ._output import rendering
-from ._figures.plot_data import plot_data
 from ._output.summary import summary_content
 from ._simulation.true_tubes import generator
-from ._statsmodels import hypotheses
+from ._statsmodels import compat, hypotheses
+from ._statsmodels.balance_inference import BalanceInference, UptakePrediction
+from ._statsmodels.refusals import UnsupportedAttributeError, refused_property
 from ._tubes.columns import Columns, as_count
 from ._typing import Floats, Seed
 from ._uncertainty.covariance import Parts
@@ -33,11 +35,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_NO_LIKELIHOOD = (
+    "The mass-balance fit does not maximise a likelihood, so it has no llf, aic or bic that could "
+    "be compared with those of other models. To rank the forms of isotherm, use compare_forms, "
+    "whose table has an aic column."
+)
+
 
 class IsothermGLSResults(Results):
     """The results of `IsothermGLS.fit`.
 
-    There are no t or p values against zero, which would often contradict the intervals.
+    ``tvalues`` and ``pvalues`` are NaN, because a test against zero would often contradict the
+    intervals. ``llf``, ``aic`` and ``bic`` are refused: use `compare_forms` to rank the forms.
 
     Attributes
     ----------
@@ -55,6 +64,8 @@ class IsothermGLSResults(Results):
         What the a priori covariance is multiplied by.
     nobs : int
         The number of points.
+    df_model : float
+        The number of fitted parameters.
     form : str
     native : bool
         As on the model.
@@ -63,19 +74,31 @@ class IsothermGLSResults(Results):
     """
 
     def __init__(self, model: Model, cov_type: str = "auto", use_t: bool | None = None) -> None:
-        self._asked = cov_type
+        self._asked_cov_type = cov_type
         self._record = fit_form(model.data.prepared, model.data.form, cov_type, use_t is not False)
         self._record.batch.refuse(self._record.failure[0])
         assert isinstance(self._record.estimates, BalanceEstimates)
-        self._estimates, self._fit = self._record.estimates, self._record.estimates.fit
+        self._estimates = self._record.estimates
+        self._fit = self._estimates.fit
         self._names = pd.Index(model.data.param_names)
         super().__init__(model, self._labelled(self._fit.params))
+
         error_scale = self._record.error_scale
-        self.form, self.native, self.nobs = model.form, model.native, len(model.endog)
-        self.cov_type, self.scale = COVARIANCES[error_scale.codes[0]], float(error_scale.scale[0])
-        self.chi2, self.chi2_pvalue = float(error_scale.chi2[0]), float(self._fit.chi2_pvalue[0])
+        self.form = model.form
+        self.native = model.native
+        self.nobs = len(model.endog)
+        self.cov_type = COVARIANCES[error_scale.codes[0]]
+        self.scale = float(error_scale.scale[0])
+        self.chi2 = float(error_scale.chi2[0])
+        self.chi2_pvalue = float(self._fit.chi2_pvalue[0])
         self.df_resid = float(error_scale.df_resid[0])
-        self.x0, self.x0_se = float(self._fit.x0[0]), float(self._fit.x0_se[0])
+        self.df_model = self.nobs - self.df_resid
+        self.x0 = float(self._fit.x0[0])
+        self.x0_se = float(self._fit.x0_se[0])
+
+        own = slice(len(self._names))
+        covariance = Parts(*(part[0, own, own] for part in self._fit.covariance))
+        self._inference = BalanceInference(self.params.copy(), covariance, error_scale)
 
     @property
     def bse(self) -> pd.Series:
@@ -97,13 +120,36 @@ class IsothermGLSResults(Results):
         """R² of X: unweighted, on the tubes, at their measured ce. It cannot rank forms."""
         return float(self._estimates.rsquared()[0])
 
+    @property
+    def fittedvalues(self) -> pd.Series:
+        """The fitted ln ce of each point. That is what this model fits; `predict` gives X."""
+        return pd.Series(self._fit.fitted_ln_ce, copy=True).rename_axis("point")
+
+    @property
+    def resid(self) -> pd.Series:
+        """The measured ln ce of each point, less its `fittedvalues`."""
+        return self.model.endog - self.fittedvalues
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """NaN, so that tables such as ``summary_col`` show no stars. Use `conf_int`."""
+        return pd.Series(np.nan, self._names)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """NaN, as for `tvalues`. To test a value, such as N = 1, use `t_test`."""
+        return pd.Series(np.nan, self._names)
+
+    llf = aic = bic = refused_property(_NO_LIKELIHOOD, UnsupportedAttributeError)
+
     def cov_params(self, r_matrix: ArrayLike | None = None, column: Any = None) -> Any:
         """The covariance in force; NaN for a parameter at a limit.
 
         Parameters
         ----------
         r_matrix : array_like, optional
-            Contrasts, whose covariance is then given.
+            Contrasts, whose covariance is then given. It is NaN only for those that involve a
+            parameter at a limit.
         column : str, int or list, optional
             The parameters to keep.
 
@@ -111,9 +157,9 @@ class IsothermGLSResults(Results):
         -------
         DataFrame, ndarray or float
         """
-        whole = pd.DataFrame(self.scale * self._covariance().total, self._names, self._names)
         if r_matrix is not None:
-            return np.asarray(r_matrix) @ whole.to_numpy() @ np.transpose(r_matrix)
+            return self._inference.contrast_covariance(r_matrix)
+        whole = self._inference.whole_covariance()
         if column is None:
             return whole
         places = hypotheses.positions(column, list(self._names))
@@ -130,9 +176,11 @@ class IsothermGLSResults(Results):
         Returns
         -------
         DataFrame
-            The lower and upper ends. One that the data do not bound is the end of the range.
+            The lower and upper ends. Where the data give no lower or upper limit for a parameter,
+            that end is 0, inf, or the largest value that the form allows.
         """
-        return pd.DataFrame(dict(enumerate(map(self._labelled, self._estimates.intervals(alpha)))))
+        lower, upper = self._estimates.intervals(alpha)
+        return pd.DataFrame({0: self._labelled(lower), 1: self._labelled(upper)})
 
     def t_test(self, r_matrix: Any, use_t: bool | None = None) -> ContrastResults:
         """Test linear hypotheses on the parameters, each by its standard error.
@@ -147,30 +195,50 @@ class IsothermGLSResults(Results):
         Returns
         -------
         statsmodels.stats.contrast.ContrastResults
-            Its intervals are symmetric; where they differ from `conf_int`, trust that.
+            Its intervals are symmetric. Where they differ from those of `conf_int`, trust
+            `conf_int`.
         """
-        constraint = hypotheses.read_hypotheses(r_matrix, list(self._names))
-        tested = constraint.coefs.any(axis=0)
-        for name in self._names[tested & self.bse.isna()][:1]:
-            raise NotEstimableError(
-                f"{name} has no standard error here, and so no t test. See conf_int()."
-            )
-        contrasts = constraint.coefs[:, tested]
-        parts = (part[np.ix_(tested, tested)] for part in self._covariance())
-        variance = Parts(*((contrasts @ part * contrasts).sum(axis=1) for part in parts))
-        effect, sd = (
-            contrasts @ self.params[tested].to_numpy(),
-            np.sqrt(self.scale * variance.total),
-        )
-        statistic = (effect - constraint.constants.ravel()) / sd
-        if not (self.use_t if use_t is None else use_t):
-            return ContrastResults(statistic=statistic, effect=effect, sd=sd, distribution="norm")
-        test = ContrastResults(t=statistic, effect=effect, sd=sd, df_denom=1)
-        hypotheses.refer_to_t(test, self._record.error_scale.t_df(variance))
-        return test
+        return self._inference.t_test(r_matrix, self.use_t if use_t is None else use_t)
+
+    def wald_test(
+        self, r_matrix: Any, *, use_f: bool | None = None, scalar: bool = True
+    ) -> ContrastResults:
+        """Test linear hypotheses on the parameters jointly, by their covariance.
+
+        Like `t_test`, this is only approximate where the profile intervals are far from symmetric.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As in statsmodels, such as ``"kf = 3, exponent = 1"``.
+        use_f : bool, optional
+            False refers the statistic to χ². By default it is referred to F, unless the fit was
+            made with ``use_t=False``.
+        scalar : bool, default True
+            Accepted as in statsmodels. The statistic is always a single number.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return self._inference.wald_test(r_matrix, self.use_t if use_f is None else use_f)
+
+    def f_test(self, r_matrix: Any) -> ContrastResults:
+        """Test linear hypotheses jointly, with the F distribution.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As in `wald_test`.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+        """
+        return self.wald_test(r_matrix, use_f=True)
 
     def predict(self, ce: ArrayLike | None = None) -> Floats | pd.Series:
-        """The net uptake X − X0, which is no logarithm.
+        """Predict the net uptake X − X0 itself, and not its logarithm.
 
         Parameters
         ----------
@@ -185,8 +253,26 @@ class IsothermGLSResults(Results):
         values = np.exp(self.model.endog) if ce is None else _not_negative("ce", ce)
         return _like(self._fit.uptake(np.array(0), values)[0], ce)
 
+    def get_prediction(self, ce: ArrayLike | None = None) -> compat.PredictionResults:
+        """Predict the net uptake X − X0, with the intervals that `plot_fit` draws as a band.
+
+        Parameters
+        ----------
+        ce : float or array_like, optional
+            As in `predict`.
+
+        Returns
+        -------
+        statsmodels.regression._prediction.PredictionResults
+            The intervals for new observations are NaN, since the error of a new tube depends on
+            its ci and M/V.
+        """
+        values = np.exp(self.model.endog) if ce is None else _not_negative("ce", ce)
+        labels = ce.index if isinstance(ce, pd.Series) else None
+        return UptakePrediction(self._estimates, values, labels)
+
     def equilibrium(self, ci: ArrayLike, mass_per_volume: ArrayLike) -> Floats | pd.Series:
-        """The ce to expect.
+        """Predict the ce of a tube from its ci and M/V.
 
         Parameters
         ----------
@@ -241,12 +327,13 @@ class IsothermGLSResults(Results):
         return ResultTable.of(self._record, alpha).frame()
 
     def check(self) -> pd.DataFrame:
-        """Check the study against the paper's limits and the test guideline's.
+        """Check the study against the conditions of Boesten's method and of the test guideline.
 
         Returns
         -------
         DataFrame
-            As `FreundlichResults.check`. The balance fit itself needs no least δ.
+            As `FreundlichResults.check`. The mass-balance fit itself also holds where little is
+            sorbed.
         """
         return check_table(check_values(self._record), None)
 
@@ -271,12 +358,16 @@ class IsothermGLSResults(Results):
         """
         if np.isnan(self.scale):
             raise NotEstimableError(
-                "This needs the fit's uncertainty, and it has none. Add levels, or give gamma_i "
-                "and gamma_e."
+                "This fit has no standard errors, so nothing can be drawn. Measure more "
+                "concentrations, or give gamma_i and gamma_e."
             )
         draws = self._fit.draw(0, as_count("size", size), generator(seed))
         table = pd.DataFrame(draws[:, : len(self._names)], columns=self._names).rename_axis("draw")
-        if share := (np.isinf(table) | table.isna() | (self.bse.isna().any())).any(axis=1).mean():
+        if self.bse.isna().any():  # a parameter at a limit stays there in every draw
+            share = 1.0
+        else:
+            share = (~np.isfinite(table)).any(axis=1).mean()
+        if share > 0:
             warn(
                 f"{share:.1%} of the draws are at a limit of this form, where they do not carry "
                 "the uncertainty of the curve. Draw from a simpler form; the summary's notes name "
@@ -296,7 +387,7 @@ class IsothermGLSResults(Results):
         Returns
         -------
         DataFrame
-            Rows for the balance fit, for unweighted nonlinear least squares on X, and for the
+            Rows for the mass-balance fit, for unweighted least squares on X, and for the
             customary linearised plot, which Sips lacks. Each parameter has its ``_se``, ``_cv``,
             ``_lower`` and ``_upper``; then come ``nobs`` and ``notes``.
         """
@@ -408,12 +499,8 @@ class IsothermGLSResults(Results):
     def _labelled(self, by_isotherm: Floats) -> pd.Series:
         return pd.Series(by_isotherm[0, : len(self._names)], self._names, copy=True)
 
-    def _covariance(self) -> Parts:
-        own = slice(len(self._names))
-        return Parts(*(part[0, own, own] for part in self._fit.covariance))
-
     def __getstate__(self) -> dict[str, Any]:
-        return {"model": self.model, "cov_type": self._asked, "use_t": self.use_t}
+        return {"model": self.model, "cov_type": self._asked_cov_type, "use_t": self.use_t}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         IsothermGLSResults.__init__(self, state["model"], state["cov_type"], state["use_t"])
@@ -428,12 +515,15 @@ def fit_and_warn(model: Model, cov_type: str, use_t: bool | None) -> IsothermGLS
 
 def _not_negative(name: str, given: ArrayLike, beside: Columns | None = None) -> Floats:
     values = as_values(name, given, beside)
-    for wrong in values[(values < 0) | np.isinf(values)][:1]:
-        raise InputError(f"{name} = {wrong:g} cannot be used. Give finite numbers from 0 up.")
+    wrong = values[(values < 0) | np.isinf(values)]
+    if len(wrong):
+        raise InputError(f"{name} = {wrong[0]:g} cannot be used. Give finite numbers from 0 up.")
     return values
 
 
 def _like(values: Floats, *given: Any) -> Floats | pd.Series:
     """Under the index of the first Series that was given."""
-    series = [each for each in given if isinstance(each, pd.Series) and len(each) == len(values)]
-    return pd.Series(values, series[0].index) if series else values
+    for each in given:
+        if isinstance(each, pd.Series) and len(each) == len(values):
+            return pd.Series(values, each.index)
+    return values

@@ -201,6 +201,16 @@ class FreundlichWLS(WLS):
         -------
         FreundlichWLS
 
+        See Also
+        --------
+        regress_isotherms : Whether KF or N depends on a property of the sorbents, such as pH.
+
+        Notes
+        -----
+        The errors of a joint formula come from the tubes alone. They hold for comparing these very
+        isotherms. A formula that explains the differences between isotherms with fewer terms than
+        there are isotherms, such as ``"log_X ~ log_ce + pH"``, gives a `BetweenIsothermsWarning`.
+
         Examples
         --------
         >>> from statsmodels_freundlich import FreundlichWLS, example_tubes
@@ -252,8 +262,9 @@ class FreundlichWLS(WLS):
         numeric = [key.name for key in keys if key.dtype.kind == "f"] if groups is None else []
         if numeric and batch.grouping.points.isotherms.counts.max() == 1:
             raise FormulaError(
-                f"{numeric[0]!r} differs from point to point, so each would be an isotherm of its "
-                "own. Name the isotherms with groups=; for just one, a column of one value will do."
+                f"{numeric[0]!r} differs from point to point, so each point would be an isotherm "
+                "of its own. Name the isotherms with groups=. If there is only one isotherm, give "
+                "a column that has the same value in every row."
             )
         model = cls.__new__(cls)
         model._set_up(PointRegression(batch, data.take(rows).copy(), parsed))
@@ -355,7 +366,9 @@ class FreundlichWLS(WLS):
         frozen distribution
         """
         if exog is not None and not np.array_equal(exog, self.exog):
-            raise UnsupportedError("New rows have no weights. Use results.get_prediction.")
+            raise UnsupportedError(
+                "New rows have no weights, and so no distribution. Use results.get_prediction."
+            )
         sd = np.sqrt(scale / self.weights)
         return (dist_class or stats.norm)(loc=self.predict(params), scale=sd)
 
@@ -364,7 +377,8 @@ class FreundlichWLS(WLS):
         raise UnsupportedError("A penalised fit would give KF and N no uncertainty. Use fit().")
 
     def _set_up(self, regression: PointRegression) -> None:
-        self._regression, fit, weights = regression, regression.fit, regression.errors.weights
+        self._regression = regression
+        fit, weights = regression.fit, regression.errors.weights
         weights.flags.writeable = False
         super().__init__(regression.points.log_sorbed, regression.design.exog, weights=weights)
         self.rank = len(fit.params)

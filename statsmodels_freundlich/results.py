@@ -17,14 +17,14 @@ from statsmodels.stats.contrast import ContrastResults
 from ._analyses import propagation
 from ._analyses.adequacy import check_table, check_values
 from ._analyses.other_estimators import compare_estimators
-from ._findings.wording import describe_covariance
+from ._figures import plots
+from ._figures.plot_data import choose, plot_data
+from ._findings.standard_errors import describe_covariance
 from ._fitting.frames import by_isotherm
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import label_text
-from ._figures import plots
 from ._output import rendering
-from ._figures.plot_data import choose, plot_data
-from ._output.summary import summary_content
+from ._output.summary import Content, summary_content
 from ._paper.estimates import kf_from_intercept
 from ._simulation.bootstrap import bootstrap
 from ._simulation.true_tubes import generator
@@ -51,8 +51,8 @@ def _if_independent(name: str) -> property:
     def get(self: FreundlichResults) -> Floats:
         if self.model.data.regression.errors.solution is not None or self.df_resid == 0:
             raise UnsupportedError(
-                f"{name} needs independent points with residuals, and these share a ci or have "
-                "none. Use cov_a_posteriori."
+                f"{name} cannot be used, because these points share a ci measurement, or the line "
+                "passes through all of them. Use cov_a_posteriori."
             )
         return getattr(super(FreundlichResults, self), name)
 
@@ -96,7 +96,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def kf(self) -> float | pd.Series:
-        """KF, in L/kg; a Series by isotherm where there are several, as for the next five."""
+        """KF, in L/kg. Where there are several isotherms, this and its like are Series."""
         return self._by_isotherm(
             "kf", kf_from_intercept(self._fit.lines.intercept, self.model.c_ref)
         )
@@ -108,7 +108,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def kf_cv(self) -> float | pd.Series:
-        """Coefficient of variation of KF, as a fraction (Eq. 13)."""
+        """Coefficient of variation of KF, as a fraction (Boesten's Eq. 13)."""
         return self._by_isotherm("kf_cv", self._estimates.cvs(self._error_scale.scale)["kf"])
 
     @property
@@ -118,7 +118,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def kf_se(self) -> float | pd.Series:
-        """Standard error of KF (Eq. 13)."""
+        """Standard error of KF (Boesten's Eq. 13)."""
         return self._by_isotherm("kf_se", self._record.columns(0.05)["kf_se"])
 
     @property
@@ -128,7 +128,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def uls(self) -> RegressionResultsWrapper:
-        """The unweighted fit to the points (Eq. 15), as statsmodels' OLS results."""
+        """The unweighted fit to the points (Boesten's Eq. 15), as statsmodels' OLS results."""
         return prediction.fit_unweighted(self.model)
 
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -148,7 +148,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         return ResultTable.of(self._record, alpha).frame()
 
     def check(self) -> pd.DataFrame:
-        """Check the study against the paper's limits and the test guideline's.
+        """Check the study against the conditions of Boesten's method and of the test guideline.
 
         Returns
         -------
@@ -156,7 +156,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
             A row for each check (and isotherm, where there are several), with ``value``,
             ``limit``, ``verdict`` and ``source``. A verdict is "pass", "marginal" (short of what
             is preferred), "fail" or "unknown". Values are those of the worst level, whose
-            tubes with ce >= ci count here.
+            tubes with ce >= ci count here. Where there are controls without sorbent, a last row
+            has their recovery.
         """
         labels = self._record.labels if len(self._record) > 1 else None
         return check_table(check_values(self._record), labels)
@@ -174,7 +175,10 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         self._require_lines("a test of N = 1", "Use t_test or compare_f_test on its terms.")
         fitted, labels = self._record.fitted, self._record.fitted_labels
         test = self.t_test((self._regression.design.slopes[fitted], np.ones(len(fitted))))
-        test.c_names = ["N = 1"] if labels is None else [f"{label_text(x)}: N = 1" for x in labels]
+        if labels is None:
+            test.c_names = ["N = 1"]
+        else:
+            test.c_names = [f"{label_text(label)}: N = 1" for label in labels]
         return test
 
     def predict(self, exog: Any = None, transform: bool = True) -> Floats | pd.Series:
@@ -233,17 +237,17 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
 
     @property
     def cov_a_priori(self) -> Floats:
-        """Covariance of the parameters from γi and γe (Eqs. 9, 10); NaN if both are unknown."""
+        """Covariance from γi and γe (Boesten's Eqs. 9 and 10); NaN if both are unknown."""
         return self.normalized_cov_params * self._error_scale.prior_scale
 
     @property
     def cov_a_posteriori(self) -> Floats:
-        """Covariance of the parameters from the scatter of the points (Eq. 16)."""
+        """Covariance of the parameters from the scatter of the points (Boesten's Eq. 16)."""
         return self.normalized_cov_params * self._error_scale.posterior_scale
 
     @property
     def chi2(self) -> float:
-        """The lack-of-fit statistic (Eq. 7); NaN if both γ are unknown."""
+        """The lack-of-fit statistic (Boesten's Eq. 7); NaN if both γ are unknown."""
         return float(self._error_scale.chi2[0])
 
     @property
@@ -320,7 +324,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         Returns
         -------
         DataFrame
-            The lower and upper limits.
+            The lower and upper ends.
         """
         margin = t_quantile(self.df_params, alpha) * self.bse
         return np.column_stack([self.params - margin, self.params + margin])
@@ -416,9 +420,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
             A priori the statistic is the rise in χ².
         """
         rise, number, pvalue = self._compare(restricted)
-        full, nested = (
-            self._regression.loglike(self._fit.chi2 + more, self.cov_type) for more in (0, rise)
-        )
+        full = self._regression.loglike(self._fit.chi2, self.cov_type)
+        nested = self._regression.loglike(self._fit.chi2 + rise, self.cov_type)
         statistic = 2 * (full - nested)
         if large_sample or not self.use_t:
             pvalue = float(f_tail(statistic / number, number, np.inf))
@@ -505,9 +508,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         -------
         statsmodels.iolib.summary.Summary
         """
-        content = summary_content(
-            self._record, alpha, yname=yname, xname=xname, title=title, slim=slim
-        )
+        content = self._content(alpha, yname=yname, xname=xname, title=title, slim=slim)
         return rendering.Summary(content)
 
     def summary2(
@@ -531,7 +532,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         -------
         statsmodels.iolib.summary2.Summary
         """
-        content = summary_content(self._record, alpha, yname=yname, xname=xname, title=title)
+        content = self._content(alpha, yname=yname, xname=xname, title=title)
         return rendering.Summary2(content, float_format)
 
     def compare_estimators(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -672,9 +673,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         -------
         matplotlib.figure.Figure
         """
-        return plots.draw_fits(
-            plot_data(self._record, alpha, choose(self._record, isotherms)), ax, fig, scale, alpha
-        )
+        data = plot_data(self._record, alpha, choose(self._record, isotherms))
+        return plots.draw_fits(data, ax, fig, scale, alpha)
 
     def plot_diagnostics(self, fig: Figure | None = None, *, isotherms: Any = None) -> Figure:
         """Plot the standardised residuals, δ by level against the 30 % line, and the weights.
@@ -688,9 +688,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         -------
         matplotlib.figure.Figure
         """
-        return plots.draw_diagnostics(
-            plot_data(self._record, 0.05, choose(self._record, isotherms)), fig
-        )
+        data = plot_data(self._record, 0.05, choose(self._record, isotherms))
+        return plots.draw_diagnostics(data, fig)
 
     def plot_confidence_region(
         self, ax: Axes | None = None, *, alpha: float = 0.05, isotherms: Any = None
@@ -709,12 +708,14 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         self._require_uncertainty()
         return plots.draw_regions(self._record, choose(self._record, isotherms), ax, None, alpha)
 
+    def _content(self, alpha: float, **options: Any) -> Content:
+        content = summary_content(self._record, alpha, **options)
+        return content._replace(notes=[*content.notes, *self._regression.shared_terms.notes()])
+
     def _by_isotherm(self, name: str, values: Floats) -> float | pd.Series:
-        return (
-            float(values[0])
-            if len(values) == 1
-            else pd.Series(values, self._record.labels, name=name)
-        )
+        if len(values) == 1:
+            return float(values[0])
+        return pd.Series(values, self._record.labels, name=name)
 
     def _joint_df(self, contrasts: Floats) -> float:
         parts = (contrasts @ part @ contrasts.T for part in self._fit.covariance)
@@ -723,8 +724,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
     def _require_uncertainty(self) -> None:
         if np.isnan(self.scale):
             raise NotEstimableError(
-                "This needs the fit's uncertainty, and it has none. Add levels, or fit a priori "
-                "with gamma_i and gamma_e."
+                "This fit has no standard errors, so its uncertainty is unknown. Measure more "
+                "concentrations, or give gamma_i and gamma_e."
             )
 
     def _require_lines(self, purpose: str, remedy: str) -> None:
@@ -735,9 +736,7 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
             )
 
     def _overall_test(self) -> tuple[float, float]:
-        contrasts = hypotheses.restriction(self._regression, np.ones((len(self.model.exog), 1)))
-        if contrasts is None:
-            contrasts = np.eye(len(self.params))
+        contrasts = hypotheses.against_a_constant(self.model.exog)
         if not len(contrasts) or np.isnan(self.scale):
             return np.nan, np.nan
         test = self.f_test(contrasts)
@@ -748,11 +747,8 @@ class FreundlichResults(RegressionResults, metaclass=ABCMeta):
         rise, contrasts = hypotheses.nested(self._regression, restricted)
         self._require_uncertainty()
         number = float(len(contrasts))
-        return (
-            rise,
-            number,
-            float(f_tail(rise / number / self.scale, number, self._joint_df(contrasts))),
-        )
+        pvalue = f_tail(rise / number / self.scale, number, self._joint_df(contrasts))
+        return rise, number, float(pvalue)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"model": self.model, "cov_type": self.cov_type, "use_t": self.use_t}

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._findings.kind import Gravity
 from .._findings.messages import Message
-from .._findings.wording import Gravity
 from .._messages import count, joined, listing, option, suggestion
 from .._statsmodels.formula import names_in, outside_names, pack_names, unpack_names
 from .._statsmodels.formula_columns import plain_column

@@ -82,8 +82,8 @@ def outlier_table(
 ) -> pd.DataFrame:
     if influence.df == 0:
         raise NotEstimableError(
-            "Without one of its points this fit has no scatter to judge that point by. Add "
-            "levels, or give gamma_i and gamma_e."
+            "There are too few points to test for outliers: without any one of them, the line "
+            "passes through the rest. Measure more concentrations, or give gamma_i and gamma_e."
         )
     residuals = influence.resid_studentized_external
     pvalues = t_tail(residuals, influence.df)

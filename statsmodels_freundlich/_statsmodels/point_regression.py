@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from statsmodels.base.data import PandasData
 
-from .._findings.finding import Failure
-from .._findings.wording import describe_failure
+from .._findings.failures import describe_failure
+from .._findings.finding import Failure, found
 from .._fitting.frames import points_frame
 from .._fitting.paper_fit import paper_record, weigh_model
 from .._fitting.record import FittedIsotherms
@@ -23,6 +23,7 @@ from ..exceptions import NotEstimableError
 from . import compat
 from .formula import Formula
 from .formula_design import FormulaDesign
+from .shared_terms import SharedTerms
 
 
 class PointRegression:
@@ -38,20 +39,21 @@ class PointRegression:
         self.batch, self.source, self.formula = batch, source, formula
         self.points, self.gammas, self.errors, self.failure = weigh_model(batch)
         self.c_ref = batch.table.inputs.c_ref
-        design = self.design = (
-            Design(self.points.log_ce)
-            if formula is None
-            else FormulaDesign(batch, formula, self.points_frame(), stored_design)
-        )
+        if formula is None:
+            design = Design(self.points.log_ce)
+        else:
+            design = FormulaDesign(batch, formula, self.points_frame(), stored_design)
+        self.design = design
         with np.errstate(all="ignore"):
-            self.fit = (
-                fit_straight(self.points, design, self.errors)
-                if design.straight
-                else fit_design(self.points.log_sorbed, design.exog, design, self.errors)
-            )
+            if design.straight:
+                self.fit = fit_straight(self.points, design, self.errors)
+            else:
+                self.fit = fit_design(self.points.log_sorbed, design.exog, design, self.errors)
+        self.shared_terms = SharedTerms.of(design, formula)
 
     def record(self, cov_type: str, use_t: bool | None) -> tuple[FittedIsotherms, LineEstimates]:
-        fit, df_resid = self.fit, np.array([len(self.points.delta) - len(self.fit.params) + 0.0])
+        fit = self.fit
+        df_resid = np.array([len(self.points.delta) - len(fit.params)], dtype=float)
         error_scale = ErrorScale(self.gammas, np.array([fit.chi2]), df_resid, cov_type)
         if error_scale.from_gammas[0] and not self.gammas.absolute[0]:
             raise NotEstimableError(describe_failure(Failure.NO_A_PRIORI))
@@ -59,7 +61,10 @@ class PointRegression:
         estimates = LineEstimates(
             fit.lines, error_scale, self.points, self.errors, self.c_ref, self.design, fit
         )
-        return paper_record(self.batch, estimates, self.failure), estimates
+        record = paper_record(self.batch, estimates, self.failure)
+        if self.shared_terms.explains_differences:
+            _add_variation_between_isotherms(record)
+        return record, estimates
 
     def points_frame(self) -> pd.DataFrame:
         own = point_columns(self.points, self.errors, self.c_ref) | self.batch.dosing()
@@ -71,10 +76,24 @@ class PointRegression:
     def loglike(self, chi2: float, cov_type: str) -> float:
         """The normal log-likelihood under Σ, at the best scale that `cov_type` allows."""
         n = len(self.points.delta)
-        scale = {A_PRIORI: 1.0, SCALED: max(1.0, chi2 / n)}.get(cov_type, chi2 / n)
-        with np.errstate(divide="ignore"):
-            misfit = (chi2 / scale if scale else n) + n * float(np.log(scale))
+        if cov_type == A_PRIORI:
+            scale = 1.0
+        elif cov_type == SCALED:
+            scale = max(1.0, chi2 / n)
+        else:
+            scale = chi2 / n
+        if scale == 0:  # the line passes through every point
+            return math.inf
+        misfit = chi2 / scale + n * math.log(scale)
         return -(misfit + self.errors.log_determinant() + n * math.log(2 * math.pi)) / 2
+
+
+def _add_variation_between_isotherms(record: FittedIsotherms) -> None:
+    """Warn of it. The findings on scatter must then not advise wider errors: they do not help."""
+    for place, finding in enumerate(record.findings):
+        if finding.kind in ("lack_of_fit", "excess_scatter"):
+            record.findings[place] = finding._replace(about="between isotherms")
+    record.findings += found("between_isotherms", record.failure == 0)
 
 
 class PointData(PandasData):

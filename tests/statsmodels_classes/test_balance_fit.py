@@ -123,7 +123,7 @@ def test_tests_and_kd_come_from_the_covariance():
     gradient = np.array([1 / qmax, 1 / kl - 7 / (1 + 7 * kl)])
     expected = [qmax * kl / (1 + 7 * kl), np.sqrt(gradient @ covariance @ gradient)]
     assert_allclose(results.kd(7)[["kd", "kd_cv"]].iloc[0], expected, rtol=1e-6)
-    assert not hasattr(results, "pvalues")
+    assert results.pvalues.isna().all()
     assert "P>" not in str(results.summary())
 
 

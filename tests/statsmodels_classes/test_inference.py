@@ -98,7 +98,7 @@ def test_use_t_can_be_switched_afterwards(worked):
 def test_a_priori_on_an_assumed_gamma_has_the_known_ones_df(worked):
     assert_allclose(fit_of(worked, cov_type="a priori").df_params, 10)
     assert_allclose(fit_of(worked[::3], cov_type="a priori", nominal="nominal").df_params, 4)
-    with pytest.raises(FreundlichError, match="a priori covariance needs"):
+    with pytest.raises(FreundlichError, match="need the size of the measurement errors"):
         fit_of(worked[::3], cov_type="a priori")
 
 

@@ -55,6 +55,8 @@ def test_predictions_and_influence_open_from_their_first_homes(worked):
     expected = results.get_influence().resid_studentized_external
     influence._a_priori = vars(influence).pop("_cov_type") == "a priori"
     saved = pickle.dumps([results.get_prediction(), influence], protocol=0)
+    saved = saved.replace(b"LinePrediction", b"Prediction")
+    assert_allclose(pickle.loads(saved)[0].conf_int(), results.get_prediction().conf_int())
     prediction, influence = pickle.loads(re.sub(rb"\._statsmodels\.", b"._fitting.", saved))
     assert_allclose(prediction.conf_int(), results.get_prediction().conf_int())
     assert_allclose(influence.resid_studentized_external, expected)
