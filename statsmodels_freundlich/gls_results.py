@@ -363,10 +363,9 @@ class IsothermGLSResults(Results):
             )
         draws = self._fit.draw(0, as_count("size", size), generator(seed))
         table = pd.DataFrame(draws[:, : len(self._names)], columns=self._names).rename_axis("draw")
+        share = (~np.isfinite(table)).any(axis=1).mean()
         if self.bse.isna().any():  # a parameter at a limit stays there in every draw
             share = 1.0
-        else:
-            share = (~np.isfinite(table)).any(axis=1).mean()
         if share > 0:
             warn(
                 f"{share:.1%} of the draws are at a limit of this form, where they do not carry "

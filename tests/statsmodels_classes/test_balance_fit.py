@@ -84,7 +84,7 @@ def test_it_agrees_with_the_papers_fit_on_the_papers_systems():
 def test_a_limit_is_named_and_its_curve_is_kept():
     results = IsothermGLS(**STRAIGHT, form="langmuir").fit()
     assert "qmax = inf, kl = 0: linear" in results.tidy().notes.item()
-    assert "X = 0.997345·c" in " ".join(str(results.summary()).split())
+    assert "X = 0.9973·ce" in " ".join(str(results.summary()).split())
     assert_allclose(results.predict([0, 10]), [0, 9.97345], rtol=1e-6)
     assert_allclose(results.kd(5).kd, 0.997345, rtol=1e-6)
     with pytest.raises(sf.NotEstimableError, match="no standard error"):
