@@ -32,6 +32,7 @@ from .exceptions import (
 
 if TYPE_CHECKING:
     from . import equations
+    from ._across.fit_enthalpy import fit_enthalpy
     from ._analyses.compare_forms import compare_forms
     from ._analyses.endpoints import study_means
     from ._example import example_tubes
@@ -42,6 +43,8 @@ if TYPE_CHECKING:
     from ._simulation.monte_carlo import chi2_draws, monte_carlo
     from ._simulation.paper import paper_chi2_experiments, paper_experiments
     from ._simulation.planning import plan_experiment
+    from .across_model import regress_isotherms
+    from .across_results import AcrossIsothermsResults
     from .gls_model import IsothermGLS
     from .gls_results import IsothermGLSResults
     from .model import FreundlichWLS
@@ -61,12 +64,16 @@ _HOMES = {
     "paper_chi2_experiments": "_simulation.paper",
     "paper_experiments": "_simulation.paper",
     "plan_experiment": "_simulation.planning",
+    "regress_isotherms": "across_model",
+    "AcrossIsothermsResults": "across_results",
+    "fit_enthalpy": "_across.fit_enthalpy",
     "IsothermGLS": "gls_model",
     "IsothermGLSResults": "gls_results",
     "FreundlichWLS": "model",
     "FreundlichResults": "results",
 }
 __all__ = [
+    "AcrossIsothermsResults",
     "BetweenIsothermsWarning",
     "ExcludedTubesWarning",
     "Experiment",
@@ -100,6 +107,7 @@ __all__ = [
     "compare_forms",
     "equations",
     "example_tubes",
+    "fit_enthalpy",
     "fit_isotherms",
     "monte_carlo",
     "paper_chi2_experiments",
@@ -107,6 +115,7 @@ __all__ = [
     "plan_experiment",
     "plot_forest",
     "read_tubes",
+    "regress_isotherms",
     "study_means",
 ]
 
