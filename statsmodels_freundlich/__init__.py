@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 from .exceptions import (
     BetweenIsothermsWarning,
+    EquilibriumWarning,
     ExcludedTubesWarning,
     ExponentWarning,
     ExtrapolationWarning,
@@ -75,6 +76,7 @@ _HOMES = {
 __all__ = [
     "AcrossIsothermsResults",
     "BetweenIsothermsWarning",
+    "EquilibriumWarning",
     "ExcludedTubesWarning",
     "Experiment",
     "ExponentWarning",

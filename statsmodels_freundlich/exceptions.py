@@ -95,3 +95,7 @@ class BetweenIsothermsWarning(FreundlichWarning):
 
 class ReadingWarning(FreundlichWarning):
     """A file was read, but a guess or an unused column may have changed what it means."""
+
+
+class EquilibriumWarning(FreundlichWarning):
+    """A series in time had not reached equilibrium at its last sample."""
