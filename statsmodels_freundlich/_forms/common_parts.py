@@ -73,13 +73,13 @@ def constant_uptake(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limi
 
 
 def constant_release(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limit:
-    return Limit(
-        at={"origin": 1, **at},
-        becomes="the same release at every level",
-        idle=idle,
-        equation="X − X0 = {}",
-        coefficients=(lambda place: -place.get("net_size", place["size"]) * place["x_unit"],),
-    )
+    """The limit, with native solute, at which the net shape is −1 at every c."""
+
+    def net_uptake(place: Place) -> Floats:
+        return -place.get("net_size", place["size"]) * place["x_unit"]
+
+    becomes = "the same release at every level"
+    return Limit({"origin": 1, **at}, becomes, idle, "X − X0 = {}", (net_uptake,))
 
 
 def linear_limit(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limit:

@@ -29,7 +29,8 @@ from .dimensions import Powers, read_dimension
 EXPONENT_CAP = 5.0
 
 #: The coordinates by name. Parameters and limits also find "c_unit" and "x_unit", the units of the
-#: fit as multiples of the user's, and "ln_c_ref". Values may be complex, to carry a derivative.
+#: fit as multiples of the user's, and "ln_c_ref". In a form from `define_form`, their "size" is X
+#: at c = 1, and "net_size" is the factor of X − X0. Values may be complex, to carry a derivative.
 Place = Mapping[str, Any]
 
 
@@ -94,6 +95,8 @@ class Limit(NamedTuple):
     #: With native solute, the curve in a corner may depend on the way in. An estimate this near
     #: to such a corner counts as at it, but is not moved.
     within: float = 0.0
+    #: Whether parameters overflow on the way here. An estimate at which they do is moved here.
+    overflows_nearby: bool = False
 
 
 class Axis(NamedTuple):

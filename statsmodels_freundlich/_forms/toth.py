@@ -80,7 +80,7 @@ TOTH = define_form(
         common.temkin_limit({"bend": 1, "power": 0}),
         Limit({"bend": 1}, "nearly saturated"),
         common.linear_limit({"bend": 0}, idle=("power",)),
-        common.freundlich_limit({"power": 0}, exponent=_slope),
+        common.freundlich_limit({"power": 0}, exponent=_slope)._replace(overflows_nearby=True),
         common.langmuir_limit({"power": 1}),
     ),
 )

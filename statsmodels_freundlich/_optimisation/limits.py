@@ -17,10 +17,15 @@ from .blocks import Units
 from .box import Box
 from .linear_algebra import diagonal
 from .objective import Objective
+from .solver import minimise
 from .trials import Trials
 
 #: Sums of squares this close, relatively, are a tie.
 TIE = 1e-9
+# Past this logarithm, the variance of a parameter would overflow.
+_LARGEST_LN = 300.0
+# An overflow is put down to a limit only within this distance of it.
+_OVERFLOW_DISTANCE = 0.05
 
 
 class Face(NamedTuple):
@@ -98,6 +103,40 @@ def _condition(box: Box, face: Face) -> str:
             name = parameter.name if parameter.dimension else parameter.symbol
             conditions.append(f"{name} = {value:g}")
     return ", ".join(conditions)
+
+
+def move_overflows_to_their_limit(objective: Objective, best: Trials) -> None:
+    """Fit again at a limit wherever the estimate is so near it that a parameter is no number.
+
+    Points that were read off a Freundlich curve, for example, may give Tóth an exponent of 1e-9.
+    """
+    box = objective.box
+    if not any(limit.overflows_nearby for limit in box.form.curve.limits):
+        return
+    ln_values = box.ln_values(best.coordinates, objective.block.units)
+    overflows = (np.isfinite(ln_values) & (abs(ln_values) > _LARGEST_LN)).any(axis=0)
+    for face in faces(box):
+        close = ~face.held | (abs(best.coordinates - face.centre) < _OVERFLOW_DISTANCE)
+        columns = np.flatnonzero(overflows & close.all(axis=0))
+        if face.limit.overflows_nearby and len(columns):
+            start = np.where(face.held, face.centre, best.coordinates[:, columns])
+            best.put(columns, _minimum_on_face(objective, face, start, columns))
+
+
+def _minimum_on_face(objective: Objective, face: Face, start: Floats, columns: Ints) -> Trials:
+    free = ~face.held
+
+    def evaluate(coordinates: Floats, running: Ints) -> Trials:
+        trials = objective(coordinates, columns[running])
+        trials.gradient *= free
+        trials.hessian *= free[:, None] & free
+        return trials
+
+    def tolerance(s: Floats, running: Ints) -> Floats:
+        return 1e-3 * TIE * s + objective.block.negligible_s[columns[running]]
+
+    first = evaluate(start, np.arange(len(columns)))
+    return objective(minimise(evaluate, first, objective.box, tolerance).best.coordinates, columns)
 
 
 def settle(objective: Objective, best: Trials) -> Settled:

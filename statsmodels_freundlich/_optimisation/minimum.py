@@ -13,7 +13,7 @@ import numpy as np
 
 from .._forms import Parameter
 from .._typing import Floats, Ints, Mask
-from .limits import TIE, faces, settle
+from .limits import TIE, faces, move_overflows_to_their_limit, settle
 from .linear_algebra import diagonal, inverse
 from .objective import Objective
 from .profile import profile_ends
@@ -65,6 +65,7 @@ class Minimum:
             self._settle(least)
 
     def _settle(self, least: Trials) -> None:
+        move_overflows_to_their_limit(self.objective, least)
         self.settled = settle(self.objective, least)
         self.best = least
         if self.settled.limit.any():

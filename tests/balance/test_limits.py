@@ -176,6 +176,14 @@ def test_with_native_solute_the_curve_can_come_as_near_to_temkin_as_the_points_d
     assert [fit.params[0, -1], fit.slope_epc0[0]] == pytest.approx([2.2, 9 / 2.2], rel=1e-5)
 
 
+@pytest.mark.parametrize("exponent", [1e-8, 1e-4])
+def test_an_estimate_that_would_overflow_is_given_as_the_limit(exponent):
+    points = from_curve(lambda c: 3 * (0.3 + 0.7 * c**-exponent) ** (-1 / exponent), CE)
+    fit, freundlich = (fit_of(points, form, gammas=KNOWN) for form in ("toth", "freundlich"))
+    assert limits_of(fit) == {"qmax = inf, t = 0": "Freundlich"}
+    np.testing.assert_allclose(fit.limit_coefficients[0], freundlich.params[0, :2], rtol=1e-7)
+
+
 def test_without_a_spare_point_only_known_gammas_give_intervals():
     points = from_curve(lambda c: 2 * c**0.7, [1, 10])
     unknown, known = fit_of(points, "freundlich"), fit_of(points, "freundlich", gammas=KNOWN)
