@@ -30,6 +30,7 @@ from .response import (
     Response,
     at_a_limit,
     check_table,
+    form_of,
     numbers_of,
     own_degrees_of_freedom,
     parameters_of,
@@ -50,6 +51,7 @@ class IsothermRegression:
     variance: Floats
     own_df: Floats
     given_between_sd: float | None = None
+    form: str | None = None
     #: The labels of the isotherms that were left out, under the reason.
     left_out: dict[str, list[Any]] = field(default_factory=dict)
     #: Variables that vary within an isotherm, and were averaged.
@@ -58,7 +60,7 @@ class IsothermRegression:
     estimated: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.response = Response.read(self.design.formula.partition("~")[0])
+        self.response = Response.read(self.design.formula.partition("~")[0], self.form)
         estimates = self.design.frame[self.response.parameter].to_numpy(float)
         self.values = self.response.transform(estimates)
         self.fit = fit_between(
@@ -139,6 +141,7 @@ class IsothermRegression:
             "variance": self.variance.tolist(),
             "own_df": self.own_df.tolist(),
             "between_sd": self.given_between_sd,
+            "form": self.form,
             "left_out": self.left_out,
             "averaged": self.averaged,
             "estimated": self.estimated,
@@ -153,6 +156,7 @@ class IsothermRegression:
             variance=np.array(stored["variance"]),
             own_df=np.array(stored["own_df"]),
             given_between_sd=stored["between_sd"],
+            form=stored["form"],
             left_out=stored["left_out"],
             averaged=stored["averaged"],
             estimated=stored["estimated"],
@@ -173,7 +177,7 @@ def regress(
     between_sd = as_between_sd(between_sd)
     data = None if data is None else as_frame(data)
     left_side, _, right_side = formula.partition("~")
-    response = Response.read(left_side)
+    response = Response.read(left_side, form_of(table))
     check_table(table, response)
     known = [*names_of(data), *names_of(table)]
     namespace = outside_names(formula, known, scope) | {"np": np}
@@ -201,6 +205,7 @@ def regress(
         variance=response.variance(table)[used],
         own_df=own_degrees_of_freedom(table)[used],
         given_between_sd=between_sd,
+        form=response.form,
         left_out=left_out,
         averaged=covariates.averaged,
         estimated=[name for name in variables if name in parameters_of(table)],

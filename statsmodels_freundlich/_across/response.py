@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,9 +25,11 @@ class Response:
     parameter: str
     #: "log", "log10", or None for the parameter itself.
     function: str | None
+    #: The name of the form, where that is known. Not every form's exponent is Freundlich's N.
+    form: str | None = None
 
     @classmethod
-    def read(cls, left_side: str) -> Response:
+    def read(cls, left_side: str, form: str | None = None) -> Response:
         match = _LEFT_SIDE.fullmatch(left_side.strip())
         if match is None:
             raise FormulaError(
@@ -34,7 +37,7 @@ class Response:
                 "error. Write one parameter of the table, bare or inside np.log or np.log10, as in "
                 "'np.log(kf) ~ pH'."
             )
-        return cls(parameter=match["inner"] or match["bare"], function=match["function"])
+        return cls(parameter=match["inner"] or match["bare"], function=match["function"], form=form)
 
     @property
     def text(self) -> str:
@@ -46,6 +49,8 @@ class Response:
     def symbol(self) -> str:
         """The parameter as people write it."""
         known = known_parameters()
+        if self.form in FORMS:
+            known |= {each.name: each for each in FORMS[self.form].parameters}
         return known[self.parameter].symbol if self.parameter in known else self.parameter
 
     def transform(self, estimates: Floats) -> Floats:
@@ -118,6 +123,12 @@ def check_table(table: pd.DataFrame, response: Response) -> None:
         )
 
 
+def form_of(table: pd.DataFrame) -> str | None:
+    """None for a table that does not name one form."""
+    forms = _distinct(table, "form") if isinstance(table, pd.DataFrame) else []
+    return str(forms[0]) if len(forms) == 1 else None
+
+
 def at_a_limit(table: pd.DataFrame, name: str) -> Mask:
     """Whether the best value of the parameter is an end of its range."""
     estimates = numbers_of(table, name)
@@ -152,7 +163,7 @@ def _standard_errors(table: pd.DataFrame, name: str, estimates: Floats) -> Float
     return np.full(len(table), np.nan)
 
 
-def _distinct(table: pd.DataFrame, name: str) -> list[object]:
+def _distinct(table: pd.DataFrame, name: str) -> list[Any]:
     """The values of a column, or else of a level of the index if that holds names of forms."""
     if name in table.columns:
         return table[name].dropna().unique().tolist()
