@@ -1,26 +1,48 @@
-"""Read the file that ``freundlich fit`` was given."""
+"""Read the file that a command was given."""
 
 import argparse
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from .._reading.read import read_as_requested
-from .._reading.request import LABELS, ROLES, Request
+from .._reading.question import question
+from .._reading.read import open_reading
+from .._reading.reading import Reading
+from .._reading.recipe.model import LABEL_ROLES, QUANTITIES
+from .._reading.recipe.request import Request, request_from_keywords
 from ..exceptions import FileError, InputError
 
-_KEYWORDS = (*ROLES, *LABELS, "sheet", "by", "where", "ignore", "extracted")
+_ROWS = ("sheet", "range", "by", "where", "exclude_rows", "ignore", "extracted")
 _FORMAT = ("decimal", "encoding", "separator")
 
 
-def read_file(options: argparse.Namespace) -> pd.DataFrame:
-    """The tubes. Their warnings are left in ``attrs``, for the caller to print."""
+def request_from(options: argparse.Namespace, wanted: Sequence[str] = ()) -> Request:
+    """`wanted` are the conditions, such as "time", that the command cannot do without."""
+    names = (*QUANTITIES, *LABEL_ROLES, *_ROWS, *_FORMAT)
+    given = {name: getattr(options, name, None) for name in names}
+    given["unit"] = dict(map(_unit_pair, getattr(options, "unit", None) or ()))
+    return replace(request_from_keywords(given), needs_dose=True, wanted=tuple(wanted))
+
+
+def open_input(options: argparse.Namespace, wanted: Sequence[str] = ()) -> Reading:
+    """The reading, even if a doubt stops it."""
     if options.file == "-" and sys.stdin.isatty():
         raise FileError("Nothing is piped in. Give a file's name in place of -.")
-    given = {name: getattr(options, name) for name in (*_KEYWORDS, *_FORMAT)}
-    given["unit"] = dict(map(_unit_pair, options.unit or ()))
-    request = Request(given, needs_dose=True)
-    return read_as_requested(options.file, request, getattr(options, "arguments", ()))
+    return open_reading(options.file, request_from(options, wanted), options.recipe)
+
+
+def read_input(options: argparse.Namespace, wanted: Sequence[str] = ()) -> Reading:
+    """A reading that has tubes. Their warnings are left in ``attrs``, for the caller to print."""
+    reading = open_input(options, wanted)
+    if reading.stops:
+        raise FileError(question(reading, getattr(options, "arguments", ["fit", options.file])))
+    return reading
+
+
+def read_file(options: argparse.Namespace) -> pd.DataFrame:
+    return read_input(options).tubes
 
 
 def _unit_pair(text: str) -> tuple[str, str]:

@@ -2,20 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from .._typing import Floats
 from ..exceptions import FileError
-from .doubts import Log
+from .conditions import convert_condition, is_clock_or_date, value_with_unit
 from .formats.grids import Cells
 from .text import clean, means
 from .units import Unit, factor, split_quantity
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
+_WITH_COMMA = re.compile(r"(?:-?[0-9]+(?:,[0-9]+)?)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:\.\d{3})+")
 # A spreadsheet turns 1:5 into the time 01:05:00.
 _RATIO = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*:\s*(0*[1-9]\d*(?:[.,]\d+)?)(?::00)?\s*")
@@ -27,7 +28,18 @@ _WRITTEN = {
 }
 
 
-class Numbers(NamedTuple):
+@dataclass(frozen=True)
+class BadCell:
+    """The first cell of a column that cannot be read, for one cause."""
+
+    #: "not a number", "decimal mark", "other unit" or "clock time".
+    cause: str
+    position: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Numbers:
     """A row for each of the table's, with replicates side by side."""
 
     values: Floats
@@ -46,6 +58,16 @@ def plain_floats(cells: Cells) -> Floats | None:
         return np.where(empty, np.nan, cells).astype(float) if empty.any() else None
     except ValueError:
         return None
+
+
+def comma_floats(cells: Cells) -> Floats | None:
+    """The column, if it is all numbers and one of them shows that the comma is a decimal mark."""
+    codes, distinct = pd.factorize(cells)
+    if not all(_WITH_COMMA.fullmatch(str(cell)) for cell in distinct):
+        return None
+    if all(re.fullmatch(r"[^,]*|-?[1-9]\d{0,2},\d{3}", cell) for cell in distinct):
+        return None
+    return np.array([cell.replace(",", ".") or "nan" for cell in distinct], float)[codes]
 
 
 def _readings(text: str) -> tuple[dict[str, float], Unit | None]:
@@ -88,46 +110,52 @@ def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
 
 
 def read_numbers(
-    cells: Cells, unit: Unit | None, decimal: str | None, where: Callable[[int], str], log: Log
-) -> Numbers:
-    """`where` words the place of the cell at a position. A unit in a cell overrides `unit`."""
+    cells: Cells, unit: Unit | None, decimal: str | None, condition: str | None = None
+) -> tuple[Numbers, list[BadCell]]:
+    """A unit in a cell overrides `unit`. A `condition` is "time" or "temperature"."""
     if decimal == "." and (values := plain_floats(cells)) is not None:
-        return Numbers(values, unit, np.full(len(cells), "", object))
+        return Numbers(values, unit, np.full(len(cells), "", object)), []
     codes, distinct = pd.factorize(cells)
     values, marks = np.full(len(distinct), np.nan), np.full(len(distinct), "", object)
     plain = re.compile(r"\d+,\d+" if decimal == "," else r"\d+\.\d+" if decimal else r"\d+")
-    faults: dict[bool, tuple[int, str]] = {}
+    bad: dict[str, BadCell] = {}
     for code, cell in enumerate(distinct):
         if not isinstance(cell, str) or plain.fullmatch(cell):
             values[code] = float(str(cell).replace(",", "."))
         elif means(text := clean(cell), "no number"):
             marks[code] = text
+        elif condition and (stated := value_with_unit(condition, text)):
+            unit = unit or stated[1]
+            values[code] = convert_condition(np.array(stated[0]), stated[1], unit)
         elif text:
-            values[code], unit, fault = _read_cell(text, unit, decimal)
-            if fault:
-                faults.setdefault("--decimal" in fault, (code, f"holds {text[:60]!r}, {fault}"))
-    for decimal_in_doubt, (code, fault) in faults.items():
-        proposals = [("--decimal", ".")] * decimal_in_doubt
-        log.ask(f"{where(int(np.argmax(codes == code)))} {fault}", *proposals)
-    return Numbers(values[codes], unit, marks[codes])
+            values[code], unit, cause = _read_cell(text, unit, decimal, condition)
+            if cause and cause not in bad:
+                bad[cause] = BadCell(cause, int(np.argmax(codes == code)), text[:60])
+    return Numbers(values[codes], unit, marks[codes]), list(bad.values())
 
 
-def _read_cell(text: str, unit: Unit | None, decimal: str | None) -> tuple[float, Unit | None, str]:
+def _read_cell(
+    text: str, unit: Unit | None, decimal: str | None, condition: str | None
+) -> tuple[float, Unit | None, str]:
     """The value, the column's unit, and what is wrong with the cell, if anything."""
     readings, own_unit = _readings(text)
-    if not readings:
-        remedy = "Correct it, or empty the cell or write n.d. to exclude that tube."
-        return np.nan, unit, f"which is not a number. {remedy}"
+    if not readings or (condition and own_unit):
+        is_clock = condition == "time" and is_clock_or_date(text)
+        return np.nan, unit, "clock time" if is_clock else "not a number"
     value = readings.get(decimal or ".", next(iter(readings.values())))
     if len(set(readings.values())) > 1 and decimal is None:
-        remedy = 'Give --decimal . or --decimal ",".'
-        return value, unit, f"which may be {value:g} or {readings[',']:g}. {remedy}"
+        return value, unit, "decimal mark"
     if own_unit is None or unit is None:
         return value, unit or own_unit, ""
     per = "kg" if "per mass" in (unit.kind, own_unit.kind) else "L"
     if change := factor(own_unit.resolved(per).name, unit.resolved(per).name):
         return value * change, unit, ""
-    return np.nan, unit, f"but the column is in {unit.name}. Use one unit."
+    return np.nan, unit, "other unit"
+
+
+def possible_values(text: str) -> list[float]:
+    """What a text such as "1,234" is with a decimal point, and with a decimal comma."""
+    return list(_readings(text)[0].values())
 
 
 def read_ratio(cell: str | float) -> float | None:

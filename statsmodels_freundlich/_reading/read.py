@@ -1,20 +1,18 @@
 """The entry point for files."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
 import pandas as pd
 
 from .._messages import refuse_keywords, warn
 from ..exceptions import FileError, ReadingWarning
-from .doubts import Log
-from .formats.delimited import read_delimited
-from .formats.grids import read_bytes
-from .formats.workbooks import is_workbook, read_workbook
-from .layout.sheets import choose_sheets, find_layouts
-from .request import Request
-from .tubes.frame import join
+from .cells import load_cells
+from .question import question, request_arguments
+from .reading import Reading, read_cells
+from .recipe.request import Request, request_from_keywords
+from .recipe.storing import load_recipe
 
 Names = str | Sequence[str] | None
 
@@ -41,13 +39,20 @@ def read_tubes(
     decimal: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
+    recipe: str | os.PathLike[str] | None = None,
+    range: str | None = None,
+    exclude_rows: int | Iterable[int | str] | Mapping[int, str] | None = None,
+    time: str | None = None,
+    temperature: str | float | None = None,
     **unknown: Any,
 ) -> pd.DataFrame:
     r"""Read the tubes from a CSV, TSV, xlsx, xls or ods file, as a lab saved it.
 
-    Usual headers and their units are recognised. Where the file leaves doubts, one error lists
-    them all, with the flags of ``freundlich fit`` that settle them; the keywords here have the
-    same names.
+    What the file means is described by a recipe. If you give none, one is drafted from the
+    headers and their units. Where the file leaves doubts, one error lists them all, with the
+    flags of ``freundlich fit`` that settle them. The keywords here have the same names.
+
+    A column is named by its header, or by its letter, as in ``"=D"``.
 
     Parameters
     ----------
@@ -61,7 +66,8 @@ def read_tubes(
     where : dict, str or list of str, optional
         The rows to keep: ``{"type": "sample"}``, ``"type=sample"`` or ``"type!=blank"``.
     ci, ce, sorbed, mass, volume, mass_per_volume, nominal, organic_carbon : optional
-        A column, a list of replicate columns, or one value for all tubes, such as ``"25 mL"``.
+        A column, a list of replicate columns, one value for all tubes such as ``"25 mL"``, or a
+        formula such as ``"=[Reading] * [Dilution]"``, whose unit is given in `unit`.
     level, solution : str, optional
         Columns of labels, as for `FreundlichWLS`.
     ignore : str or list of str, optional
@@ -76,6 +82,17 @@ def read_tubes(
         Of a text file, where it is guessed wrongly.
     separator : str, optional
         Likewise: one character, or "tab".
+    recipe : path, optional
+        A recipe that was saved earlier. Nothing is then guessed, and other keywords override it.
+    range : str, optional
+        The block of cells whose first row is the header, such as ``"A4:E9"``. ``"A4:E"`` runs to
+        the last row.
+    exclude_rows : int, list or dict, optional
+        Tubes that are not to be fitted, by the row numbers that the spreadsheet shows. A dict
+        gives a reason for each. With several sheets, write ``"Run 2:12"``.
+    time, temperature : str, optional
+        The columns for `fit_kinetics` and `fit_enthalpy`, with their units in the file. The time
+        keeps its unit, and the temperature is converted to kelvin.
 
     Returns
     -------
@@ -93,6 +110,11 @@ def read_tubes(
         ``taken``, ``unused``, ``notes``, ``warnings``
             Which column was taken for what, the headers of the others, all that was assumed or
             skipped, and the text of each warning, gravest first.
+        ``recipe``
+            The recipe of this reading as TOML text. Save it to repeat the reading exactly.
+        ``time_unit``, ``temperature_column``
+            Only with `time` or `temperature`: the unit of the one, and the name under which the
+            file's own column of the other comes along.
 
     Raises
     ------
@@ -118,28 +140,51 @@ def read_tubes(
     'ug/L'
     """
     refuse_keywords(unknown, read_tubes)
-    given = {"ci": ci, "ce": ce, "sorbed": sorbed, "mass": mass, "volume": volume}
-    given |= {"mass_per_volume": mass_per_volume, "nominal": nominal, "level": level}
-    given |= {"organic_carbon": organic_carbon, "solution": solution, "ignore": ignore}
-    rows = {"sheet": sheet, "by": by, "where": where, "extracted": extracted, "unit": unit}
-    text = {"decimal": decimal, "encoding": encoding, "separator": separator}
-    tubes = read_as_requested(path, Request({**given, **rows, **text}))
-    for message in tubes.attrs["warnings"]:
-        warn(message, ReadingWarning)
-    return tubes
-
-
-def read_as_requested(path: Any, request: Request, arguments: Sequence[str] = ()) -> pd.DataFrame:
-    """Go from bytes to cells, to layouts, to tubes. `arguments` are those of the command line."""
-    log, content = Log(), read_bytes(path)
-    if is_workbook(content):
-        grids = choose_sheets(read_workbook(content), request.sheets, log)
-    elif request.sheets:
-        raise FileError("--sheet is for workbooks, and this is a text file. Leave it out.")
-    else:
-        grids = [read_delimited(content, request.encoding, log.notes, request.separator)]
-    layouts = find_layouts(grids, request, log)
-    if log.stops:
+    request = request_from_keywords(
+        {
+            "sheet": sheet,
+            "range": range,
+            "by": by,
+            "where": where,
+            "exclude_rows": exclude_rows,
+            "ci": ci,
+            "ce": ce,
+            "sorbed": sorbed,
+            "mass": mass,
+            "volume": volume,
+            "mass_per_volume": mass_per_volume,
+            "nominal": nominal,
+            "organic_carbon": organic_carbon,
+            "time": time,
+            "temperature": temperature,
+            "level": level,
+            "solution": solution,
+            "ignore": ignore,
+            "extracted": extracted,
+            "unit": unit,
+            "decimal": decimal,
+            "encoding": encoding,
+            "separator": separator,
+        }
+    )
+    reading = open_reading(path, request, recipe)
+    if reading.tubes is None:
         file = os.fspath(path) if isinstance(path, str | os.PathLike) else "-"
-        raise FileError(log.question(arguments or ["fit", file, *request.flags]))
-    return join(layouts, request.extracted, log)
+        arguments = ["kinetics" if time else "fit", file, *request_arguments(request)]
+        if recipe is not None:
+            arguments += ["--recipe", os.fspath(recipe)]
+        raise FileError(question(reading, arguments))
+    for message in reading.tubes.attrs["warnings"]:
+        warn(message, ReadingWarning)
+    return reading.tubes
+
+
+def open_reading(path: Any, request: Request, recipe: str | os.PathLike[str] | None) -> Reading:
+    """Load a file and any recipe, and read the one by the other. The reading may stop."""
+    stored = None if recipe is None else load_recipe(recipe)
+    cells = load_cells(
+        path,
+        encoding=request.encoding or (stored.encoding if stored else None),
+        separator=request.separator or (stored.separator if stored else None),
+    )
+    return read_cells(cells, request, stored)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from configparser import ConfigParser
 from functools import cache, lru_cache
 from importlib import resources
@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._typing import Mask
 from .formats.grids import Cells
 
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,6}|,[0-9]{1,2})?")
 VOCABULARY = ConfigParser(interpolation=None)
 VOCABULARY.read_string((resources.files(__package__) / "vocabulary.ini").read_text("utf-8"))
 
@@ -43,10 +45,23 @@ def as_labels(cells: Cells) -> pd.Series:
     codes, distinct = pd.factorize(cells)
     spelling: dict[str, str] = {}
     labels = [spelling.setdefault(fold(cell), clean(cell)) or None for cell in distinct]
+    labels = _one_spelling_per_number(labels)
     if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label) for label in labels if label):
         whole = pd.array([label and int(label) for label in labels], "Int64")
         return pd.Series(whole.take(codes) if None in labels else np.array(whole, np.int64)[codes])
     return pd.Series(pd.Series(labels).array.take(codes))
+
+
+def _one_spelling_per_number(labels: list[str | None]) -> list[str | None]:
+    """24 and 24.00 are one label. But where 1.10 comes after 1.9, it is a tenth item, not 1.1."""
+    numbers = {label for label in labels if label and _DECIMAL.fullmatch(label)}
+    if any(label.endswith(".10") and f"{label[:-2]}9" in numbers for label in numbers):
+        return labels
+    shortest: dict[float, str] = {}
+    values = {label: float(label.replace(",", ".")) for label in numbers}
+    for label in sorted(numbers, key=lambda text: (len(text), text)):
+        shortest.setdefault(values[label], label)
+    return [shortest[values[label]] if label in values else label for label in labels]
 
 
 @cache
@@ -57,7 +72,7 @@ def pattern(*meanings: str) -> re.Pattern[str]:
     return re.compile(f"(?:{'|'.join(known)})")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32_768)
 def words_of(text: str) -> tuple[str, ...]:
     parted = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     return tuple(re.findall(r"[\u4e00-\u9fff]+|[^\W_\u4e00-\u9fff]+", parted))
@@ -70,3 +85,14 @@ def mentions(words: Iterable[str], *meanings: str) -> bool:
 def means(cell: Any, *meanings: str) -> bool:
     """Whether the whole cell has one of these meanings."""
     return mentions([plain(cell)], *meanings)
+
+
+def where_cells(cells: Cells, test: Callable[[Any], object]) -> Mask:
+    """Apply `test` once to each distinct cell."""
+    codes, distinct = pd.factorize(cells)
+    return np.array([bool(test(cell)) for cell in distinct], bool)[codes]
+
+
+def is_empty(cells: Cells) -> Mask:
+    spaces = (isinstance(cell, str) and cell.isspace() for cell in cells)
+    return (cells == "") | np.fromiter(spaces, bool, len(cells))

@@ -1,5 +1,6 @@
 """What the numbers say of labels that cut isotherms into parts."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 from scipy import special
 
 from ..._typing import Floats, Ints, Mask
-from .scales import Quantities, has_dose, row_means
+from ..recipe.scales import Quantities, cut, design_of, has_dose, row_means
 
 # No reading is better than this, however well rounded values agree.
 _LEAST_NOISE = 0.01
@@ -30,37 +31,29 @@ class Shape(NamedTuple):
     block_aside: bool
 
 
-def cut(isotherm: Ints, *codes: Ints) -> Ints:
-    """Number the parts into which `codes` cut the isotherms."""
-    for own in codes:
-        isotherm = pd.factorize(isotherm * (own.max() + 2) + own + 1)[0]
-    return isotherm
-
-
 class Measurements:
-    """The rows of a table on scales where an isotherm is a smooth curve."""
+    """The rows of a table on scales where an isotherm, or a series in time, is a smooth curve."""
 
     def __init__(self, quantities: Quantities) -> None:
-        own = row_means(quantities)
-        ce, ratio, self.has_levels = own["ce"], own["ratio"], "ci" in own
-        #: The rows that have solute and sorbent, so neither blanks nor controls.
-        self.dosed: Mask = np.isfinite(ce)
-        for role in own.keys() & {"ci", "nominal", "mass"}:
-            self.dosed &= np.isfinite(np.log(own[role]))
-        varied = (own[r] for r in ("nominal", "ci", "mass", "ratio") if r in own and "ci" in own)
-        #: What was varied from level to level: the concentration, or failing that the dose.
-        self.design = next((v for v in varied if np.fmax.reduce(v) > 1.5 * np.fmin.reduce(v)), ce)
-        ci, balanced = own.get("ci", np.nan), "ci" in own and has_dose(own)
-        sorbed = (ci - ce) / ratio if balanced or "sorbed" not in own else own["sorbed"]
-        self._x, self._y, self._left = np.log(ce), np.log(sorbed), np.log(ce / ci)
+        means = row_means(quantities)
+        self.design, self.ratio = design_of(means), means["ratio"]
+        self.levels, self.dosed = self.design.levels, self.design.dosed
+        unknown = np.full(len(self.ratio), np.nan)
+        ci, ce = means.get("ci", unknown), means.get("ce", unknown)
+        is_balanced = "ci" in means and has_dose(means)
+        sorbed = (ci - ce) / self.ratio if is_balanced or "sorbed" not in means else means["sorbed"]
+        self._x, self._y = np.log(means.get("time", ce)), np.log(sorbed)
+        self._left = np.log(ce / ci)
         # An error in ce moves ln X the more, the less was sorbed.
         self._weight = np.nan_to_num((0.7 + 1 / np.expm1(-self._left)) ** -2.0, nan=1)
-        settings = np.log([own.get("nominal", own.get("ci", ce)), ratio]).round(1)
-        self._settings = [pd.factorize(values)[0] for values in settings]
+        level = next(means[role] for role in ("time", "nominal", "ci", "ce") if role in means)
+        self._settings = [pd.factorize(own)[0] for own in np.log([level, self.ratio]).round(1)]
 
-    def shape(self, isotherm: Ints, part: Ints, labelled: Mask, fewest_levels: int) -> Shape | None:
+    def shape(
+        self, isotherm: Ints, part: Ints, labelled: Mask, fewest_levels: int, levels: Floats
+    ) -> Shape | None:
         """None if no part spans any range, as those of tube numbers and of levels do not."""
-        tubes = pd.DataFrame({"design": self.design, "of": isotherm, "place": self.dosed.cumsum()})
+        tubes = pd.DataFrame({"design": levels, "of": isotherm, "place": self.dosed.cumsum()})
         each = tubes[self.dosed & labelled].groupby(part[self.dosed & labelled])
         parts = each.design.agg(low="min", high="max", tubes="size").assign(of=each.of.first())
         parts["span"] = np.log(parts.high / parts.low)
@@ -76,12 +69,20 @@ class Measurements:
         even, others = whole.tubes.nunique() == 1, rest.groupby("of")
         aside = (others.tubes.sum() > 2) & (others.high.max() < 1.1 * others.low.min())
         beside = blocks[rest.of[rest.block & (rest.tubes > 3)]]
-        found = whole.size() > 1, overlap, overlap & blocks, filled & blocks, filled & even
-        return Shape(*(bool(own.any()) for own in (*found, rest.tubes, aside, beside)))
+        return Shape(
+            several=bool((whole.size() > 1).any()),
+            overlapping=bool(overlap.any()),
+            blocks=bool((overlap & blocks).any()),
+            only_blocks=bool((filled & blocks).any()),
+            even=bool((filled & even).any()),
+            within=bool(rest.tubes.any()),
+            aside=bool(aside.any()),
+            block_aside=bool(beside.any()),
+        )
 
     def crossed(self, isotherm: Ints, part: Ints) -> bool:
         """Whether, in most isotherms, the parts all have the same levels, equally often."""
-        design = pd.Series(self.design[rows := self.design > 0])
+        design = pd.Series(self.levels[rows := self.levels > 0])
         each = design.groupby([isotherm[rows], design.groupby(part[rows]).rank(method="first")])
         parts = each.size().groupby(level=0).transform("max").clip(lower=2)
         same = (each.max() < 1.25 * each.min()) & (each.size() == parts)
@@ -113,6 +114,24 @@ class Measurements:
                 groups = (pd.factorize(own[rows])[0] for own in rest[1:])
                 chances.append(_f_test(values[:, rows], rest[0][rows], least_shift, *groups))
         return min(chances, default=1)
+
+    def rough_chances(self, isotherm: Ints, codes: Sequence[Ints]) -> Floats:
+        """For many sets of labels, quickly: the p-value of their explaining the residuals."""
+        rows = self.dosed & np.isfinite(self._x) & np.isfinite(self._y)
+        if np.count_nonzero(rows) < 4:
+            return np.ones(len(codes))
+        points = pd.DataFrame({"x": self._x[rows], "y": self._y[rows]})
+        x, y = (points - points.groupby(isotherm[rows]).transform("mean")).to_numpy().T
+        residuals = y - x * (x @ y) / (x @ x + 1e-12)
+        total, chances = residuals @ residuals + 1e-12, []
+        for own in codes:
+            sizes = np.bincount(own[rows])
+            between = np.sum(np.bincount(own[rows], residuals) ** 2 / np.maximum(sizes, 1))
+            groups = np.count_nonzero(sizes)
+            spare = len(residuals) - groups - 1
+            ratio = between * spare / (max(total - between, 1e-12) * max(groups - 1, 1))
+            chances.append(special.fdtrc(groups - 1, spare, ratio))
+        return np.nan_to_num(chances, nan=1)
 
     def follows(self, values: pd.Series, isotherm: Ints) -> bool:
         """Whether `values` rise or fall with ce, X or Kd, as if they were computed from them."""

@@ -1,14 +1,14 @@
-"""What a column's header says: its name, its unit, and what it probably holds."""
+"""What a column's header suggests that it holds."""
 
 from __future__ import annotations
 
 import functools
 import re
-import unicodedata
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
-from ..text import clean, fold, means, mentions, words_of
-from ..units import Unit, parse_unit
+from ..header_text import HeaderText, split_header
+from ..recipe.table import Table
+from ..text import fold, means, mentions, words_of
 
 # The roles in order of precedence, each with the kinds of unit that it can have.
 _CONCENTRATION = ("per volume", "parts")
@@ -25,38 +25,45 @@ KINDS = {
 _WITH_UNIT = {"mass": "weighed", "volume": "poured", "mass_per_volume": "suspended"}
 #: In mg/L, a dose may be the solute's.
 DOSE_UNITS = ("g/L", "g/mL", "kg/L")
-NOT_ADSORPTION = "desorption starts from a loaded sorbent, which the balance of ci and ce omits"
 _UNCERTAIN = re.compile(r"^(?:±|\+/-|[usδΔ] ?\()|\d ?% ?CI\b|\bCI ?9\d")
-_BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
-# What changes a unit that it stands beside, and slashes that are in none.
-_MULTIPLIER = re.compile(r"(?<![a-z])[x×*] ?\d|\d ?[x×]|\bper\b|(?<![.,\d])10+\b|\de|/", re.I)
-_NO_UNIT = re.compile(r"\b(?:[wv]/[wv]|(?:[GL]C|MS|UV|ICP)/[a-z]+)", re.I)
-_SPACED_ML = re.compile(r"(?<=[ _(\[/])m[ _]l(?![a-z])", re.I)
-_REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
+_SUBTRACTION = re.compile(r"(.+?) ?[-−–] ?(.+)")
 
 
-class Header(NamedTuple):
-    text: str
-    #: The text without its unit.
-    name: str
-    unit: Unit | None
-    #: What looks like a unit but is none that we know.
-    strange_unit: str | None = None
-    #: The column is not the file's, but was made from what it says.
-    made: bool = False
-
-    @property
+@dataclass(frozen=True)
+class Header(HeaderText):
+    @functools.cached_property
     def words(self) -> tuple[str, ...]:
         return words_of(self.name)
 
+    @functools.cached_property
+    def _words_and_stems(self) -> set[str]:
+        return {*self.words, *(word.rstrip("0123456789") for word in self.words)}
+
     def mentions(self, *meanings: str) -> bool:
-        return mentions([*self.words, *(w.rstrip("0123456789") for w in self.words)], *meanings)
+        return mentions(self._words_and_stems, *meanings)
+
+    def has_unit_of(self, role: str) -> bool:
+        return self.unit is not None and self.unit.kind in KINDS[role]
 
     @property
-    def replicate(self) -> tuple[Header, int] | None:
-        """The header without its number, and that number, for one such as "ce 2"."""
-        match = _REPLICATE.fullmatch(re.sub(r"[()\[\]]", " ", self.name).strip())
-        return (self._replace(name=match[1]), int(match[2])) if match and match[1] else None
+    def unnumbered(self) -> Header | None:
+        """The header without its number, for one such as "ce 2"."""
+        return replace(self, name=self.numbered[0]) if self.numbered else None
+
+    @property
+    def is_per_carbon(self) -> bool:
+        """Whether it is an amount per mass of carbon. In "mg OC/g", carbon is the solute."""
+        text = re.sub(r"(?<=[gl]) ?[A-Za-z]+ ?/", "/", self.text)
+        return mentions(words_of(text), "per carbon")
+
+    @property
+    def is_difference(self) -> bool:
+        """Whether it reads like "C0 - Ce", or "decrease"."""
+        if match := _SUBTRACTION.fullmatch(self.name):
+            before, after = words_of(match[1]), words_of(match[2])
+            if mentions(before, "ci", "perhaps ci") and mentions(after, "ce", "perhaps ce"):
+                return True
+        return self.mentions("difference") or self.name.startswith("Δ")
 
     @property
     def is_volume_per_mass(self) -> bool:
@@ -69,7 +76,7 @@ class Header(NamedTuple):
         """Whether it holds an uncertainty, or a result of the tubes."""
         return self.mentions("uncertainty", "computed") or bool(_UNCERTAIN.search(self.name))
 
-    @property
+    @functools.cached_property
     def is_desorption(self) -> bool:
         # Amid other words, "des" is French or German.
         ends = [word.rstrip("0123456789") for word in self.words if not word.isdigit()][-1:]
@@ -87,7 +94,7 @@ class Header(NamedTuple):
         unnamed = (strange or vessel) and not (self.symbol or mentions(words + singular, *whose))
         return unnamed or mentions(words_of(self.text), "not the dose")
 
-    @property
+    @functools.cached_property
     def condition(self) -> str | None:
         """Either "time" or "temperature", if its unit or its name says so."""
         name = re.sub(r"(?<![A-Za-z])oC\b", "°C", self.name)
@@ -107,13 +114,11 @@ class Header(NamedTuple):
         whole = "".join(word for word in self.words if not means(word, "mean"))
         return next((role for role in KINDS if means(whole, f"symbol {role}")), None)
 
-    @property
+    @functools.cached_property
     def role(self) -> str | None:
-        replicate = self.replicate
-        return _role(self) or (_role(replicate[0]) if replicate else None)
+        return _role(self) or (_role(self.unnumbered) if self.unnumbered else None)
 
 
-@functools.lru_cache(maxsize=4096)
 def _role(header: Header) -> str | None:
     words, kind = header.words, header.unit and header.unit.kind
     if is_of_something_else(header):
@@ -143,43 +148,11 @@ def is_of_something_else(header: Header) -> bool:
     )
 
 
-def _qualified_unit(text: str) -> Unit | None:
-    """The unit in such as "g dry", "dry wt g", "mL 0.01 M CaCl2" or "24 h, mg/L"."""
-    parts = [re.sub(r"(?i)^(?:(?:oven|air|dry|wt)\W+)+", "", p.strip()) for p in text.split(", ")]
-    words = [word for part in parts for word in part.split() if word != "M"]
-    units = [word for word in words if parse_unit(word)]
-    if len(units) != 1 or not any(part.split()[:1] == units for part in parts):
-        return None
-    rest = " ".join(word for word in words if word != units[0])
-    return None if _MULTIPLIER.search(_NO_UNIT.sub("", rest)) else parse_unit(units[0])
-
-
-def _without(match: re.Match[str]) -> str:
-    return clean(f"{match.string[: match.start()]} {match.string[match.end() :]}").rstrip(" /")
-
-
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=32_768)
 def parse_header(text: str) -> Header:
-    text = clean(text)
-    plain = _SPACED_ML.sub("mL", unicodedata.normalize("NFKC", text)[:200])
-    for match in _BRACKETS.finditer(plain):
-        if unit := parse_unit(match[0][1:-1]):
-            return Header(text, _without(match), unit)
-    for match in _BRACKETS.finditer(plain):
-        inside = match[0][1:-1]
-        if unit := _qualified_unit(inside):
-            return Header(text, _without(match), unit)
-        has_unit = any(word != "M" and parse_unit(word) for word in re.split(r"[ ,]+", inside))
-        if has_unit or re.search(r"/|[-−][13]", _NO_UNIT.sub("", inside)):
-            return Header(text, _without(match), None, inside)
-    # "Added_ugP_L" ends in the unit L too, so prefer a compound unit, and then the shortest.
-    # The end of an unknown unit in brackets is no unit.
-    outside = _BRACKETS.sub(lambda match: "#" * len(match[0]), plain)
-    cuts = [match.end() for match in re.finditer(r"[ _,/.]+|(?=%$)", outside) if match.start()]
-    endings = [(cut, unit) for cut in reversed(cuts) if (unit := parse_unit(plain[cut:]))]
-    for cut, unit in sorted(endings, key=lambda ending: "/" not in ending[1].name):
-        if plain[cut:] != "M":
-            return Header(text, plain[:cut].rstrip(" _,/.").removesuffix(" in"), unit)
-    if plain.startswith("%"):
-        return Header(text, plain[1:].strip(), parse_unit("%"))
-    return Header(text, plain, None)
+    parts = split_header(text)
+    return Header(parts.text, parts.name, parts.unit, parts.written_unit)
+
+
+def header_of(table: Table, column: str) -> Header:
+    return parse_header(table.names[column])

@@ -1,0 +1,190 @@
+"""What to offer for a role that no header names.
+
+An offer needs evidence: a word in the header, or a unit together with numbers that behave as that
+role's do. That a column is the only one left, or the larger of two, is none.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..numbers import is_number, read_ratio
+from ..recipe.table import Table, address_of
+from ..text import clean, mentions, words_of
+from ..units import Unit, factor, parse_unit
+from .headers import DOSE_UNITS, header_of, parse_header
+from .roles import count_distinct, measured, rises_with, rough_numbers, varying
+
+_QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
+_BLANK_CORRECTED = re.compile(r"(?i)(?:blank|control|ph)\W*(?:corr|subtr|adjust)\w*")
+_ROWS_ABOVE = 100
+
+
+def concentration_columns(table: Table, columns: Sequence[str]) -> list[str]:
+    """Those of `columns` that may hold the solute's concentration in the tube."""
+    corrected = [c for c in columns if _BLANK_CORRECTED.search(table.names[c])]
+    corrected = [
+        c for c in corrected if table.has_numbers(c) and not header_of(table, c).is_derived
+    ]
+    found = []
+    for column in dict.fromkeys([*measured(table, columns), *corrected]):
+        header = header_of(table, column)
+        has_other_unit = header.unit and (
+            not header.has_unit_of("ce") or header.unit.name in DOSE_UNITS
+        )
+        is_other = header.mentions("extraction", "signal", "dilution") or header.is_difference
+        if not has_other_unit and not is_other:
+            found.append(column)
+    return found
+
+
+def _in_one_unit(table: Table, column: str) -> np.ndarray:
+    unit = table.header(column).unit
+    scale = factor(unit.resolved("L").name, "mg/L") if unit else None
+    return rough_numbers(table, column) * (scale or 1)
+
+
+def _could_be_pair(table: Table, ci: str, ce: str) -> bool:
+    """Whether ce lies below ci at the top, and follows it where ci is varied."""
+    initial, final = _in_one_unit(table, ci), _in_one_unit(table, ce)
+    if np.nanmax(final, initial=0) > np.nanmax(initial, initial=0):
+        return False
+    return count_distinct(table, ci) < 3 or rises_with(table, ci, [ce])
+
+
+def _hinted(table: Table, columns: Sequence[str], role: str) -> list[str]:
+    # A "spike solution" is what was put in.
+    against = ["ce"] if role == "ci" else ["ci", "perhaps ci"]
+    found = []
+    for column in columns:
+        header = header_of(table, column)
+        if header.mentions(role, f"perhaps {role}") and not header.mentions(*against):
+            found.append(column)
+    return found
+
+
+def _with_unit(table: Table, columns: Sequence[str]) -> list[str]:
+    return [column for column in columns if table.header(column).unit]
+
+
+def offered_ci(table: Table, free: Sequence[str], ce: Sequence[str]) -> str | None:
+    """`ce` are the columns that are known to be ce, if any."""
+    possible = varying(table, concentration_columns(table, free))
+    if ce:
+        possible = [column for column in possible if _could_be_pair(table, column, ce[0])]
+    found = _hinted(table, possible, "ci")
+    if ce and not found:
+        found = [c for c in _with_unit(table, possible) if rises_with(table, c, ce)]
+        found = [column for column in found if column not in _hinted(table, found, "ce")]
+    return found[0] if len(found) == 1 else None
+
+
+def measured_ci(table: Table, free: Sequence[str], nominal: str) -> str | None:
+    """The one column that lies as close to the intended ci as its analysis would."""
+    intended, close = rough_numbers(table, nominal), []
+    for column in _with_unit(table, concentration_columns(table, free)):
+        if np.mean(np.abs(rough_numbers(table, column) / intended - 1) < 0.12) > 0.7:
+            close.append(column)
+    return close[0] if len(close) == 1 else None
+
+
+def offered_ce(table: Table, free: Sequence[str], ci: str | None, has_sorbed: bool) -> list[str]:
+    """Several columns are replicates, or isotherms side by side."""
+    possible = concentration_columns(table, free)
+    possible = [c for c in possible if c != ci and count_distinct(table, c) > len(table) / 2]
+    if ci:
+        possible = [column for column in possible if _could_be_pair(table, ci, column)]
+    if found := _hinted(table, possible, "ce"):
+        return _with_unit(table, found) or found
+    possible = [column for column in possible if column not in _hinted(table, possible, "ci")]
+    with_unit = _with_unit(table, possible)
+    if ci and not with_unit:
+        # "Zn" beside "Initial Zn"; or names of soils under a title that says ce.
+        solute = set(header_of(table, ci).words)
+        found = [column for column in possible if set(header_of(table, column).words) < solute]
+        titles = [clean(cell) for row in rows_above(table) for cell in row]
+        if not found and any(mentions(words_of(title), "ce") for title in titles):
+            found = [c for c in possible if len(set(np.diff(rough_numbers(table, c)))) > 1]
+        return found
+    return with_unit if (ci or has_sorbed) and len(with_unit) == 1 else []
+
+
+def looks_set(table: Table, column: str) -> bool:
+    """Whether the numbers are as round as those that someone chose."""
+    values = rough_numbers(table, column)
+    return all(float(f"{2 * value:.2g}") == 2 * value for value in values[values > 0])
+
+
+def amount_added(table: Table, free: Sequence[str]) -> str | None:
+    """The column that gives the mass of solute put into each tube."""
+    for column in measured(table, free):
+        header = header_of(table, column)
+        is_added = header.mentions("ci", "perhaps ci", "applied") and not header.mentions("weighed")
+        if header.has_unit_of("mass") and is_added and count_distinct(table, column) > 2:
+            return column
+    return None
+
+
+def rows_above(table: Table) -> np.ndarray:
+    first = table.header_places[0]
+    return table.grid.cells[max(first - _ROWS_ABOVE, 0) : first]
+
+
+@dataclass(frozen=True)
+class StatedValue:
+    """A value such as "25 mL" that stands above the table."""
+
+    text: str
+    unit: Unit
+    address: str
+
+
+def stated_values(table: Table) -> list[StatedValue]:
+    found, rows = [], rows_above(table)
+    for place, row in enumerate(rows, table.header_places[0] - len(rows)):
+        cells = {column: text for column, cell in enumerate(row) if (text := clean(cell))}
+        texts = []
+        for (_, label), (column, cell) in pairwise(cells.items()):
+            # "Mass (g)" beside "5" says the same as "5 g", and so does "5" beside "g".
+            if is_number(cell) and (unit := parse_header(label.rstrip(":= ")).unit):
+                texts.append((column, f"{cell} {unit.name}"))
+        texts += [(c, f"{n} {u}") for (c, n), (_, u) in pairwise(cells.items()) if is_number(n)]
+        for column, text in [*texts, *cells.items()]:
+            values = [(f"{n} {u}", parse_unit(u)) for n, u in _QUANTITY.findall(text)]
+            ratios = re.findall(r"\b1 ?: ?[1-9][\d.]*\b(?!:)", text)
+            values += [(ratio, parse_unit("kg/L")) for ratio in ratios if read_ratio(ratio)]
+            address = address_of(table.grid, place, column)
+            found += [StatedValue(value, unit, address) for value, unit in values if unit]
+    return found
+
+
+def is_sorbent_volume(table: Table, column: str) -> bool:
+    header = header_of(table, column)
+    is_volume = header.unit is not None and header.unit.kind == "volume"
+    of_sorbent = header.mentions("weighed", "sorbent") and not header.mentions("poured", "solution")
+    return is_volume and of_sorbent
+
+
+def dose_offers(table: Table, free: Sequence[str]) -> dict[str, list[str | StatedValue]]:
+    """For the mass, the volume and M/V: the columns with such a unit, or else such values."""
+    offers: dict[str, list[str | StatedValue]] = {"mass": [], "volume": [], "mass_per_volume": []}
+    solute = amount_added(table, free)
+    for column in measured(table, _with_unit(table, free)):
+        header = header_of(table, column)
+        if not header.unit or column == solute or is_sorbent_volume(table, column):
+            continue
+        is_suspension = header.unit.kind == "per volume" and header.mentions("dose", "suspended")
+        role = "mass_per_volume" if is_suspension else _dose_role(header.unit)
+        if role in offers:
+            offers[role].append(column)
+    stated = {value.text: value for value in stated_values(table)}
+    for role, columns in offers.items():
+        offers[role] = columns or [own for own in stated.values() if _dose_role(own.unit) == role]
+    return offers
+
+
+def _dose_role(unit: Unit) -> str:
+    return "mass_per_volume" if unit.name in DOSE_UNITS else unit.kind

@@ -1,1 +1,0 @@
-"""From a grid of cells to its layout: which rows are tubes, and which column is what."""

@@ -1,1 +1,0 @@
-"""From layouts to the frame of tubes. Nothing is decided here."""
