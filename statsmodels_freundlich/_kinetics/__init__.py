@@ -1,0 +1,1 @@
+"""Uptake over time: rows of a table → series → fitted forms → a table and its warnings."""
