@@ -1,32 +1,27 @@
-"""What ``freundlich fit`` prints and writes."""
+"""Print a document, and write the files that were asked for."""
 
 from __future__ import annotations
 
 import argparse
 import contextlib
 import os
+import shutil
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .._figures import canvas, plots
-from .._figures.plot_data import MOST_DRAWN
-from .._messages import listing
-from .._output import exports, files, sections
-from .._output.fitted_file import FittedFile
-from .._output.form_plots import draw_all_forms
-from .._output.overview import Section, aligned, section_text, without_empty, wrapped
-from .._output.report import report_html
-from .._output.summary import summary_content
+from .._display.blocks import Block, Depth, Document, Notice, Section, Text
+from .._display.text import WIDTH
+from .._output import terminal
+from .._output.deliver import data_text, file_bytes
+from .._output.files import write_whole
 from ..exceptions import FileError
 from .console import print_data, tell
 from .flags import TARGETS
 
-
-def source_name(file: str) -> str:
-    name = "standard input" if file == "-" else Path(file).name
-    return name.encode(errors="replace").decode()
+_FOR_PROGRAMS = {".csv", ".json"}
+_NARROWEST = 60
 
 
 def check_targets(options: argparse.Namespace) -> None:
@@ -38,10 +33,13 @@ def check_targets(options: argparse.Namespace) -> None:
                     f"{path} is the input, which is never overwritten. Choose another name."
                 )
             if path.suffix.lower() not in kinds:
-                raise FileError(f"--{name} {path}: the name must end in one of {', '.join(kinds)}.")
+                raise FileError(
+                    f"--{name} cannot write {path}. The name must end in one of {', '.join(kinds)}."
+                )
             if not os.path.isdir(path.parent):
                 raise FileError(
-                    f"--{name} {path}: there is no folder {path.parent}. Create it first."
+                    f"--{name} cannot write {path}, because there is no folder {path.parent}. "
+                    "Create it first."
                 )
 
 
@@ -52,38 +50,84 @@ def _is_input(path: Path, file: str) -> bool:
     return False
 
 
-def gives_data(options: argparse.Namespace) -> bool:
-    """Whether CSV or JSON is asked for."""
-    suffixes = {path.suffix.lower() for path in options.out}
-    return options.format != "summary" or not suffixes.isdisjoint((".csv", ".json"))
+def _suffixes(options: argparse.Namespace) -> set[str]:
+    return {path.suffix.lower() for path in (*options.out, *options.plot)}
 
 
-def deliver(fitted_file: FittedFile, options: argparse.Namespace) -> None:
+def is_only_for_programs(options: argparse.Namespace) -> bool:
+    """Whether nothing is asked for that shows the answer to people."""
+    return options.format != "summary" and _suffixes(options) <= {*_FOR_PROGRAMS, ".toml"}
+
+
+def deliver(document: Document, options: argparse.Namespace) -> None:
     # Everything is made before anything is written, so that a failure leaves nothing behind.
-    contents = {
-        path: _file_content(fitted_file, path.suffix.lower(), options.compare)
-        for path in options.out
-    }
-    contents |= {path: _figure(fitted_file, path.suffix.lower()[1:]) for path in options.plot}
-    files.write_whole(contents)
-
-    notes = wrapped((f"Note: {note}" for note in fitted_file.reading_notes), 6)
-    heading = f"{aligned(fitted_file.facts())}\n{notes}".rstrip()
-    cited = options.format == "summary" and len(fitted_file.record) > 1 and not fitted_file.ranking
-    messages = wrapped(
-        f"{'Warning' if message.category else 'Note'}: {f'[{place}] ' * cited}{message.text}"
-        for place, message in enumerate(fitted_file.messages, 1)
-    )
-    if options.format == "summary":
-        parts = [heading, *_summary(fitted_file, options.compare), messages * _is_saved_apart()]
-        print(*filter(None, parts), sep="\n\n", end="\n\n" if messages else "\n")
+    contents = {path: file_bytes(document, path.suffix) for path in (*options.out, *options.plot)}
+    data = None if options.format == "summary" else data_text(document, options.format)
+    warnings = []
+    if data is not None or _suffixes(options) & {*_FOR_PROGRAMS, ".xlsx"}:
+        warnings = list(document.data_warnings())
+    if data is None:
+        passages = _passages(document, options, warnings, lines_to_follow=len(contents))
     else:
-        means = [f"{name}: {text}" for name, text in fitted_file.means]
-        tell("\n".join(filter(None, [heading, *means, _marked(fitted_file)])))
-        print_data(exports.table_text(fitted_file, options.format, options.compare))
+        blocks = [*_beside_data(document), *warnings]
+        passages = [passage for block in blocks if (passage := terminal.block_passage(block))]
+    write_whole(contents)
+
+    if data is None:
+        print_passages(passages)
+    else:
+        print_data(data)
+        sys.stdout.flush()
+        for passage in passages:
+            tell(passage.text)
+    for path in contents:
+        tell(f"Wrote {path}")
+
+
+def _beside_data(document: Document) -> Iterable[Block]:
+    if document.beside_data is not None:
+        return document.beside_data()
+    return [
+        block
+        for section in document.sections
+        if section.depth == Depth.SUMMARY
+        for block in section.blocks
+        if isinstance(block, Notice)
+    ]
+
+
+def _passages(
+    document: Document, options: argparse.Namespace, warnings: list[Notice], lines_to_follow: int
+) -> list[terminal.Passage]:
+    if options.details:
+        sections = [section for section in document.sections if not section.only_for_pictures]
+        sections.append(Section("files", "The files", lambda: warnings))
+        return terminal.in_full(sections, console_width())
+    closing = "For every fit, check and note, add --details."
+    if ".html" not in _suffixes(options):
+        closing += " For a report, add --out report.html."
+    sections = [section for section in document.sections if section.depth == Depth.SUMMARY]
+    sections.append(Section("closing", "", lambda: [*warnings, Text(closing)]))
+    most_lines = None if document.most_lines is None else document.most_lines - lines_to_follow
+    return terminal.summary(sections, most_lines, console_width())
+
+
+def console_width() -> int:
+    if not sys.stdout.isatty():
+        return WIDTH
+    return max(_NARROWEST, min(shutil.get_terminal_size().columns - 1, 120))
+
+
+def print_passages(passages: Sequence[terminal.Passage]) -> None:
+    """In their order, with the warnings on standard error."""
+    saved_apart = _is_saved_apart()
+    for text, is_warning in passages:
+        if saved_apart or not is_warning:
+            print(text)
+        if is_warning:
+            sys.stdout.flush()
+            tell(text)
     sys.stdout.flush()
-    for text in filter(None, [messages, *(f"Wrote {path}" for path in contents)]):
-        tell(text)
 
 
 def _is_saved_apart() -> bool:
@@ -91,70 +135,3 @@ def _is_saved_apart() -> bool:
     with contextlib.suppress(OSError, ValueError):
         return sys.stderr.isatty() and stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
     return False
-
-
-def _summary(fitted_file: FittedFile, compare: bool) -> Iterator[str]:
-    yield wrapped(sections.advice(fitted_file), 0)
-    if fitted_file.ranking:
-        yield section_text(sections.ranking_overview(fitted_file))
-        yield from (section_text(section) for _, section in sections.forms(fitted_file))
-    elif len(fitted_file.record) > 1:
-        title = "The paper's fit" if fitted_file.second_fit else ""
-        yield section_text(Section(title, table=sections.overview(fitted_file)))
-        yield aligned(means) if (means := fitted_file.means) else ""
-    elif len(fitted_file.fitted):
-        yield _one_isotherm(fitted_file)
-    if not fitted_file.ranking:
-        yield from map(section_text, sections.per_gram(fitted_file, fitted_file.fits[0]))
-    yield from map(section_text, sections.second_opinion(fitted_file))
-    yield _marked(fitted_file)
-    yield from map(section_text, sections.estimators(fitted_file) if compare else ())
-
-
-def _one_isotherm(fitted_file: FittedFile) -> str:
-    from .._output.rendering import Summary  # which loads statsmodels
-
-    content = summary_content(fitted_file.record, fitted_file.alpha, ce_unit=fitted_file.ce_unit)
-    tables = [table for table in map(without_empty, content.tables) if not table.empty]
-    return str(Summary(content._replace(tables=tables, findings=[])))
-
-
-def _marked(fitted_file: FittedFile) -> str:
-    """The tubes that the file itself excludes, with a mark such as "<LOQ"."""
-    if not fitted_file.results.status.any():
-        return ""
-    marked = fitted_file.excluded["reason"][lambda reason: reason.str.contains('"')]
-    by_reason = marked.index.groupby(marked.to_numpy()).items()
-    return wrapped(f"Excluded, because {why}: row {listing(rows)}." for why, rows in by_reason)
-
-
-def _file_content(fitted_file: FittedFile, suffix: str, compare: bool) -> bytes:
-    if suffix == ".html":
-        return report_html(fitted_file, compare).encode()
-    if suffix == ".xlsx":
-        return exports.workbook(fitted_file, compare)
-    text = exports.table_text(fitted_file, suffix[1:], compare)
-    # Excel reads a CSV file as UTF-8 only if it has the byte-order mark.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-
-
-def _figure(fitted_file: FittedFile, kind: str) -> bytes:
-    if len(fitted_file.fitted) > MOST_DRAWN:
-        tell(f"Warning: The figure shows the first {MOST_DRAWN} isotherms; choose with --where.")
-    blank = canvas.detached_figure()
-    if fitted_file.ranking:
-        figure = draw_all_forms(fitted_file, list(fitted_file.fitted[:MOST_DRAWN]), blank)
-    else:
-        fit = fitted_file.fits[0] if len(fitted_file.fitted) else fitted_file.second_fit
-        assert fit
-        doubted = (
-            opinion.isotherms
-            if (opinion := fitted_file.second_opinion) and fit is fitted_file.fits[0]
-            else ()
-        )
-        drawn = [
-            each._replace(caption=each.caption + "\n(but see --method gls)" * (isotherm in doubted))
-            for isotherm, each in fit.drawn.items()
-        ]
-        figure = plots.draw_fits(drawn, None, blank, "auto", fit.alpha, fitted_file.ce_unit)
-    return files.figure_bytes(figure, kind)

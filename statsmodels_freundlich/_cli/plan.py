@@ -7,9 +7,12 @@ from typing import Any
 
 import pandas as pd
 
+from .._display.blocks import Table
 from .._display.numbers import percent, rounded
+from .._display.tables import flat
+from .._display.text import cite, wrapped
 from .._output import files
-from .._output.overview import Section, aligned, section_text, with_notes, wrapped
+from .._output.terminal import aligned, table_text
 from .._simulation.planning import USUAL_RATIOS, USUAL_TUBES, plan_experiment
 from ..exceptions import InputError
 from .console import print_data
@@ -18,15 +21,17 @@ from .values import in_unit
 _PLAIN = ["kf", "exponent", "gamma_i", "gamma_e", "tubes", "target_cv", "parameter", "top"]
 _PLAIN += ["min_delta", "min_levels", "min_replicates", "min_span"]
 _KEY = (
-    "Designs rank by the half-width of their 95 % intervals (+-) when both CVs are estimated from "
-    "the experiment, which needs each level's ci to be analysed."
+    "The designs are ranked by the half-width (+-) of their 95 % intervals. That assumes that both "
+    "CVs are estimated from the experiment, so analyse the ci of every level."
 )
 
 
 def run(options: argparse.Namespace) -> None:
     units = [unit.resolved("L").name for _, unit in options.ci_range if unit]
     if len(set(units)) > 1 and not (options.c_ref and options.c_ref[1]):
-        raise InputError('--ci-range has two units. Say where KF holds, as in --c-ref "1 mg/L".')
+        raise InputError(
+            '--ci-range has two units. Say at which ce KF holds, as in --c-ref "1 mg/L".'
+        )
     unit, c_ref = next(iter(units), None), options.c_ref or (1.0, None)
     if unit is None and (options.loq[1] or c_ref[1]):
         raise InputError('--ci-range needs a unit too, as in --ci-range "0.1 mg/L" "10 mg/L".')
@@ -42,11 +47,9 @@ def run(options: argparse.Namespace) -> None:
     if options.format == "summary":
         print(_heading(given, unit), _table(designs), wrapped([_KEY], 0), sep="\n\n")
     elif options.format == "csv":
-        print_data(
-            files.csv_text(files.flat(designs.assign(levels=designs["levels"].map(_listed))))
-        )
+        print_data(files.csv_text(flat(designs.assign(levels=designs["levels"].map(_listed)))))
     else:
-        print_data(files.json_text(files.flat(designs).assign(ce_unit=unit)))
+        print_data(files.json_text(flat(designs).assign(ce_unit=unit)))
 
 
 def _listed(values: Any) -> str:
@@ -86,10 +89,9 @@ def _table(designs: pd.DataFrame) -> str:
         "CV(N)": each("exponent_cv", percent),
         "+-KF": each("kf_margin", percent),
         "+-N": each("exponent_margin", percent),
-        "delta, %": each("delta_min", whole_percent) + "-" + each("delta_max", whole_percent),
+        "sorbed, %": each("delta_min", whole_percent) + "-" + each("delta_max", whole_percent),
         "lowest ce": each("ce_min", lambda ce: rounded(ce, 3)),
     }
-    table, notes = with_notes(pd.DataFrame(shown), designs["notes"].str.split("; "))
-    return section_text(
-        Section("", (), table.assign(ci=each("levels", _listed)), notes), ("notes", "ci")
-    )
+    citations, notes = cite(designs["notes"].str.split("; "))
+    cells = pd.DataFrame(shown).assign(notes=citations, ci=each("levels", _listed))
+    return table_text(Table(cells, left=("notes", "ci"), notes=notes))

@@ -1,12 +1,13 @@
-"""Run the paper's Monte Carlo study, and set it beside the published figures."""
+"""Repeat Boesten's simulations, and compare them with his published figures."""
 
 import argparse
 
-from .._output.overview import plain_table, wrapped
+from .._display.text import wrapped
+from .._output.terminal import plain_table
 from .._simulation.monte_carlo import monte_carlo
 from .._simulation.paper import paper_experiments
 from .._simulation.validation import TOLERANCE, compare_with_paper, typical_ratios
-from .flags import PAPERS_DRAWS
+from .flags import BOESTENS_DRAWS
 
 
 def run(options: argparse.Namespace) -> None:
@@ -19,14 +20,16 @@ def run(options: argparse.Namespace) -> None:
     agrees = figures.pop("agrees")
     figures["verdict"] = agrees.map({True: "agrees", False: "DIFFERS"})
     closing = [
-        f"{(~agrees).sum()} of {len(agrees)} figures differ. The paper's are rounded, so one "
+        f"{(~agrees).sum()} of {len(agrees)} figures differ. Boesten's figures are rounded, so one "
         f"agrees if it is within {TOLERANCE:.0%} of the published value (for a ratio, of its "
         "distance from 1)."
     ]
-    if draws < PAPERS_DRAWS:
-        closing.append("With fewer isotherms than the paper's, extremes are further out by chance.")
+    if draws < BOESTENS_DRAWS:
+        closing.append(
+            "With fewer isotherms than Boesten used, the extremes lie further out by chance."
+        )
     print(
-        f"Boesten's study, simulated again: {draws:,} isotherms a system, seed {options.seed}.",
+        f"Boesten's study, simulated again: {draws:,} isotherms for each system, seed {options.seed}.",
         "Estimated CV over true CV, and coverage of 95 % intervals (medians over the systems):",
         plain_table(typical),
         plain_table(

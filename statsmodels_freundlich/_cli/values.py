@@ -24,6 +24,12 @@ def quantity(text: str) -> tuple[float, Unit | None]:
     return found
 
 
+def quantity_as_typed(text: str) -> float | str:
+    """As `quantity`, but in a form that a recipe can hold."""
+    value, unit = quantity(text)
+    return value if unit is None else text
+
+
 def fraction(text: str) -> float:
     """An argparse type for 0.05 or 5%."""
     value, unit = quantity(text)
@@ -38,7 +44,9 @@ def significance(text: str) -> float:
     """An argparse type for alpha."""
     if 0 < quantity(text)[0] < 50 and fraction(text) < 0.5:
         return fraction(text)
-    raise argparse.ArgumentTypeError("give what the intervals leave out: 0.05 for 95 %")
+    raise argparse.ArgumentTypeError(
+        "give the share that the intervals leave out, such as 0.05 for 95 %"
+    )
 
 
 def in_unit(flag: str, given: tuple[float, Unit | None], target: str) -> float:

@@ -35,15 +35,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning or a note. A "grave" warning means that a number may be wrong.
-
-    The first sentence must say what happened, since a crowded summary shows only that.
-    """
+    """A warning or a note. A "grave" warning means that a number may be wrong."""
 
     text: str
     level: Literal["grave", "warning", "note"] = "warning"
     #: The number by which a table cites it.
     number: int | None = None
+    #: One sentence in its place, for a crowded summary.
+    short: str = ""
+    #: Whether a crowded summary may leave it to ``--details``.
+    optional: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Table:
     cells: pd.DataFrame
     #: The columns of words, which are set flush left.
     left: Collection[str] = ()
+    #: The columns that a narrow terminal may leave out, the least needed first.
+    spare: Sequence[str] = ()
     #: Footnotes, which the cells cite by letter.
     notes: Sequence[str] = ()
     #: The same rows with unrounded numbers, which the workbook shows in place of `cells`.
@@ -105,7 +108,14 @@ class Beside:
     picture: Picture
 
 
-Block = Text | Heading | Notice | Facts | Items | Verbatim | Table | Picture | Beside
+@dataclass(frozen=True, eq=False)
+class Gallery:
+    """Small pictures of one kind, in rows."""
+
+    pictures: Sequence[Picture]
+
+
+Block = Text | Heading | Notice | Facts | Items | Verbatim | Table | Picture | Beside | Gallery
 
 
 class Depth(IntEnum):
@@ -137,6 +147,8 @@ class Section:
     methods: Callable[[], Iterable[str]] = tuple
     #: Its own sheets in the workbook, by name, each with its labels as ordinary columns.
     sheets: Callable[[], Mapping[str, pd.DataFrame]] = dict
+    #: Whether it has nothing to say where pictures cannot be shown.
+    only_for_pictures: bool = False
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -159,6 +171,10 @@ class Document:
     sheets: Callable[[], Mapping[str, pd.DataFrame]] = dict
     #: Gives what is said on standard error with `data`. By default, the summary's notices.
     beside_data: Callable[[], Iterable[Block]] | None = None
+    #: Gives the warnings that go with `data` and `sheets`, where those differ from the summary.
+    data_warnings: Callable[[], Iterable[Notice]] = tuple
+    #: The most lines that the summary may take in a terminal; None for any number.
+    most_lines: int | None = None
 
     def section(self, key: str) -> Section:
         return {section.key: section for section in self.sections}[key]
@@ -170,6 +186,8 @@ def unnested(blocks: Iterable[Block]) -> list[Block]:
     for block in blocks:
         if isinstance(block, Beside):
             flat += [*unnested(block.blocks), block.picture]
+        elif isinstance(block, Gallery):
+            flat += block.pictures
         else:
             flat.append(block)
     return flat

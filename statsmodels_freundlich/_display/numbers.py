@@ -29,3 +29,8 @@ def rounded(value: float, digits: int = 4) -> str:
 
 def decimals(value: float, places: int = 3) -> str:
     return "-" if np.isnan(value) else f"{value:.{places}f}"
+
+
+def confidence(alpha: float) -> str:
+    """Give "95 %" for an alpha of 0.05."""
+    return f"{100 * (1 - alpha):g} %"

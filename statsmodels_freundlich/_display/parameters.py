@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._forms import Parameter
-from .._typing import Floats
+from .._typing import Floats, Ints
 from .numbers import decimals, rounded
-from .units import unit_of
+from .units import Units, unit_of
+
+Columns = pd.DataFrame | Mapping[str, Any]
 
 
 class Shown(NamedTuple):
@@ -20,6 +22,12 @@ class Shown(NamedTuple):
     unit: str
     #: The estimate and the ends of its interval, in three rows, with a column for each fit.
     values: Floats
+    #: The standard error over the estimate, for each fit.
+    cv: Floats | None = None
+    #: What `values` have been multiplied by, since they left the table of results.
+    factor: float = 1.0
+    #: What it is, in a phrase.
+    meaning: str = ""
 
     @property
     def heading(self) -> str:
@@ -27,34 +35,70 @@ class Shown(NamedTuple):
             return long_symbol(self.symbol)
         return f"{self.symbol}, {self.unit}" if "(" in self.unit else f"{self.symbol} ({self.unit})"
 
+    def take(self, fits: Ints | Sequence[int]) -> Shown:
+        cv = None if self.cv is None else self.cv[fits]
+        return self._replace(values=self.values[:, fits], cv=cv)
+
     def estimates(self) -> list[str]:
-        return list(map(self._text, self.values[0]))
+        return [self.text(value) for value in self.values[0]]
 
     def intervals(self) -> list[str]:
-        ends = (map(self._text, row) for row in self.values[1:])
-        return [f"{low} to {high}".replace("- to -", "-") for low, high in zip(*ends, strict=True)]
+        return [
+            "-" if np.isnan([low, high]).all() else f"{self.text(low)} to {self.text(high)}"
+            for low, high in self.values[1:].T
+        ]
 
-    def _text(self, value: float) -> str:
-        return rounded(value) if self.unit or value == 0 else decimals(value)
+    def text(self, value: float) -> str:
+        """A pure number, such as N, gets three decimals, and any other four digits."""
+        if self.unit or not 0.01 <= abs(value) < 100:
+            return rounded(value)
+        return decimals(value)
 
 
 def long_symbol(symbol: str) -> str:
     return "N (1/n)" if symbol == "N" else symbol
 
 
-def with_interval(table: pd.DataFrame, name: str) -> Floats:
-    return np.array([table[name + end].to_numpy(float) for end in ("", "_lower", "_upper")])
+def with_interval(table: Columns, name: str) -> Floats:
+    return np.array([np.asarray(table[name + end], float) for end in ("", "_lower", "_upper")])
 
 
 def in_our_units(
-    table: pd.DataFrame, parameters: Iterable[Parameter], ce_unit: str | None
+    table: Columns, parameters: Iterable[Parameter], ce_unit: str | None
 ) -> list[Shown]:
+    """As the table of results has them."""
     return [
         Shown(
-            each.name,
-            each.symbol,
-            unit_of(each.dimension, ce_unit),
-            with_interval(table, each.name),
+            name=each.name,
+            symbol=each.symbol,
+            unit=unit_of(each.dimension, ce_unit),
+            values=with_interval(table, each.name),
         )
         for each in parameters
     ]
+
+
+def in_units(
+    table: Columns, parameters: Sequence[Parameter], units: Units, c_ref: float = 1.0
+) -> list[Shown]:
+    """Converted to the units that people are shown."""
+    symbols = {each.name: each.symbol for each in parameters}
+    shown = []
+    for each in parameters:
+        if each.name == "kf":  # the one parameter that is defined at c_ref
+            unit, factor = units.of_kf(c_ref)
+        else:
+            unit = units.unit(each.dimension, symbols.get(each.powers.raised_to or "", ""))
+            factor = units.factor(each.dimension)
+        shown.append(
+            Shown(
+                name=each.name,
+                symbol=each.symbol,
+                unit=unit,
+                values=with_interval(table, each.name) * factor,
+                cv=np.asarray(table[f"{each.name}_cv"], float),
+                factor=factor,
+                meaning=each.meaning,
+            )
+        )
+    return shown

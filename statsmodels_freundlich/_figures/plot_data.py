@@ -34,13 +34,24 @@ class PlotData(NamedTuple):
     points: dict[str, Floats]
     #: The pairs along each point's standard deviation.
     bars: Floats
-    #: ce, the fitted X, and the limits of its interval.
+    #: ce, the fitted X, and the ends of its interval.
     curve: Floats
 
     @property
     def needs_linear_x(self) -> bool:
         """Whether a logarithmic X would hide a tube that was used, or all of the curve."""
         return bool((self.tubes[1] <= 0).any() or not (self.curve[1] > 0).any())
+
+    def rescaled(self, factor: float) -> PlotData:
+        """With every X multiplied by `factor`, for another unit."""
+        by_row = np.array([[1], [factor], [factor], [factor]])
+        return self._replace(
+            tubes=self.tubes * by_row[:2],
+            excluded=self.excluded * by_row[:2],
+            points=self.points | {"X": self.points["X"] * factor},
+            bars=self.bars * by_row[:2, :, None],
+            curve=self.curve * by_row,
+        )
 
 
 def choose(record: FittedIsotherms, chosen: Any) -> list[int]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._display.units import UNKNOWN_UNITS, Units
 from .._findings.finding import LEAST_DELTA
 from .._fitting.record import FittedIsotherms
 from .._messages import check_choice
@@ -32,17 +33,18 @@ def draw_fits(
     fig: Figure | None,
     scale: str,
     alpha: float,
-    ce_unit: str | None = None,
+    units: Units = UNKNOWN_UNITS,
 ) -> Figure:
     """A panel for each isotherm, or all of them in `ax`."""
     check_choice("scale", scale, ("auto", "log", "linear"))
-    x_title, y_title = canvas.axis_titles(ce_unit)
+    x_title, y_title = units.axis_titles()
     if ax is not None or len(isotherms) == 1:
         ax = canvas.one_axes(ax, fig, 6, 4.4)
         draw_panel(isotherms, ax, scale)
         ax.set(xlabel=x_title, ylabel=y_title)
         if len(isotherms) == 1:
-            ax.legend(*_key(isotherms, scale, alpha), fontsize=8, frameon=False, loc="upper left")
+            corner = "lower right" if scale == "linear" else "upper left"
+            ax.legend(*_key(isotherms, scale, alpha), fontsize=8, frameon=False, loc=corner)
         canvas.side_legend(ax, [drawn.label for drawn in isotherms])
         return canvas.figure_of(ax)
     across = len(isotherms) if len(isotherms) < 4 else math.ceil(math.sqrt(len(isotherms)))
@@ -58,11 +60,8 @@ def draw_fits(
     return fig
 
 
-def draw_panel(
-    isotherms: Sequence[PlotData], ax: Axes, scale: str, beside: PlotData | None = None
-) -> None:
-    """`beside` is another fit of a single isotherm, whose curve is dashed."""
-    linear = _linear_x(isotherms, scale)
+def draw_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
+    linear = has_linear_x(isotherms, scale)
     for place, drawn in enumerate(isotherms):
         look = canvas.style(place, len(isotherms))
         (ce, fitted, lower, upper), colour = drawn.curve, look["color"]
@@ -74,14 +73,12 @@ def draw_panel(
         draw_tubes(drawn, ax, "black" if len(isotherms) == 1 else colour, linear)
         if linear and ce[0] / _REACH < drawn.epc0 < ce[-1] * _REACH:
             ax.plot(drawn.epc0, 0, "|", color=colour, ms=14, mew=1.5)
-    if beside is not None:
-        ax.plot(*beside.curve[:2], color=FAINT, lw=1, ls="--")
     frame_panel(isotherms, ax, scale)
     if len(isotherms) == 1:
         set_title(ax, isotherms[0].label, isotherms[0].caption)
 
 
-def _linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
+def has_linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
     if scale == "auto":
         return any(drawn.needs_linear_x for drawn in isotherms)
     return scale == "linear" or not any((drawn.tubes[1] > 0).any() for drawn in isotherms)
@@ -110,9 +107,9 @@ def _floor(isotherms: Sequence[PlotData]) -> float:
 
 
 def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
-    """Set the scales and the limits, once all is drawn."""
+    """Set the scales and the ranges of the axes, once all is drawn."""
     used = np.concatenate([drawn.tubes for drawn in isotherms], axis=1)
-    if _linear_x(isotherms, scale):
+    if has_linear_x(isotherms, scale):
         floor, highest = _floor(isotherms), max(used[1].max(), 0)
         span = highest - floor or 1
         top = min(max(ax.get_ylim()[1], highest + 0.04 * span), highest + 0.5 * span)
@@ -129,6 +126,8 @@ def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         canvas.log_axis(ax, "x")
         low, high = ax.get_xlim()
         ax.set_xlim(max(low, used[0].min() / _REACH**2), min(high, used[0].max() * _REACH**2))
+    else:
+        ax.set_xlim(left=min(0, used[0].min()) - 0.02 * used[0].max())
 
 
 def set_title(ax: Axes, label: str, caption: str) -> None:
@@ -141,14 +140,14 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
     line, patch = canvas.matplotlib("lines").Line2D, canvas.matplotlib("patches").Patch
     key = {
         "tube": line([], [], ls="", marker=".", color="black", ms=3),
-        "point ± σ": line([], [], ls="", marker="o", color=canvas.INK, ms=5),
-        f"fit, {100 * (1 - alpha):g} % band": (
+        "mean ± standard deviation": line([], [], ls="", marker="o", color=canvas.INK, ms=5),
+        f"fit with its {100 * (1 - alpha):g} % band": (
             patch(color=canvas.INK, alpha=0.15, lw=0),
             line([], [], color=canvas.INK),
         ),
     }
     for drawn in isotherms:
-        (ce, sorbed), linear = drawn.excluded, _linear_x([drawn], scale)
+        (ce, sorbed), linear = drawn.excluded, has_linear_x([drawn], scale)
         drawable = sorbed >= _floor([drawn]) if linear else (ce > 0) & (sorbed > 0)
         if drawable.any():
             key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
@@ -162,7 +161,7 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
 
 
 def draw_diagnostics(
-    isotherms: Sequence[PlotData], fig: Figure | None, ce_unit: str | None = None
+    isotherms: Sequence[PlotData], fig: Figure | None, units: Units = UNKNOWN_UNITS
 ) -> Figure:
     labels = [drawn.label for drawn in isotherms]
     legend = canvas.legend_width(labels)
@@ -171,7 +170,7 @@ def draw_diagnostics(
     # A table of ce and X alone has no δ.
     dosed = any((drawn.points["ci"] > 0).any() for drawn in isotherms)
     residuals, *deltas, weights = axes = fig.subplots(1, 2 + dosed)
-    ce_title = canvas.axis_titles(ce_unit)[0]
+    ce_title = units.axis_titles()[0]
     for place, drawn in enumerate(isotherms):
         points, look = drawn.points, canvas.style(place, len(isotherms))
         by_ce, by_ci = points["ce"].argsort(), points["ci"].argsort()
@@ -183,13 +182,16 @@ def draw_diagnostics(
     for height, dashes in ((0, "-"), (-2, ":"), (2, ":")):
         residuals.axhline(height, color=FAINT, lw=0.8, ls=dashes)
     for ax in deltas:
-        if "log_X" in isotherms[0].points:  # the limit is that of the paper's fit
+        if "log_X" in isotherms[0].points:  # only Boesten's fit needs so much sorbed
             ax.axhline(100 * LEAST_DELTA, color=ALARM, lw=1, ls="--")
             edge = ax.get_yaxis_transform()
             ax.text(0.02, 100 * LEAST_DELTA + 1, "30 %", color=ALARM, transform=edge)
         bottom = np.clip(ax.get_ylim()[0], -100, 0)
         ax.set(
-            title="Sorbed, by level", xlabel=f"ci{ce_title[2:]}", ylabel="δ (%)", ylim=(bottom, 104)
+            title="Fraction sorbed",
+            xlabel=f"ci{ce_title[2:]}",
+            ylabel="fraction sorbed (%)",
+            ylim=(bottom, 104),
         )
     residuals.set(title="Residuals", xlabel=ce_title, ylabel="standardised residual")
     weights.set(title="Weights", xlabel=ce_title, ylabel="share of the isotherm's weight (%)")

@@ -1,1 +1,1 @@
-"""Summaries, plots and reports."""
+"""Thin renderers of a document: for the terminal, as HTML, as a workbook, and as data."""

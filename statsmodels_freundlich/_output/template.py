@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from .files import workbook_bytes
+from .workbook import workbook_bytes
 
 # Filled-in copies must open in every later release: see tests/saved.
 _COLUMNS = {

@@ -1,0 +1,185 @@
+"""Sections as text for a terminal."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+import pandas as pd
+
+from .._display.blocks import (
+    Block,
+    Facts,
+    Heading,
+    Items,
+    Notice,
+    Section,
+    Table,
+    Text,
+    Verbatim,
+    unnested,
+)
+from .._display.tables import without_empty
+from .._display.text import WIDTH, cells_filled, first_sentence, letter, wrapped
+
+_GAP = "  "
+# A heading is broken over lines, but its column is not made narrower than this for it.
+_LEAST_HEADING = 10
+
+
+class Passage(NamedTuple):
+    """Some lines, or one empty line. Warnings go to standard error."""
+
+    text: str
+    is_warning: bool = False
+
+
+def in_full(sections: Iterable[Section], width: int = WIDTH) -> list[Passage]:
+    """Every block, under the titles of the sections."""
+    passages = []
+    for section in sections:
+        own: list[Passage] = []
+        previous: Block | None = None
+        for block in unnested(section.blocks):
+            if passage := block_passage(block, width):
+                in_one_list = isinstance(block, Notice) and isinstance(previous, Notice)
+                if own and not in_one_list:
+                    own.append(Passage(""))
+                own.append(passage)
+                previous = block
+        if own:
+            passages += [Passage(f"{section.title}\n{'=' * len(section.title)}"), *own, Passage("")]
+    return passages[:-1]
+
+
+def block_passage(block: Block, width: int = WIDTH, narrow: bool = False) -> Passage | None:
+    """None for a picture. A `narrow` table gives up its spare columns if it does not fit."""
+    text = ""
+    if isinstance(block, Notice):
+        return _notice(block, block.text, width)
+    if isinstance(block, Text):
+        text = wrapped([block.text], 0, width)
+    elif isinstance(block, Heading):
+        text = f"{block.text}\n{'-' * cells_filled(block.text)}"
+    elif isinstance(block, Facts):
+        text = aligned(block.pairs, width)
+    elif isinstance(block, Items):
+        text = wrapped((f"- {item}" for item in block.items), 2, width)
+    elif isinstance(block, Verbatim):
+        text = block.text.rstrip()
+    elif isinstance(block, Table):
+        text = table_text(block, width if narrow else None)
+    return Passage(text) if text else None
+
+
+def _notice(notice: Notice, text: str, width: int) -> Passage:
+    is_warning = notice.level != "note"
+    number = "" if notice.number is None else f"[{notice.number}] "
+    first, *further = f"{'Warning' if is_warning else 'Note'}: {number}{text}".split("\n")
+    # A line of its own is a command to copy, which must not be broken.
+    return Passage("\n".join([wrapped([first], 4, width), *further]), is_warning)
+
+
+@dataclass(eq=False)
+class _Entry:
+    """A block of the summary, and how it is printed at present."""
+
+    block: Block
+    passage: Passage | None
+
+
+def summary(
+    sections: Iterable[Section], most_lines: int | None, width: int = WIDTH
+) -> list[Passage]:
+    """The blocks without titles, made shorter step by step until they fit in `most_lines`."""
+    by_section = [
+        [_Entry(block, block_passage(block, width, narrow=True)) for block in unnested(each.blocks)]
+        for each in sections
+    ]
+    passages = _spaced(by_section)
+    if most_lines is not None:
+        entries = [entry for own in by_section for entry in own]
+        for entry, shorter in _shortenings(entries, width):
+            if sum(passage.text.count("\n") + 1 for passage in passages) <= most_lines:
+                break
+            entry.passage = shorter
+            passages = _spaced(by_section)
+    return passages
+
+
+def _spaced(by_section: Sequence[Sequence[_Entry]]) -> list[Passage]:
+    passages = []
+    for entries in by_section:
+        if own := [entry.passage for entry in entries if entry.passage]:
+            passages += [*own, Passage("")]
+    return passages[:-1]
+
+
+def _shortenings(entries: Sequence[_Entry], width: int) -> Iterator[tuple[_Entry, Passage | None]]:
+    """Ways to save lines, the cheapest first. No warning is ever left out."""
+    notices = [(each, each.block) for each in reversed(entries) if isinstance(each.block, Notice)]
+
+    def shortened(*levels: str) -> Iterator[tuple[_Entry, Passage]]:
+        for entry, notice in notices:
+            if notice.level in levels:
+                yield entry, _notice(notice, notice.short or notice.text, width)
+
+    yield from shortened("note")
+    for entry in entries:
+        if isinstance(entry.block, Facts):
+            line = "; ".join(f"{name}: {text}" for name, text in entry.block.pairs)
+            yield entry, Passage(wrapped([f"{line}."], 0, width))
+    yield from shortened("warning")
+    yield from ((entry, None) for entry, notice in notices if notice.optional)
+    yield from shortened("grave")
+    for entry, notice in notices:
+        if not notice.optional:
+            yield entry, _notice(notice, first_sentence(notice.short or notice.text), width)
+
+
+def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:
+    if not facts:
+        return ""
+    indent = max(len(name) for name, _ in facts) + 2
+    return wrapped((f"{name + ':':<{indent}}{text}" for name, text in facts), indent, width)
+
+
+def table_text(table: Table, width: int | None = None) -> str:
+    cells = without_empty(table.cells)
+    text = plain_table(cells, table.left)
+    for name in table.spare:
+        if width is None or max(map(cells_filled, text.split("\n"))) <= width:
+            break
+        cells = cells.drop(columns=name, errors="ignore")
+        text = plain_table(cells, table.left)
+    notes = wrapped(f"[{letter(place)}] {note}" for place, note in enumerate(table.notes))
+    return f"{text}\n{notes}" if notes else text
+
+
+def plain_table(table: pd.DataFrame, left: Collection[str] = ()) -> str:
+    """Columns of text side by side. The index, and the columns in `left`, are flush left."""
+    columns = [_column(table.index.name or "", table.index.tolist(), flush_left=True)]
+    columns += [_column(name, cells.tolist(), name in left) for name, cells in table.items()]
+    # Headings end on one line, so the columns are lined up from below.
+    widths = [cells_filled(column[0]) for column in columns]
+    rows = [
+        _GAP.join(cell or " " * width for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in zip_longest(*map(reversed, columns))
+    ]
+    return "\n".join(reversed(rows))
+
+
+def _column(heading: object, cells: list[object], flush_left: bool) -> list[str]:
+    texts = [str(cell) for cell in cells]
+    room = max([_LEAST_HEADING, *map(cells_filled, texts)])
+    lines = textwrap.wrap(str(heading), room, break_long_words=False, break_on_hyphens=False)
+    texts = [*(lines or [""]), *texts]
+    width = max(map(cells_filled, texts))
+    paddings = [" " * (width - cells_filled(text)) for text in texts]
+    return [
+        text + padding if flush_left else padding + text
+        for text, padding in zip(texts, paddings, strict=True)
+    ]

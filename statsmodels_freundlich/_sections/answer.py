@@ -1,0 +1,176 @@
+"""The answer: the values to report, and why they come from this fit."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._analyses.ranking import PLAUSIBLE
+from .._display.blocks import Beside, Block, Depth, Section, Table, Text
+from .._display.numbers import confidence, percent
+from .._display.parameters import Shown, with_interval
+from .._display.text import capitalised
+from .._findings.messages import Message
+from .._messages import count, joined
+from .._study.fit import Fit
+from .._study.study import Group, Study
+from .._typing import Ints
+from .common import estimates_table, notice, with_column
+from .equations import equation
+from .figures import answer_picture
+from .methods import methods_sentences
+
+
+def numbered_messages(study: Study) -> Iterator[tuple[Message, int | None]]:
+    """Number the messages that are about only some of the isotherms, for the table to cite."""
+    numbers = itertools.count(1)
+    for message in study.messages:
+        is_cited = (
+            0 < len(np.intersect1d(message.isotherms, study.isotherms)) < len(study.isotherms)
+        )
+        yield message, next(numbers) if is_cited else None
+
+
+def answer_section(study: Study) -> Section:
+    def content() -> Iterator[Block]:
+        if len(study.isotherms) == 1:
+            blocks = list(_one_isotherm(study, study.isotherms[0], study.messages))
+        else:
+            blocks = list(_many_isotherms(study))
+        if len(study.fitted):
+            yield Beside(blocks, answer_picture(study))
+        else:
+            yield from blocks
+
+    return Section(
+        key="answer",
+        title="Result",
+        content=content,
+        depth=Depth.SUMMARY,
+        leads=True,
+        methods=lambda: methods_sentences(study),
+    )
+
+
+def isotherm_section(study: Study, isotherm: int) -> Section:
+    """The answer for one of several isotherms, with the messages that concern it."""
+
+    def content() -> Iterator[Block]:
+        own = [m for m in study.messages if not len(m.isotherms) or isotherm in m.isotherms]
+        yield from _one_isotherm(study, isotherm, own)
+        yield from map(notice, own)
+
+    return Section("isotherm", study.label(isotherm) or "Result", content, Depth.SUMMARY)
+
+
+def _one_isotherm(study: Study, isotherm: int, messages: Sequence[Message]) -> Iterator[Block]:
+    fits = study.fits_of(isotherm)
+    if not fits:
+        yield Text(study.results.notes()[isotherm][0], "lead")
+        return
+    fit, isotherms = fits[0], np.array([isotherm])
+    parameters = _parameters(fit, isotherms)
+    if study.ranking is None:
+        yield Text(_invitation(study, f"the {fit.form.title} isotherm", messages), "lead")
+    else:
+        yield Text(study.ranking.verdict(isotherm), "lead")
+        yield Text(f"These are the values of the {fit.form.title} isotherm.")
+    yield estimates_table(parameters, None, "", study.alpha)
+    yield Text(study.answer.sentence())
+    yield Text(" ".join(_key(study, [Group(fit, isotherms)])), "quiet")
+
+
+def _many_isotherms(study: Study) -> Iterator[Block]:
+    number = len(study.isotherms)
+    if study.ranking is None:
+        subject = f"{number:,} {study.fits[0].form.title} isotherms"
+    else:
+        subject = f"{number:,} isotherms, each in the form that fits it best"
+    yield Text(_invitation(study, subject, study.messages), "lead")
+    yield Text(study.answer.sentence())
+    citations = _citations(study)
+    for group in study.groups:
+        fit, isotherms = group
+        table = estimates_table(
+            parameters=_parameters(fit, isotherms),
+            labels=[study.label(isotherm) for isotherm in isotherms],
+            label_title=study.label_title,
+            alpha=study.alpha,
+        )
+        table = _with_controls(table, fit, isotherms)
+        if study.ranking is not None:
+            yield Text(f"{capitalised(fit.form.title)}, for {count(len(isotherms), 'isotherm')}:")
+            rivals = [_close_forms(study, isotherm) for isotherm in isotherms]
+            table = with_column(table, "also plausible", rivals)
+        table = with_column(table, "notes", [citations[isotherm] for isotherm in isotherms])
+        yield replace(table, isotherms=list(isotherms))
+    yield Text(" ".join(_key(study, study.groups)), "quiet")
+
+
+def _invitation(study: Study, subject: str, messages: Sequence[Message]) -> str:
+    if study.asked != "auto":
+        return f"These are the values of {subject}."
+    if any(message.could_be_wrong for message in messages):
+        return f"Check the warnings and notes first. Then report these values for {subject}."
+    return f"Report these values for {subject}."
+
+
+def _parameters(fit: Fit, isotherms: Ints) -> list[Shown]:
+    parameters, columns = fit.leading_parameters(isotherms), fit.results.columns
+    if "kfoc" in columns and not np.isnan(columns["kfoc"][isotherms]).all():
+        kfoc = Shown(
+            name="kfoc",
+            symbol="KFoc",
+            unit="L/kg",
+            values=with_interval(columns, "kfoc"),
+            cv=columns["kf_cv"],
+            meaning="KF per kg of organic carbon",
+        )
+        parameters.append(kfoc.take(isotherms))
+    return parameters
+
+
+def _with_controls(table: Table, fit: Fit, isotherms: Ints) -> Table:
+    if "control_recovery" not in fit.results.columns:
+        return table
+    name, recovery = "recovery in controls", fit.results.columns["control_recovery"][isotherms]
+    table = with_column(table, name, [percent(each) for each in recovery], recovery)
+    return replace(table, spare=[name, *table.spare])
+
+
+def _close_forms(study: Study, isotherm: int) -> str:
+    ranking = study.ranking
+    assert ranking is not None
+    delta = ranking.delta_aic[:, isotherm]
+    if not ranking.names_a_best(isotherm):
+        return "too few points to tell"
+    others = ranking.order[1:, isotherm]
+    return ", ".join(ranking.forms[place].title for place in others if delta[place] <= PLAUSIBLE)
+
+
+def _citations(study: Study) -> list[str]:
+    """For each isotherm, the numbers of the messages about it."""
+    cited: list[list[str]] = [[] for _ in range(len(study.record))]
+    for message, number in numbered_messages(study):
+        if number is not None:
+            for isotherm in message.isotherms:
+                cited[isotherm].append(str(number))
+    return [f"[{','.join(numbers)}]" if numbers else "" for numbers in cited]
+
+
+def _key(study: Study, groups: Sequence[Group]) -> Iterator[str]:
+    """What a reader needs in order to use the numbers: the equation, and what the signs mean."""
+    equations = [equation(study, group.fit) for group in groups]
+    yield f"The {'equation is' if len(groups) == 1 else 'equations are'} {joined(equations)}."
+    if any(fit.record.estimates.native[isotherms].any() for fit, isotherms in groups):
+        yield "EPC0 is the ce at which the sorbent neither takes up nor releases solute."
+    shown = [each for fit, isotherms in groups for each in fit.leading_parameters(isotherms)]
+    if any(np.isinf(each.values).any() for each in shown):
+        yield '"inf" means that these data give no upper limit.'
+    if study.ce_unit is None:
+        yield "The file states no unit for the concentrations."
+    if study.alpha != 0.05:
+        yield f"Intervals are {confidence(study.alpha)} confidence intervals."

@@ -1,0 +1,190 @@
+"""The figures of a study of isotherms. Each is drawn only when it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._display.blocks import Block, Depth, Gallery, Picture, Section, Text
+from .._display.numbers import confidence
+from .._figures import canvas, plots
+from .._figures.forest import draw_forest
+from .._figures.forms import HEIGHTS, FormCurve, draw_all_forms, draw_forms
+from .._figures.plot_data import MOST_DRAWN, PlotData
+from .._messages import option
+from .._study.curves import axes_scale
+from .._study.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# More curves than this cannot be told apart on one pair of axes.
+_MOST_OVERLAID = 8
+
+
+def main_figure(study: Study, isotherms: Sequence[int] | None = None) -> Figure:
+    """A panel for each of these isotherms; by default for the first that were fitted."""
+    chosen = list(study.fitted[:MOST_DRAWN]) if isotherms is None else list(isotherms)
+    blank, scale = canvas.detached_figure(), axes_scale(study)
+    if study.ranking is not None:
+        return draw_all_forms(list(form_curves(study, chosen).values()), blank, scale, study.units)
+    drawn = study.fits[0].drawn(chosen)
+    return plots.draw_fits(drawn, None, blank, scale, study.alpha, study.units)
+
+
+def answer_picture(study: Study) -> Picture:
+    if len(study.fitted) == 1:
+        return Picture("The tubes and the fitted isotherm", partial(main_figure, study))
+    if len(study.fitted) <= _MOST_OVERLAID:
+        caption = f"The fitted isotherms, each with its {confidence(study.alpha)} confidence band."
+        return Picture("The tubes and the fitted isotherms", partial(_overlay, study), caption)
+    caption = (
+        f"The estimates with their {confidence(study.alpha)} intervals. An open marker has no "
+        "interval, and an arrowhead marks an interval that runs off the axis."
+    )
+    if len(study.groups[0].isotherms) > MOST_DRAWN:
+        caption += f" Only the first {MOST_DRAWN} isotherms are drawn."
+    return Picture("The estimates for each isotherm", partial(_forest, study), caption)
+
+
+def _overlay(study: Study) -> Figure:
+    drawn = [
+        each
+        for fit, isotherms in study.groups
+        for each in fit.drawn(np.intersect1d(isotherms, fit.record.fitted))
+    ]
+    drawn.sort(key=lambda each: each.isotherm)
+    legend = canvas.legend_width([each.label for each in drawn])
+    margins = canvas.Margins(right=0.15 + legend, top=0.15)
+    figure = canvas.sized_figure(canvas.detached_figure(), 4.8 + legend, 3.9, margins)
+    ax = figure.add_subplot()
+    return plots.draw_fits(drawn, ax, None, axes_scale(study), study.alpha, study.units)
+
+
+def _forest(study: Study) -> Figure:
+    fit, isotherms = study.groups[0]
+    isotherms = isotherms[:MOST_DRAWN]
+    parameters = fit.leading_parameters(isotherms)[:2]
+    return draw_forest(parameters, study.record.labels[isotherms], None, canvas.detached_figure())
+
+
+def form_curves(study: Study, isotherms: Sequence[int]) -> dict[int, list[FormCurve]]:
+    """For each isotherm, the forms that could be fitted, the best first."""
+    drawn = {
+        fit: {
+            each.isotherm: each for each in fit.drawn(np.intersect1d(isotherms, fit.record.fitted))
+        }
+        for fit in study.fits
+    }
+    return {
+        isotherm: [
+            FormCurve(fit.form.title, study.fits.index(fit), drawn[fit][isotherm])
+            for fit in study.fits_of(isotherm)
+        ]
+        for isotherm in isotherms
+    }
+
+
+class Tiles:
+    """Draws one isotherm after another on the same axes, which is far quicker than new ones.
+
+    So each figure must be saved before the next is drawn.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self.isotherms = list(study.fitted[:MOST_DRAWN])
+
+    def fit(self, isotherm: int) -> Figure:
+        canvas.wipe(self._axes)
+        plots.draw_panel([self._drawn[isotherm]], self._axes, axes_scale(self._study))
+        return canvas.figure_of(self._axes)
+
+    def forms(self, isotherm: int) -> Figure:
+        curves, residuals = self._axes_with_residuals
+        canvas.wipe(curves)
+        canvas.wipe(residuals)
+        study = self._study
+        draw_forms(self._forms[isotherm], curves, residuals, axes_scale(study), study.units)
+        return canvas.figure_of(curves)
+
+    @cached_property
+    def _drawn(self) -> dict[int, PlotData]:
+        return {each.isotherm: each for each in self._study.fits[0].drawn(self.isotherms)}
+
+    @cached_property
+    def _forms(self) -> dict[int, list[FormCurve]]:
+        return form_curves(self._study, self.isotherms)
+
+    @cached_property
+    def _axes(self) -> Any:
+        ce_title, x_title = self._study.units.axis_titles()
+        return _tile(3.5, 3).add_subplot(xlabel=ce_title, ylabel=x_title)
+
+    @cached_property
+    def _axes_with_residuals(self) -> Any:
+        return _tile(4.6, 4.2).subplots(2, sharex=True, height_ratios=HEIGHTS)
+
+
+def _tile(width: float, height: float) -> Figure:
+    return canvas.sized_figure(canvas.detached_figure(), width, height, canvas.Margins())
+
+
+def fits_section(study: Study) -> Section:
+    """A panel for each isotherm. One isotherm is drawn with the answer, and forms with theirs."""
+
+    def content() -> Iterator[Block]:
+        if study.ranking is not None or len(study.fitted) < 2:
+            return
+        yield Text(" ".join(_key(study)), "quiet")
+        tiles = Tiles(study)
+        yield Gallery(
+            [
+                Picture(f"The fit of {study.label(isotherm)}", partial(tiles.fit, isotherm))
+                for isotherm in tiles.isotherms
+            ]
+        )
+
+    return Section("figures", "Each isotherm", content, only_for_pictures=True)
+
+
+def _key(study: Study) -> Iterator[str]:
+    yield (
+        "Black dots are tubes. Blue dots are the means of replicates, with their standard "
+        f"deviations. The shade is the {confidence(study.alpha)} confidence band. Excluded tubes "
+        "are red, and triangles stand for tubes that lie outside the axes."
+    )
+    if study.method == "gls":
+        yield "An error in ce changes X too, so the error bars slant."
+    if study.record.estimates.native.any():
+        yield "A stroke on the line of no uptake marks EPC0."
+    if len(study.fitted) > MOST_DRAWN:
+        yield f"Only the first {MOST_DRAWN} isotherms are drawn. Choose others with {option('where')}."
+
+
+def diagnostics_section(study: Study) -> Section:
+    def residuals() -> Figure:
+        drawn = study.fits[0].drawn(study.fitted[:MOST_DRAWN])
+        return plots.draw_diagnostics(drawn, canvas.detached_figure(), study.units)
+
+    def region() -> Figure:
+        blank = canvas.detached_figure()
+        return plots.draw_regions(study.record, list(study.fitted), None, blank, study.alpha)
+
+    def content() -> Iterator[Block]:
+        if study.ranking is not None or not len(study.fitted):
+            return
+        caption = (
+            "Residuals should scatter about 0 without a pattern, and most should lie between the "
+            "dotted lines."
+        )
+        yield Picture("Residuals and weights", residuals, caption)
+        if study.method == "wls" and len(study.fitted) == 1:
+            yield Picture("The joint confidence region of KF and N", region)
+
+    return Section(
+        "diagnostics", "Residuals and weights", content, Depth.DETAILS, only_for_pictures=True
+    )
