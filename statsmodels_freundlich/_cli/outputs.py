@@ -63,14 +63,10 @@ def deliver(document: Document, options: argparse.Namespace) -> None:
     # Everything is made before anything is written, so that a failure leaves nothing behind.
     contents = {path: file_bytes(document, path.suffix) for path in (*options.out, *options.plot)}
     data = None if options.format == "summary" else data_text(document, options.format)
-    warnings = []
-    if data is not None or _suffixes(options) & {*_FOR_PROGRAMS, ".xlsx"}:
-        warnings = list(document.data_warnings())
     if data is None:
-        passages = _passages(document, options, warnings, lines_to_follow=len(contents))
+        passages = _passages(document, options, lines_to_follow=len(contents))
     else:
-        blocks = [*_beside_data(document), *warnings]
-        passages = [passage for block in blocks if (passage := terminal.block_passage(block))]
+        passages = list(filter(None, map(terminal.block_passage, _beside_data(document))))
     write_whole(contents)
 
     if data is None:
@@ -97,8 +93,11 @@ def _beside_data(document: Document) -> Iterable[Block]:
 
 
 def _passages(
-    document: Document, options: argparse.Namespace, warnings: list[Notice], lines_to_follow: int
+    document: Document, options: argparse.Namespace, lines_to_follow: int
 ) -> list[terminal.Passage]:
+    warnings = []
+    if _suffixes(options) & {*_FOR_PROGRAMS, ".xlsx"}:
+        warnings = list(document.data_warnings())
     if options.details:
         sections = [section for section in document.sections if not section.only_for_pictures]
         sections.append(Section("files", "The files", lambda: warnings))

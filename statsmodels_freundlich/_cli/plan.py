@@ -29,9 +29,7 @@ _KEY = (
 def run(options: argparse.Namespace) -> None:
     units = [unit.resolved("L").name for _, unit in options.ci_range if unit]
     if len(set(units)) > 1 and not (options.c_ref and options.c_ref[1]):
-        raise InputError(
-            '--ci-range has two units. Say at which ce KF holds, as in --c-ref "1 mg/L".'
-        )
+        raise InputError('--ci-range has two units. Say where KF holds, as in --c-ref "1 mg/L".')
     unit, c_ref = next(iter(units), None), options.c_ref or (1.0, None)
     if unit is None and (options.loq[1] or c_ref[1]):
         raise InputError('--ci-range needs a unit too, as in --ci-range "0.1 mg/L" "10 mg/L".')

@@ -44,9 +44,7 @@ def significance(text: str) -> float:
     """An argparse type for alpha."""
     if 0 < quantity(text)[0] < 50 and fraction(text) < 0.5:
         return fraction(text)
-    raise argparse.ArgumentTypeError(
-        "give the share that the intervals leave out, such as 0.05 for 95 %"
-    )
+    raise argparse.ArgumentTypeError("give the share that intervals leave out: 0.05 for 95 %")
 
 
 def in_unit(flag: str, given: tuple[float, Unit | None], target: str) -> float:

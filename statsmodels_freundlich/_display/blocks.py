@@ -88,6 +88,8 @@ class Table:
     verdicts: pd.DataFrame | None = None
     #: The isotherm that each row is about, so that the page can show it on a click.
     isotherms: Sequence[int] | None = None
+    #: What is said if spare columns were left out.
+    if_narrowed: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +173,7 @@ class Document:
     sheets: Callable[[], Mapping[str, pd.DataFrame]] = dict
     #: Gives what is said on standard error with `data`. By default, the summary's notices.
     beside_data: Callable[[], Iterable[Block]] | None = None
-    #: Gives the warnings that go with `data` and `sheets`, where those differ from the summary.
+    #: Gives the summary's warnings about `data` and `sheets`, where those differ from it.
     data_warnings: Callable[[], Iterable[Notice]] = tuple
     #: The most lines that the summary may take in a terminal; None for any number.
     most_lines: int | None = None

@@ -27,7 +27,7 @@ from .._display.text import WIDTH, cells_filled, first_sentence, letter, wrapped
 
 _GAP = "  "
 # A heading is broken over lines, but its column is not made narrower than this for it.
-_LEAST_HEADING = 10
+_LEAST_HEADING = 8
 
 
 class Passage(NamedTuple):
@@ -87,7 +87,8 @@ def _notice(notice: Notice, text: str, width: int) -> Passage:
 class _Entry:
     """A block of the summary, and how it is printed at present."""
 
-    block: Block
+    #: None for an empty line that sets off a table.
+    block: Block | None
     passage: Passage | None
 
 
@@ -95,10 +96,7 @@ def summary(
     sections: Iterable[Section], most_lines: int | None, width: int = WIDTH
 ) -> list[Passage]:
     """The blocks without titles, made shorter step by step until they fit in `most_lines`."""
-    by_section = [
-        [_Entry(block, block_passage(block, width, narrow=True)) for block in unnested(each.blocks)]
-        for each in sections
-    ]
+    by_section = [_entries(section, width) for section in sections]
     passages = _spaced(by_section)
     if most_lines is not None:
         entries = [entry for own in by_section for entry in own]
@@ -108,6 +106,17 @@ def summary(
             entry.passage = shorter
             passages = _spaced(by_section)
     return passages
+
+
+def _entries(section: Section, width: int) -> list[_Entry]:
+    entries: list[_Entry] = []
+    for block in unnested(section.blocks):
+        if passage := block_passage(block, width, narrow=True):
+            pair = (block, entries[-1].block) if entries else ()
+            if any(isinstance(each, Table | Verbatim) for each in pair):
+                entries.append(_Entry(None, Passage("")))
+            entries.append(_Entry(block, passage))
+    return entries
 
 
 def _spaced(by_section: Sequence[Sequence[_Entry]]) -> list[Passage]:
@@ -128,6 +137,7 @@ def _shortenings(entries: Sequence[_Entry], width: int) -> Iterator[tuple[_Entry
                 yield entry, _notice(notice, notice.short or notice.text, width)
 
     yield from shortened("note")
+    yield from ((entry, None) for entry in entries if entry.block is None)
     for entry in entries:
         if isinstance(entry.block, Facts):
             line = "; ".join(f"{name}: {text}" for name, text in entry.block.pairs)
@@ -148,15 +158,17 @@ def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:
 
 
 def table_text(table: Table, width: int | None = None) -> str:
-    cells = without_empty(table.cells)
-    text = plain_table(cells, table.left)
+    cells = whole = without_empty(table.cells)
+    parts = [plain_table(cells, table.left)]
     for name in table.spare:
-        if width is None or max(map(cells_filled, text.split("\n"))) <= width:
+        if width is None or max(map(cells_filled, parts[0].split("\n"))) <= width:
             break
         cells = cells.drop(columns=name, errors="ignore")
-        text = plain_table(cells, table.left)
-    notes = wrapped(f"[{letter(place)}] {note}" for place, note in enumerate(table.notes))
-    return f"{text}\n{notes}" if notes else text
+        parts = [plain_table(cells, table.left)]
+    if table.if_narrowed and len(cells.columns) < len(whole.columns):
+        parts.append(table.if_narrowed)
+    parts += (wrapped([f"[{letter(place)}] {note}"]) for place, note in enumerate(table.notes))
+    return "\n".join(parts)
 
 
 def plain_table(table: pd.DataFrame, left: Collection[str] = ()) -> str:

@@ -105,7 +105,7 @@ def _many_isotherms(study: Study) -> Iterator[Block]:
             yield Text(f"{capitalised(fit.form.title)}, for {count(len(isotherms), 'isotherm')}:")
             rivals = [_close_forms(study, isotherm) for isotherm in isotherms]
             table = with_column(table, "also plausible", rivals)
-        table = with_column(table, "notes", [citations[isotherm] for isotherm in isotherms])
+        table = with_column(table, "see note", [citations[isotherm] for isotherm in isotherms])
         yield replace(table, isotherms=list(isotherms))
     yield Text(" ".join(_key(study, study.groups)), "quiet")
 
@@ -158,7 +158,7 @@ def _citations(study: Study) -> list[str]:
         if number is not None:
             for isotherm in message.isotherms:
                 cited[isotherm].append(str(number))
-    return [f"[{','.join(numbers)}]" if numbers else "" for numbers in cited]
+    return [",".join(numbers) for numbers in cited]
 
 
 def _key(study: Study, groups: Sequence[Group]) -> Iterator[str]:

@@ -147,7 +147,8 @@ def estimates_table(
     return Table(
         cells=pd.DataFrame(cells, index),
         numbers=pd.DataFrame(numbers, index),
-        spare=[*cvs[::-1], *intervals[:1:-1]],
+        spare=[*cvs[::-1], *intervals[:1:-1], *(each.heading for each in parameters[:2:-1])],
+        if_narrowed="Some columns do not fit here. --details has all.",
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._display.blocks import Block, Document, Facts, Notice, Section
 from .._display.text import capitalised
+from .._fitting.record import METHOD_TITLES
 from .._messages import listing, option
 from .._study.study import Study, analyse
 from . import common, details, figures, forms, program_tables
@@ -84,13 +85,21 @@ def _data(study: Study, kind: str) -> pd.DataFrame:
 
 
 def _sheets(study: Study) -> dict[str, pd.DataFrame]:
-    warnings = [each.text for each in _data_warnings(study)]
+    warnings = [] if study.default_warning is None else [study.default_warning.text]
     return program_tables.first_sheets(study.for_programs, warnings)
 
 
 def _data_warnings(study: Study) -> Iterator[Notice]:
-    if warning := study.default_warning:
-        yield common.notice(warning)
+    if study.default_warning is None:
+        return
+    own = study.for_programs
+    held = METHOD_TITLES[own.method]
+    if own.method == study.method:
+        held += " with errors that are not scaled"
+    yield Notice(
+        f"CSV, JSON and the first sheets of a workbook hold {held}, and not this result. To have "
+        f"the result there too, give {option('method', 'auto')}."
+    )
 
 
 def _beside_data(study: Study) -> Iterator[Block]:
@@ -98,4 +107,6 @@ def _beside_data(study: Study) -> Iterator[Block]:
     yield Facts(program_tables.settings_facts(own))
     for note in (*common.reading_notes(own.reading), *_marked_tubes(own)):
         yield Notice(note, "note")
-    yield from map(common.notice, own.fit_messages)
+    for message in (study.default_warning, *own.fit_messages):
+        if message is not None:
+            yield common.notice(message)
