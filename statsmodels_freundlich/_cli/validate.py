@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> None:
             "With fewer isotherms than Boesten used, the extremes lie further out by chance."
         )
     print(
-        f"Boesten's study, simulated again: {draws:,} isotherms for each system, seed {options.seed}.",
+        f"Boesten's study, repeated with {draws:,} isotherms per system, seed {options.seed}.",
         "Estimated CV over true CV, and coverage of 95 % intervals (medians over the systems):",
         plain_table(typical),
         plain_table(

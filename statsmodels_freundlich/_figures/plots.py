@@ -78,6 +78,17 @@ def draw_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         set_title(ax, isotherms[0].label, isotherms[0].caption)
 
 
+def draw_crowd(isotherms: Sequence[PlotData], ax: Axes, scale: str, units: Units) -> None:
+    """Too many isotherms to name: thin curves and small points, for a view of the whole."""
+    for place, drawn in enumerate(isotherms):
+        colour = f"C{place % 10}"
+        ax.plot(*drawn.curve[:2], color=colour, lw=0.7)
+        ax.plot(drawn.points["ce"], drawn.points["X"], ".", color=colour, ms=3)
+    frame_panel(isotherms, ax, scale)
+    ce_title, x_title = units.axis_titles()
+    ax.set(xlabel=ce_title, ylabel=x_title)
+
+
 def has_linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
     if scale == "auto":
         return any(drawn.needs_linear_x for drawn in isotherms)

@@ -119,10 +119,8 @@ def _table(table: Table) -> str:
     for name, side in zip(cells.columns, sides, strict=True):
         head += f'<th align="{side}">{escape(str(name))}</th>'
     body = "\n".join(_rows(table, list(cells.columns), sides))
-    parts = [
-        f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table></div>',
-        _list("ol", table.notes),
-    ]
+    markup = f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"
+    parts = [f'<div class="scroll">{markup}</div>', _list("ol", table.notes)]
     if len(cells) < len(table.cells):
         cut = f"These are the first {len(cells):,} of {len(table.cells):,} rows."
         parts.append(_block(Text(f"{cut} The workbook has all.", "quiet")))

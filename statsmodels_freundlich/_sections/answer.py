@@ -10,7 +10,7 @@ import numpy as np
 
 from .._analyses.ranking import PLAUSIBLE
 from .._display.blocks import Beside, Block, Depth, Section, Table, Text
-from .._display.numbers import confidence, percent
+from .._display.numbers import percent
 from .._display.parameters import Shown, with_interval
 from .._display.text import capitalised
 from .._findings.messages import Message
@@ -36,14 +36,16 @@ def numbered_messages(study: Study) -> Iterator[tuple[Message, int | None]]:
 
 def answer_section(study: Study) -> Section:
     def content() -> Iterator[Block]:
+        beside: list[Block]
         if len(study.isotherms) == 1:
-            blocks = list(_one_isotherm(study, study.isotherms[0], study.messages))
+            beside, below = list(_one_isotherm(study, study.isotherms[0], study.messages)), []
         else:
-            blocks = list(_many_isotherms(study))
+            beside, below = list(_about_many(study)), list(_tables_of_many(study))
         if len(study.fitted):
-            yield Beside(blocks, answer_picture(study))
+            yield Beside(beside, answer_picture(study))
         else:
-            yield from blocks
+            yield from beside
+        yield from below
 
     return Section(
         key="answer",
@@ -72,25 +74,30 @@ def _one_isotherm(study: Study, isotherm: int, messages: Sequence[Message]) -> I
         yield Text(study.results.notes()[isotherm][0], "lead")
         return
     fit, isotherms = fits[0], np.array([isotherm])
-    parameters = _parameters(fit, isotherms)
+    groups, parameters = [Group(fit, isotherms)], _parameters(fit, isotherms)
     if study.ranking is None:
-        yield Text(_invitation(study, f"the {fit.form.title} isotherm", messages), "lead")
+        subject = f"the {fit.form.title} isotherm"
+        yield Text(_invitation(study, subject, groups, messages), "lead")
     else:
         yield Text(study.ranking.verdict(isotherm), "lead")
-        yield Text(f"These are the values of the {fit.form.title} isotherm.")
+        yield Text(f"These are the values for the {fit.form.title} isotherm.")
     yield estimates_table(parameters, None, "", study.alpha)
     yield Text(study.answer.sentence())
-    yield Text(" ".join(_key(study, [Group(fit, isotherms)])), "quiet")
+    yield Text(" ".join(_key(study, groups)), "quiet")
 
 
-def _many_isotherms(study: Study) -> Iterator[Block]:
+def _about_many(study: Study) -> Iterator[Block]:
     number = len(study.isotherms)
     if study.ranking is None:
         subject = f"{number:,} {study.fits[0].form.title} isotherms"
     else:
         subject = f"{number:,} isotherms, each in the form that fits it best"
-    yield Text(_invitation(study, subject, study.messages), "lead")
+    yield Text(_invitation(study, subject, study.groups, study.messages), "lead")
     yield Text(study.answer.sentence())
+    yield Text(" ".join(_key(study, study.groups)), "quiet")
+
+
+def _tables_of_many(study: Study) -> Iterator[Block]:
     citations = _citations(study)
     for group in study.groups:
         fit, isotherms = group
@@ -107,15 +114,19 @@ def _many_isotherms(study: Study) -> Iterator[Block]:
             table = with_column(table, "also plausible", rivals)
         table = with_column(table, "see note", [citations[isotherm] for isotherm in isotherms])
         yield replace(table, isotherms=list(isotherms))
-    yield Text(" ".join(_key(study, study.groups)), "quiet")
 
 
-def _invitation(study: Study, subject: str, messages: Sequence[Message]) -> str:
+def _invitation(
+    study: Study, subject: str, groups: Sequence[Group], messages: Sequence[Message]
+) -> str:
     if study.asked != "auto":
-        return f"These are the values of {subject}."
+        return f"These are the values for {subject}."
+    values = "these values"
+    if all(fit.has_unbounded_native(isotherms) for fit, isotherms in groups):
+        values = "EPC0 and the slope there, which are known best,"
     if any(message.could_be_wrong for message in messages):
-        return f"Check the warnings and notes first. Then report these values for {subject}."
-    return f"Report these values for {subject}."
+        return f"Check the warnings and notes first. Then report {values} for {subject}."
+    return f"Report {values} for {subject}."
 
 
 def _parameters(fit: Fit, isotherms: Ints) -> list[Shown]:
@@ -166,11 +177,9 @@ def _key(study: Study, groups: Sequence[Group]) -> Iterator[str]:
     equations = [equation(study, group.fit) for group in groups]
     yield f"The {'equation is' if len(groups) == 1 else 'equations are'} {joined(equations)}."
     if any(fit.record.estimates.native[isotherms].any() for fit, isotherms in groups):
-        yield "EPC0 is the ce at which the sorbent neither takes up nor releases solute."
+        yield "The uptake is X(ce) − X(EPC0), where EPC0 is the ce at which nothing is taken up."
     shown = [each for fit, isotherms in groups for each in fit.leading_parameters(isotherms)]
     if any(np.isinf(each.values).any() for each in shown):
         yield '"inf" means that these data give no upper limit.'
     if study.ce_unit is None:
         yield "The file states no unit for the concentrations."
-    if study.alpha != 0.05:
-        yield f"Intervals are {confidence(study.alpha)} confidence intervals."

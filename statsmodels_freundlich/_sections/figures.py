@@ -21,8 +21,8 @@ from .._study.study import Study
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# More curves than this cannot be told apart on one pair of axes.
-_MOST_OVERLAID = 8
+# More curves than this cannot be told apart by their colours.
+_MOST_NAMED = 10
 
 
 def main_figure(study: Study, isotherms: Sequence[int] | None = None) -> Figure:
@@ -38,30 +38,30 @@ def main_figure(study: Study, isotherms: Sequence[int] | None = None) -> Figure:
 def answer_picture(study: Study) -> Picture:
     if len(study.fitted) == 1:
         return Picture("The tubes and the fitted isotherm", partial(main_figure, study))
-    if len(study.fitted) <= _MOST_OVERLAID:
+    if len(study.fitted) <= _MOST_NAMED:
         caption = f"The fitted isotherms, each with its {confidence(study.alpha)} confidence band."
-        return Picture("The tubes and the fitted isotherms", partial(_overlay, study), caption)
-    caption = (
-        f"The estimates with their {confidence(study.alpha)} intervals. An open marker has no "
-        "interval, and an arrowhead marks an interval that runs off the axis."
-    )
-    if len(study.groups[0].isotherms) > MOST_DRAWN:
-        caption += f" Only the first {MOST_DRAWN} isotherms are drawn."
-    return Picture("The estimates for each isotherm", partial(_forest, study), caption)
+    elif len(study.fitted) <= MOST_DRAWN:
+        caption = "The fitted isotherms with their points. Each has a figure of its own below."
+    else:
+        caption = f"The first {MOST_DRAWN} of the fitted isotherms, with their points."
+    return Picture("The tubes and the fitted isotherms", partial(_overlay, study), caption)
 
 
 def _overlay(study: Study) -> Figure:
-    drawn = [
-        each
-        for fit, isotherms in study.groups
-        for each in fit.drawn(np.intersect1d(isotherms, fit.record.fitted))
-    ]
+    drawn = []
+    for fit, isotherms in study.groups:
+        chosen = np.intersect1d(isotherms, study.fitted[:MOST_DRAWN])
+        drawn += fit.drawn(np.intersect1d(chosen, fit.record.fitted))
     drawn.sort(key=lambda each: each.isotherm)
-    legend = canvas.legend_width([each.label for each in drawn])
-    margins = canvas.Margins(right=0.15 + legend, top=0.15)
-    figure = canvas.sized_figure(canvas.detached_figure(), 4.8 + legend, 3.9, margins)
-    ax = figure.add_subplot()
-    return plots.draw_fits(drawn, ax, None, axes_scale(study), study.alpha, study.units)
+    named = len(drawn) <= _MOST_NAMED
+    legend = canvas.legend_width([each.label for each in drawn]) if named else 0
+    margins = canvas.Margins(left=0.85, right=0.15 + legend, top=0.1)
+    figure = canvas.sized_figure(canvas.detached_figure(), 5 + legend, 3, margins)
+    ax, scale = figure.add_subplot(), axes_scale(study)
+    if named:
+        return plots.draw_fits(drawn, ax, None, scale, study.alpha, study.units)
+    plots.draw_crowd(drawn, ax, scale, study.units)
+    return figure
 
 
 def _forest(study: Study) -> Figure:
@@ -139,6 +139,11 @@ def fits_section(study: Study) -> Section:
     def content() -> Iterator[Block]:
         if study.ranking is not None or len(study.fitted) < 2:
             return
+        caption = (
+            f"The estimates with their {confidence(study.alpha)} intervals. An open marker has no "
+            "interval, and an arrowhead marks an interval that runs off the axis."
+        )
+        yield Picture("The estimates for each isotherm", partial(_forest, study), caption)
         yield Text(" ".join(_key(study)), "quiet")
         tiles = Tiles(study)
         yield Gallery(
@@ -162,7 +167,7 @@ def _key(study: Study) -> Iterator[str]:
     if study.record.estimates.native.any():
         yield "A stroke on the line of no uptake marks EPC0."
     if len(study.fitted) > MOST_DRAWN:
-        yield f"Only the first {MOST_DRAWN} isotherms are drawn. Choose others with {option('where')}."
+        yield f"Only the first {MOST_DRAWN} are drawn. Choose others with {option('where')}."
 
 
 def diagnostics_section(study: Study) -> Section:

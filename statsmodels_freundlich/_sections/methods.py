@@ -24,8 +24,12 @@ _GAMMAS = (
 
 
 def methods_sentences(study: Study) -> Iterator[str]:
-    forms = joined([f"{fit.form.title} ({equation(study, fit)})" for fit in study.fits])
-    fitted = f"The {forms} {'isotherm was' if len(study.fits) == 1 else 'isotherms were'} fitted"
+    if study.ranking is None:
+        fit = study.fits[0]
+        fitted = f"The {fit.form.title} isotherm, {equation(study, fit)}, was fitted"
+    else:
+        forms = joined([f"{fit.form.title} ({equation(study, fit)})" for fit in study.fits])
+        fitted = f"The {forms} isotherms were fitted"
     by_method = {"wls": _boesten, "gls": _mass_balance, "nls": _least_squares}
     yield from by_method[study.method](study, fitted)
     if any(each.kind == "limit" for fit in study.fits for each in fit.record.findings):

@@ -62,10 +62,17 @@ class Fit:
         """
         own = [each.take(isotherms) for each in self.parameters]
         of_form, of_native = own[: len(self.form.parameters)], own[len(self.form.parameters) :]
-        native = self.record.estimates.native[isotherms]
-        if not native.any():
+        if not self.record.estimates.native[isotherms].any():
             return of_form
-        return of_native + of_form if native.mean() >= 0.5 else of_form + of_native
+        return of_native + of_form if self._is_mostly_native(isotherms) else of_form + of_native
+
+    def has_unbounded_native(self, isotherms: Ints) -> bool:
+        """Whether EPC0 leads, and the form's first parameter is not always bounded."""
+        upper = self.parameters[0].values[2, isotherms]
+        return self._is_mostly_native(isotherms) and bool(np.isinf(upper).any())
+
+    def _is_mostly_native(self, isotherms: Ints) -> bool:
+        return bool(self.record.estimates.native[isotherms].mean() >= 0.5)
 
     def drawn(self, isotherms: Ints | list[int]) -> list[PlotData]:
         """What the figures show of these isotherms, which must all have a fit."""
