@@ -98,7 +98,8 @@ class Picture:
 
     #: For readers who cannot see it.
     description: str
-    draw: Callable[[], Figure]
+    #: Gives a figure, or else the text of an SVG file.
+    draw: Callable[[], Figure | str]
     caption: str = ""
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import textwrap
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -89,12 +89,17 @@ def style(place: int, total: int) -> dict[str, Any]:
     return {"color": INK if total == 1 else f"C{place % 10}", "marker": _MARKERS[place // 10 % 10]}
 
 
-def as_text(label: str, width: int = 32) -> str:
-    """A user's label, shortened in the middle, and safe from Matplotlib's math mode."""
-    label = textwrap.shorten(label, 10_000)
+def shortened(label: str, width: int = 32) -> str:
+    """A user's label on one line, without its middle if it is long."""
+    label = " ".join(label.split())
     if len(label) > width:
         label = f"{label[: width // 2]}…{label[1 - width // 2 :]}"
-    return label.replace("$", r"\$")
+    return label
+
+
+def as_text(label: str, width: int = 32) -> str:
+    """A user's label, shortened, and safe from Matplotlib's math mode."""
+    return shortened(label, width).replace("$", r"\$")
 
 
 def text_width(labels: Sequence[str], size: float) -> float:
@@ -105,7 +110,9 @@ def text_width(labels: Sequence[str], size: float) -> float:
 
 def legend_width(labels: Sequence[str]) -> float:
     """The inches that `side_legend` needs."""
-    return 0 if len(labels) == 1 else -(-len(labels) // 25) * (0.6 + text_width(labels, 8))
+    if len(labels) <= 1:
+        return 0
+    return math.ceil(len(labels) / 25) * (0.6 + text_width(labels, 8))
 
 
 def side_legend(ax: Axes, labels: Sequence[str]) -> None:
@@ -117,7 +124,7 @@ def side_legend(ax: Axes, labels: Sequence[str]) -> None:
             map(as_text, labels),
             loc="upper left",
             bbox_to_anchor=(1.02, 1),
-            ncols=-(-len(labels) // 25),
+            ncols=math.ceil(len(labels) / 25),
             prop={"family": fonts(*labels), "size": 8},
             labelspacing=0.25,
             borderaxespad=0,

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # A band or an error bar that reaches further than this from the data runs off the plot.
-_REACH = 3.0
+REACH = 3.0
 # On linear axes, an X further below 0 than this share of the highest sits on the lower edge.
 _DEPTH = 0.3
 
@@ -71,7 +71,7 @@ def draw_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         ax.plot(*broken.swapaxes(1, 2).reshape(2, -1), color=colour, lw=1)
         ax.plot(drawn.points["ce"], drawn.points["X"], ls="", ms=5, **look)
         draw_tubes(drawn, ax, "black" if len(isotherms) == 1 else colour, linear)
-        if linear and ce[0] / _REACH < drawn.epc0 < ce[-1] * _REACH:
+        if linear and ce[0] / REACH < drawn.epc0 < ce[-1] * REACH:
             ax.plot(drawn.epc0, 0, "|", color=colour, ms=14, mew=1.5)
     frame_panel(isotherms, ax, scale)
     if len(isotherms) == 1:
@@ -98,19 +98,19 @@ def has_linear_x(isotherms: Sequence[PlotData], scale: str) -> bool:
 def draw_tubes(drawn: PlotData, ax: Axes, colour: str, linear: bool, size: int = 3) -> None:
     """Those that the axes cannot hold sit on the lower edge."""
     for (ce, sorbed), marker, ink in ((drawn.tubes, ".", colour), (drawn.excluded, "x", ALARM)):
-        drawable = sorbed >= _floor([drawn]) if linear else (ce > 0) & (sorbed > 0)
+        drawable = sorbed >= lowest_x([drawn]) if linear else (ce > 0) & (sorbed > 0)
         if drawable.any():
             ms = size if marker == "." else 5
             ax.plot(ce[drawable], sorbed[drawable], marker, color=ink, ms=ms, zorder=4)
         # A blank's ce may lie decades off, and must not squeeze the isotherm into a corner.
-        below, left = ce[(ce > 0) & ~drawable], drawn.tubes[0].min() / _REACH
+        below, left = ce[(ce > 0) & ~drawable], drawn.tubes[0].min() / REACH
         for at, arrow in ((below[below >= left], "v"), (np.full(sum(below < left), left), "<")):
             if len(at):
                 edge = ax.get_xaxis_transform()
                 ax.plot(at, np.full(len(at), 0.03), arrow, color=ink, ms=5, transform=edge)
 
 
-def _floor(isotherms: Sequence[PlotData]) -> float:
+def lowest_x(isotherms: Sequence[PlotData]) -> float:
     """The least X that a linear axis shows."""
     used = np.concatenate([drawn.tubes[1] for drawn in isotherms])
     excluded = min(drawn.excluded[1].min(initial=0) for drawn in isotherms)
@@ -121,7 +121,7 @@ def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
     """Set the scales and the ranges of the axes, once all is drawn."""
     used = np.concatenate([drawn.tubes for drawn in isotherms], axis=1)
     if has_linear_x(isotherms, scale):
-        floor, highest = _floor(isotherms), max(used[1].max(), 0)
+        floor, highest = lowest_x(isotherms), max(used[1].max(), 0)
         span = highest - floor or 1
         top = min(max(ax.get_ylim()[1], highest + 0.04 * span), highest + 0.5 * span)
         ax.set_ylim(floor - 0.06 * span, top)
@@ -131,12 +131,12 @@ def frame_panel(isotherms: Sequence[PlotData], ax: Axes, scale: str) -> None:
         positive = used[1][used[1] > 0]
         ax.set_yscale("log")
         low, high = ax.get_ylim()
-        ax.set_ylim(max(low, positive.min() / _REACH), min(high, positive.max() * _REACH))
+        ax.set_ylim(max(low, positive.min() / REACH), min(high, positive.max() * REACH))
         canvas.log_axis(ax, "y")
     if scale != "linear":
         canvas.log_axis(ax, "x")
         low, high = ax.get_xlim()
-        ax.set_xlim(max(low, used[0].min() / _REACH**2), min(high, used[0].max() * _REACH**2))
+        ax.set_xlim(max(low, used[0].min() / REACH**2), min(high, used[0].max() * REACH**2))
     else:
         ax.set_xlim(left=min(0, used[0].min()) - 0.02 * used[0].max())
 
@@ -159,7 +159,7 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
     }
     for drawn in isotherms:
         (ce, sorbed), linear = drawn.excluded, has_linear_x([drawn], scale)
-        drawable = sorbed >= _floor([drawn]) if linear else (ce > 0) & (sorbed > 0)
+        drawable = sorbed >= lowest_x([drawn]) if linear else (ce > 0) & (sorbed > 0)
         if drawable.any():
             key["excluded"] = line([], [], ls="", marker="x", color=ALARM, ms=5)
         if ((ce > 0) & ~drawable).any():
@@ -172,12 +172,15 @@ def _key(isotherms: Sequence[PlotData], scale: str, alpha: float) -> tuple[list[
 
 
 def draw_diagnostics(
-    isotherms: Sequence[PlotData], fig: Figure | None, units: Units = UNKNOWN_UNITS
+    isotherms: Sequence[PlotData],
+    fig: Figure | None,
+    units: Units = UNKNOWN_UNITS,
+    legend: bool = True,
 ) -> Figure:
-    labels = [drawn.label for drawn in isotherms]
-    legend = canvas.legend_width(labels)
-    margins = canvas.Margins(right=0.15 + legend, top=0.35, between=0.3)
-    fig = canvas.sized_figure(fig, 10 + legend, 3.3 if len(isotherms) < 13 else 4.8, margins)
+    labels = [drawn.label for drawn in isotherms] if legend else []
+    legend_width = canvas.legend_width(labels)
+    margins = canvas.Margins(right=0.15 + legend_width, top=0.35, between=0.3)
+    fig = canvas.sized_figure(fig, 10 + legend_width, 3.3 if len(labels) < 13 else 4.8, margins)
     # A table of ce and X alone has no δ.
     dosed = any((drawn.points["ci"] > 0).any() for drawn in isotherms)
     residuals, *deltas, weights = axes = fig.subplots(1, 2 + dosed)

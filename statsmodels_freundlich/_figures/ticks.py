@@ -17,7 +17,7 @@ _DIGIT, _GAP = 0.64, 0.8
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def _labels(ticks: Sequence[float] | Floats) -> list[str]:
+def tick_labels(ticks: Sequence[float] | Floats) -> list[str]:
     if all(1e-4 < abs(tick) < 1e5 for tick in ticks if tick):
         return [f"{tick:g}".replace("-", "−") for tick in ticks]
     return [_with_power(tick).replace("-", "−") if tick else "0" for tick in ticks]
@@ -40,6 +40,22 @@ def _candidates(low: float, high: float) -> Iterator[Floats]:
         yield 10.0 ** powers[powers % stride == 0]
 
 
+def log_ticks(low: float, high: float, ems: float, across: bool) -> Floats:
+    """The finest round numbers whose labels fit on an axis that is so many `ems` long."""
+    for ticks in _candidates(low, high):
+        ticks = ticks[(ticks >= low) & (ticks <= high)]
+        widths = np.array([_DIGIT * len(text) if across else 1 for text in tick_labels(ticks)])
+        gaps = ems * np.diff(np.log(ticks)) / (math.log(high) - math.log(low))
+        if len(ticks) <= _MOST and (gaps >= (widths[1:] + widths[:-1]) / 2 + _GAP).all():
+            break
+    return ticks
+
+
+def linear_ticks(low: float, high: float) -> Floats:
+    ticks = np.array(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high))
+    return ticks[(ticks >= low) & (ticks <= high)]
+
+
 class SpacedLogLocator(ticker.LogLocator):
     def __call__(self) -> Any:
         axis: Any = self.axis
@@ -47,13 +63,7 @@ class SpacedLogLocator(ticker.LogLocator):
         across, box = axis.axis_name == "x", axis.axes.bbox
         size = axis.majorTicks[0].label1.get_fontsize()
         ems = (box.width if across else box.height) * 72 / axis.axes.figure.dpi / size
-        for ticks in _candidates(low, high):
-            ticks = ticks[(ticks >= low) & (ticks <= high)]
-            widths = np.array([_DIGIT * len(text) if across else 1 for text in _labels(ticks)])
-            gaps = ems * np.diff(np.log(ticks)) / (math.log(high) - math.log(low))
-            if len(ticks) <= _MOST and (gaps >= (widths[1:] + widths[:-1]) / 2 + _GAP).all():
-                break
-        return ticks
+        return log_ticks(low, high, ems, across)
 
 
 class PlainFormatter(ticker.Formatter):
@@ -61,4 +71,4 @@ class PlainFormatter(ticker.Formatter):
         return f"{x:g}"
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        return _labels(values)
+        return tick_labels(values)

@@ -143,7 +143,9 @@ def _rows(table: Table, names: list[str], sides: list[str]) -> Iterator[str]:
 
 
 def _picture(picture: Picture) -> str:
-    encoded = base64.b64encode(figure_bytes(picture.draw(), "svg")).decode()
+    drawn = picture.draw()
+    svg = drawn.encode() if isinstance(drawn, str) else figure_bytes(drawn, "svg")
+    encoded = base64.b64encode(svg).decode()
     image = f'<img alt="{escape(picture.description)}" src="data:image/svg+xml;base64,{encoded}">'
     caption = f"<figcaption>{escape(picture.caption)}</figcaption>" if picture.caption else ""
     return f"<figure>{image}{caption}</figure>"

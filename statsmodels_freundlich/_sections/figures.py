@@ -13,7 +13,8 @@ from .._display.numbers import confidence
 from .._figures import canvas, plots
 from .._figures.forest import draw_forest
 from .._figures.forms import HEIGHTS, FormCurve, draw_all_forms, draw_forms
-from .._figures.plot_data import MOST_DRAWN, PlotData
+from .._figures.plot_data import MOST_DRAWN
+from .._figures.thumbnails import thumbnail
 from .._messages import option
 from .._study.curves import axes_scale
 from .._study.study import Study
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 # More curves than this cannot be told apart by their colours.
 _MOST_NAMED = 10
+# With their markers too, this many can.
+_MOST_IN_LEGEND = 25
 
 
 def main_figure(study: Study, isotherms: Sequence[int] | None = None) -> Figure:
@@ -88,23 +91,17 @@ def form_curves(study: Study, isotherms: Sequence[int]) -> dict[int, list[FormCu
     }
 
 
-class Tiles:
-    """Draws one isotherm after another on the same axes, which is far quicker than new ones.
+class FormTiles:
+    """Draws the forms of one isotherm after another on the same axes, since new ones are slow.
 
     So each figure must be saved before the next is drawn.
     """
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        self.isotherms = list(study.fitted[:MOST_DRAWN])
+    def __init__(self, study: Study, isotherms: Sequence[int]) -> None:
+        self._study, self._isotherms = study, isotherms
 
-    def fit(self, isotherm: int) -> Figure:
-        canvas.wipe(self._axes)
-        plots.draw_panel([self._drawn[isotherm]], self._axes, axes_scale(self._study))
-        return canvas.figure_of(self._axes)
-
-    def forms(self, isotherm: int) -> Figure:
-        curves, residuals = self._axes_with_residuals
+    def draw(self, isotherm: int) -> Figure:
+        curves, residuals = self._axes
         canvas.wipe(curves)
         canvas.wipe(residuals)
         study = self._study
@@ -112,25 +109,13 @@ class Tiles:
         return canvas.figure_of(curves)
 
     @cached_property
-    def _drawn(self) -> dict[int, PlotData]:
-        return {each.isotherm: each for each in self._study.fits[0].drawn(self.isotherms)}
-
-    @cached_property
     def _forms(self) -> dict[int, list[FormCurve]]:
-        return form_curves(self._study, self.isotherms)
+        return form_curves(self._study, self._isotherms)
 
     @cached_property
     def _axes(self) -> Any:
-        ce_title, x_title = self._study.units.axis_titles()
-        return _tile(3.5, 3).add_subplot(xlabel=ce_title, ylabel=x_title)
-
-    @cached_property
-    def _axes_with_residuals(self) -> Any:
-        return _tile(4.6, 4.2).subplots(2, sharex=True, height_ratios=HEIGHTS)
-
-
-def _tile(width: float, height: float) -> Figure:
-    return canvas.sized_figure(canvas.detached_figure(), width, height, canvas.Margins())
+        figure = canvas.sized_figure(canvas.detached_figure(), 4.6, 4.2, canvas.Margins())
+        return figure.subplots(2, sharex=True, height_ratios=HEIGHTS)
 
 
 def fits_section(study: Study) -> Section:
@@ -145,11 +130,11 @@ def fits_section(study: Study) -> Section:
         )
         yield Picture("The estimates for each isotherm", partial(_forest, study), caption)
         yield Text(" ".join(_key(study)), "quiet")
-        tiles = Tiles(study)
+        scale = axes_scale(study)
         yield Gallery(
             [
-                Picture(f"The fit of {study.label(isotherm)}", partial(tiles.fit, isotherm))
-                for isotherm in tiles.isotherms
+                Picture(f"The fit of {each.label}", partial(thumbnail, each, scale, study.units))
+                for each in study.fits[0].drawn(study.fitted[:MOST_DRAWN])
             ]
         )
 
@@ -173,7 +158,8 @@ def _key(study: Study) -> Iterator[str]:
 def diagnostics_section(study: Study) -> Section:
     def residuals() -> Figure:
         drawn = study.fits[0].drawn(study.fitted[:MOST_DRAWN])
-        return plots.draw_diagnostics(drawn, canvas.detached_figure(), study.units)
+        named = len(drawn) <= _MOST_IN_LEGEND
+        return plots.draw_diagnostics(drawn, canvas.detached_figure(), study.units, named)
 
     def region() -> Figure:
         blank = canvas.detached_figure()

@@ -17,7 +17,7 @@ from .._findings.kinds import OF_THE_CURVE
 from .._findings.messages import limits_by_isotherm
 from .._study.fit import Fit
 from .._study.study import Study
-from .figures import Tiles
+from .figures import FormTiles
 
 _HOW_RANKED = (
     "The forms are ranked by Akaike's information criterion (AIC). ΔAIC is the distance from the "
@@ -55,14 +55,15 @@ def forms_section(study: Study) -> Section:
         if len(study.fitted) > MOST_DRAWN:
             yield Text(f"These are the first {MOST_DRAWN} isotherms. The workbook has all.")
         notes = {fit: _curve_notes(fit) for fit in study.fits}
-        tiles = Tiles(study)
-        for isotherm in tiles.isotherms:
+        isotherms = list(study.fitted[:MOST_DRAWN])
+        tiles = FormTiles(study, isotherms)
+        for isotherm in isotherms:
             table = _every_form(study, isotherm, notes)
             if len(study.isotherms) == 1:  # its verdict and figure stand with the answer
                 yield table
                 continue
             label = study.label(isotherm)
-            picture = Picture(f"The forms fitted to {label}", partial(tiles.forms, isotherm))
+            picture = Picture(f"The forms fitted to {label}", partial(tiles.draw, isotherm))
             yield Beside([Heading(label), Text(study.ranking.verdict(isotherm)), table], picture)
 
     return Section("forms", "Every form", content)
