@@ -1,4 +1,4 @@
-"""What a summary says."""
+"""What the summary of a model's results says, in the manner of statsmodels."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import InputError
 from .numbers import decimals, number, percent, rounded
 from .parameters import long_symbol
+from .text import capitalised
 from .units import unit_of
 
 _EQUATION = (
@@ -45,25 +46,22 @@ def summary_content(
     xname: Sequence[str] | None = None,
     title: str | None = None,
     slim: bool = False,
-    ce_unit: str | None = None,
 ) -> Content:
-    """Of one fit: a model, or a table of one isotherm, which may know its `ce_unit`."""
+    """Of one fit: a model, or a table of one isotherm."""
     results, estimates = ResultTable.of(record, alpha), record.estimates
     shown = _estimates(record, results, alpha)
-    if ce_unit:
-        shown["unit"] = [unit_of(each.dimension, ce_unit) for each in record.parameters]
     tables = [shown, _both_cvs(record, shown.index), _gamma_table(record)]
     if isinstance(estimates, LineEstimates):
-        tables[:0] = [] if slim else [_coefficients(estimates, xname, alpha)]
+        if not slim:
+            tables.insert(0, _coefficients(estimates, xname, alpha))
         response = "log_X" if estimates.design is None else estimates.design.response
         facts = _facts(record, results, "FreundlichWLS", yname or response)
         method, notes = "Weighted Least Squares", [_EQUATION]
     else:
         facts = _facts(record, results, "IsothermGLS", "ln ce")
-        method, notes = "Balance Fit", _balance_notes(record, results, ce_unit)
-    name = estimates.form.title
+        method, notes = "Mass-Balance Fit", _balance_notes(record, results)
     return Content(
-        title or f"{name[0].upper()}{name[1:]} Isotherm: {method}",
+        title or f"{capitalised(estimates.form.title)} Isotherm: {method}",
         facts,
         tables,
         notes + _notes(record, results),
@@ -97,7 +95,7 @@ def _facts(
     return pd.DataFrame(rows, list(left))
 
 
-def _limits(alpha: float) -> list[str]:
+def _interval_headings(alpha: float) -> list[str]:
     return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
 
 
@@ -114,7 +112,7 @@ def _coefficients(
     return pd.DataFrame(
         np.column_stack([params, se, params / se, pvalues, params - margin, params + margin]),
         list(names if xname is None else xname),
-        ["coef", "std err", letter, f"P>|{letter}|", *_limits(alpha)],
+        ["coef", "std err", letter, f"P>|{letter}|", *_interval_headings(alpha)],
     )
 
 
@@ -129,7 +127,9 @@ def _estimates(record: FittedIsotherms, results: ResultTable, alpha: float) -> p
             own_df = "-" if np.isnan(lower) else f"{df[name][isotherm]:.1f}".removesuffix(".0")
             rows.append([estimate, se, percent(cv), own_df, lower, upper])
             names.append(symbol if len(record) == 1 else f"{record.label(isotherm)}: {symbol}")
-    return pd.DataFrame(rows, names, ["estimate", "std err", "CV", "df", *_limits(alpha)])
+    return pd.DataFrame(
+        rows, names, ["estimate", "std err", "CV", "df", *_interval_headings(alpha)]
+    )
 
 
 def _both_cvs(record: FittedIsotherms, names: pd.Index) -> pd.DataFrame:
@@ -177,19 +177,20 @@ def _kfoc_note(table: pd.DataFrame) -> str:
     )
 
 
-def _balance_notes(record: FittedIsotherms, results: ResultTable, ce_unit: str | None) -> list[str]:
+def _balance_notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
     equation = record.estimates.form.equation.replace("·", " ")
-    notes = [f"{equation}, with c for ce. The intervals are profile intervals."]
-    if not ce_unit:
-        units = [
-            f"{p.symbol}: {unit_of(p.dimension, None)}" for p in record.parameters if p.dimension
-        ]
-        notes.append(f"Units, if M/V is in kg/L. {'; '.join(units)}.")
+    notes = [f"{equation}, where c is ce. The intervals are profile intervals."]
+    units = [
+        f"{each.symbol}: {unit_of(each.dimension, None)}"
+        for each in record.parameters
+        if each.dimension
+    ]
+    notes.append(f"If M/V is in kg/L, the units are as follows. {'; '.join(units)}.")
     x0, x0_se = results.columns["x0"][0], results.columns["x0_se"][0]
     if x0 > 0:
         notes.append(
-            f"The sorbent starts with X0 = X(EPC0) = {number(x0)} {unit_of('X', ce_unit)} (std err "
-            f"{rounded(x0_se, 3)}), and takes up X - X0."
+            f"Before the experiment the sorbent held X0 = X(EPC0) = {number(x0)}, with a standard "
+            f"error of {rounded(x0_se, 3)}, in the unit of X. Its uptake is X - X0."
         )
     return notes
 
@@ -200,5 +201,5 @@ def _notes(record: FittedIsotherms, results: ResultTable) -> list[str]:
     if "kfoc" in results.columns and not np.isinf(results.columns["kf"]).any():
         notes.append(_kfoc_note(results.frame()))
     if record.estimates.shares_solutions():
-        notes.append("Some points share a ci measurement; the errors and chi2 allow for that.")
+        notes.append("Some points share one measurement of ci. The errors and chi2 allow for that.")
     return notes

@@ -123,7 +123,7 @@ def _invitation(
         return f"These are the values for {subject}."
     values = "these values"
     if all(fit.has_unbounded_native(isotherms) for fit, isotherms in groups):
-        values = "EPC0 and the slope there, which are known best,"
+        values = "EPC0 and the slope at EPC0"
     if any(message.could_be_wrong for message in messages):
         return f"Check the warnings and notes first. Then report {values} for {subject}."
     return f"Report {values} for {subject}."

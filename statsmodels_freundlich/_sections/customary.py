@@ -58,7 +58,7 @@ def _table(study: Study, fit: Fit, customary: list[Customary], isotherms: Ints) 
     cells: dict[str, list[str]] = {}
     for place, parameter in enumerate(parameters):
         columns = {
-            f"{parameter.heading}: {method}": estimates[place, isotherms]
+            f"{parameter.heading} from {method}": estimates[place, isotherms]
             for method, estimates in by_method.items()
         }
         if len(study.isotherms) == 1:  # then the methods are the rows
@@ -75,7 +75,7 @@ def _table(study: Study, fit: Fit, customary: list[Customary], isotherms: Ints) 
 def _explanations(study: Study, fit: Fit, customary: Customary, isotherms: Ints) -> Iterator[Text]:
     gaps = large_gaps(fit, customary)
     differing = isotherms[~np.isnan(gaps[:, isotherms]).all(axis=0)]
-    subject = f"the estimate from the {customary.name}" if customary.is_line else customary.name
+    subject = f"the estimate from {customary.name}"
     if not len(differing):
         if not np.isnan(customary.estimates[:, isotherms]).all():
             yield Text(

@@ -14,6 +14,7 @@ from .._display.blocks import Block, Depth, Heading, Items, Section, Table, Text
 from .._display.numbers import number, percent, rounded
 from .._display.parameters import in_units
 from .._display.summary import summary_content
+from .._display.tables import without_empty
 from .._display.text import capitalised, cite, letter
 from .._fitting.record import METHOD_TITLES
 from .._messages import label_text
@@ -63,7 +64,8 @@ def _statsmodels_summary(study: Study) -> str:
     from .._display.rendering import Summary  # which loads statsmodels
 
     content = summary_content(study.record, study.alpha)
-    return str(Summary(content._replace(findings=[])))
+    tables = [table for table in map(without_empty, content.tables) if not table.empty]
+    return str(Summary(content._replace(tables=tables, findings=[])))
 
 
 def _statistics(study: Study, fit: Fit, isotherms: Any) -> Table:

@@ -31,7 +31,7 @@ def customary_estimates(fit: Fit) -> list[Customary]:
     factors = np.array([[each.factor] for each in fit.shown(form.parameters)])
     if form.linearised is not None:
         estimates = _straight_lines(fit, form.linearised)
-        found.append(Customary(f"line of {form.linearised.label}", estimates * factors, True))
+        found.append(Customary(f"the line of {form.linearised.label}", estimates * factors, True))
     # Least squares on X has no native solute, so it would only say the same as the line.
     if fit.method != "nls" and not (found and fit.record.estimates.native.all()):
         record = fit_least_squares(fit.record.batch.screened, form)
