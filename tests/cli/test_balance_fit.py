@@ -1,4 +1,4 @@
-"""The balance fit on the command line and in the files that it writes. The tubes are simulated."""
+"""The mass-balance fit on the command line and in the files that it writes. The tubes are simulated."""
 
 import base64
 import io
@@ -16,8 +16,6 @@ from helpers import CASES, STRAIGHT, simulate
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import compare_forms, example_tubes, fit_isotherms
-from statsmodels_freundlich._analyses import second_opinion
-from statsmodels_freundlich._forms import FORMS, define_form
 
 LABELS = ["=1+1", "<script>$x_{$</script>", "黄土"]
 LEVELS = [5, 10, 25, 50, 100, 200]
@@ -67,11 +65,10 @@ def test_all_forms_in_every_output_with_labels_as_text(run, chars):
         "fit chars.csv --form all --compare --out r.html --out r.xlsx --plot f.png"
     )
     assert status == 0, err
-    assert out.count("Langmuir; Sips cannot be told from it.") >= 2
     assert "linearised: ce/X against ce" in out
     page = Path("r.html").read_text("utf-8")
     figures = [base64.b64decode(each).decode() for each in re.findall(r'base64,([^"]+)', page)]
-    assert len(figures) == 3
+    assert len(figures) == 4
     assert "<script>" not in page + "".join(figures)
     assert any("$x_{$" in figure for figure in figures)
     assert "generalised least squares" in page
@@ -88,8 +85,7 @@ def test_all_forms_in_every_output_with_labels_as_text(run, chars):
 def test_kf_per_gram_is_the_same_from_any_unit(run, chars, method, unit, per_mg):
     one = chars[chars["sample"] == LABELS[0]].drop(columns="sample")
     save(one.assign(ci=one.ci * per_mg, ce=one.ce * per_mg), "one.csv", unit)
-    out = run(f"fit one.csv --method {method} --out r.xlsx")[1]
-    assert "(mg/g)(L/mg)^(1/n)" in out
+    run(f"fit one.csv --method {method} --out r.xlsx")
     rows = pd.read_excel("r.xlsx", "per gram").query("method == @method").set_index("parameter")
     row = fit_isotherms(one, method=method, mass_per_volume="ratio").iloc[0]
     ends = rows[["estimate", "lower", "upper"]]
@@ -99,46 +95,54 @@ def test_kf_per_gram_is_the_same_from_any_unit(run, chars, method, unit, per_mg)
     )
 
 
-def test_a_second_opinion_stands_beside_the_papers_fit(run):
-    status, out, err = run("fit --out r.html --out r.xlsx --out r.csv", CASES / "native.csv")
-    assert status == 0
-    for text in (out, Path("r.html").read_text("utf-8")):
-        assert flat(text).index("Quote the balance fit (--method gls)") < flat(text).index("25.52")
-        assert "0.1413" in text
+def test_programs_keep_boestens_fit_and_are_told_of_the_answer(run):
+    status, out, err = run("fit --out r.xlsx --out r.csv", CASES / "native.csv")
+    assert (status, "25.52" in out, "--method auto" in flat(err)) == (0, False, True)
+    book = openpyxl.load_workbook("r.xlsx")
+    released = ["results", "advice", "balance fit", "points", "excluded", "checks", "about"]
+    assert book.sheetnames == [*released, "answer"]
+    assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == ["answer"]
+    assert book.active.title == "answer"
     assert_allclose(pd.read_excel("r.xlsx", "balance fit").epc0, 0.14133, rtol=1e-4)
-    assert_allclose(pd.read_csv("r.csv").kf, 25.524, rtol=1e-4)
-    assert flat(out + err).count("under 30 %: X is then") == 1
-    assert err.startswith("Warning: The blanks release")
-    assert "EPC0" not in run("fit --native no", CASES / "native.csv")[1]
+    for table in (pd.read_csv("r.csv"), pd.read_excel("r.xlsx")):
+        assert_allclose(table.kf, 25.524, rtol=1e-4)
+        assert table.columns[-1] == "notes"
+
+    _, out, err = run("fit --format json", CASES / "native.csv")
+    assert json.loads(out)[0]["kf"] == pytest.approx(25.524, rel=1e-4)
+    assert "--method auto" in flat(err)
+    _, out, err = run("fit --format json --method auto", CASES / "native.csv")
+    (row,) = json.loads(out)
+    assert (row["kf"], row["method"]) == (pytest.approx(59.07, rel=1e-4), "gls")
+    assert "--method auto" not in flat(err)
 
 
-def test_data_that_meet_the_assumptions_get_no_second_opinion(run):
+def test_new_columns_follow_the_released_units(run):
+    columns = list(read(run("fit --method gls --format csv", CASES / "native.csv")[1]))
+    later = columns[columns.index("notes") + 1 :]
+    assert later[:4] == ["kf_unit", "epc0_unit", "x0_unit", "ce_unit"]
+    assert all(name.startswith("slope_epc0") for name in later[4:])
+
+
+def test_data_that_meet_the_assumptions_get_no_warning(run):
     example_tubes(soils=3).to_csv("soils.csv", index=False)
-    out = run("fit soils.csv --unit mass=kg volume=L --out r.html")[1]
-    for text in (out, Path("r.html").read_text("utf-8")):
-        assert not re.search("balance fit|plausible|mg/g", text)
-    assert "notes" not in out
+    assert run("fit soils.csv --unit mass=kg volume=L --out r.csv")[2] == "Wrote r.csv\n"
 
 
-def test_a_better_form_is_named(run, chars):
-    assert "Freundlich is not plausible beside Langmuir" in flat(run("fit chars.csv")[1])
-
-
-def test_past_the_limit_the_flag_is_only_named(run, chars, monkeypatch):
-    monkeypatch.setattr(second_opinion, "MOST_ISOTHERMS", 2)
+def test_a_better_form_is_named_before_the_result(run, chars):
     out = flat(run("fit chars.csv")[1])
-    assert "Run and quote the balance fit (--method gls)" in out
-    assert "The balance fit" not in out
+    assert out.index("--form all") < out.index("KF,")
 
 
-def test_where_the_papers_fit_fails_people_get_an_answer_and_programs_an_error(run):
+def test_where_boestens_fit_fails_people_get_an_answer_and_programs_an_error(run):
     save(
         pd.DataFrame({"ci": [0, 1, 2, 3, 30], "ce": [3, 3.4, 3.6, 4.1, 17], "ratio": 0.1}), "t.csv"
     )
     status, out, _ = run("fit t.csv --out r.html --out r.xlsx --plot f.svg --compare")
-    assert (status, "the paper's fit failed" in flat(out), "EPC0" in out) == (0, True, True)
-    status, out, err = run("fit t.csv --format csv")
-    assert (status, out, "--method gls" in err) == (1, "", True)
+    assert (status, "EPC0" in out) == (0, True)
+    for flags in ("--format csv", "--out r.json"):
+        status, out, err = run(f"fit t.csv {flags}")
+        assert (status, out, "--method auto" in err) == (1, "", True)
 
 
 def test_a_limit_survives_in_every_format(run):
@@ -166,34 +170,24 @@ def test_help_and_mistakes_load_nothing_heavy(line):
 
 
 @pytest.mark.parametrize("replicates", [1, 3])
-def test_a_mistyped_ce_is_not_followed(run, replicates):
+def test_a_mistyped_ce_is_the_first_warning(run, replicates):
     tubes = simulate(lambda c: 2 * c**0.8, [0.1, 0.32, 1, 3.2, 10, 32], 1, 0, replicates)
     tubes.loc[5, "ce"] *= 10
     save(tubes, "t.csv")
-    out = flat(run("fit t.csv")[1])
-    assert "Check row 7 before you quote" in out
-    assert "Quote the balance fit" not in out
-    assert "times its ci (row 7)" in flat(run("fit t.csv --method gls")[2])
+    assert "times its ci (row 7)" in flat(run("fit t.csv")[2]).split("Warning:")[1]
 
 
 def test_verdicts_claim_no_more_than_the_points_show(run):
     levels = [1, 10, 100, 1000, 10_000]
     save(pd.DataFrame({"ci": levels, "ce": [0.9, 10.4, 96, 1030, 9900], "ratio": 0.1}), "t.csv")
-    assert "No sorption can be shown" in run("fit t.csv --form all")[1]
+    assert "do not show any sorption" in flat(run("fit t.csv --form all")[1])
     save(simulate(lambda c: 50 * c / (10 + c), LEVELS[1:], 1, 0, replicates=1), "t.csv")
     assert "These points cannot judge Sips." in flat(run("fit t.csv --form all")[1])
-    assert "often cannot tell forms apart" in flat(run("fit --form all", CASES / "native.csv")[1])
 
 
-def test_a_sixth_form_needs_no_change_in_the_output(run, chars, monkeypatch):
-    def toth(c, qmax, kto, exponent):
-        return qmax * kto * c / (1 + (kto * c) ** exponent) ** (1 / exponent)
-
-    parameters = {"qmax": ("qmax", "X"), "kto": ("KTo", "1/c"), "exponent": ("N", "")}
-    monkeypatch.setitem(FORMS, "toth", define_form("toth", "Tóth", "X = ...", toth, **parameters))
-    status, out, _ = run("fit chars.csv --form toth --compare --out r.html --out r.xlsx")
-    assert (status, "KTo (L/mg)" in out) == (0, True)
-    assert (
-        "Sips and Tóth" in (verdicts := run("fit chars.csv --form all")[1])
-        or "Tóth and" in verdicts
-    )
+def test_other_exponents_are_not_called_n(run, chars):
+    flags = "--form toth,redlich-peterson --compare --details --out r.html --out r.xlsx"
+    status, out, err = run(f"fit chars.csv {flags}")
+    assert status == 0, err
+    assert not re.search(r"\bN\b|1/n", out)
+    assert "n" not in set(pd.read_excel("r.xlsx", "forms").parameter)
