@@ -24,6 +24,7 @@ from .._display.blocks import (
 )
 from .._display.tables import without_empty
 from .._display.text import WIDTH, cells_filled, first_sentence, letter, wrapped
+from .._messages import count
 
 _GAP = "  "
 # A heading is broken over lines, but its column is not made narrower than this for it.
@@ -143,11 +144,24 @@ def _shortenings(entries: Sequence[_Entry], width: int) -> Iterator[tuple[_Entry
             line = "; ".join(f"{name}: {text}" for name, text in entry.block.pairs)
             yield entry, Passage(wrapped([f"{line}."], 0, width))
     yield from shortened("warning")
-    yield from ((entry, None) for entry, notice in notices if notice.optional)
+    yield from _without_optional([pair for pair in notices if pair[1].optional], width)
     yield from shortened("grave")
     for entry, notice in notices:
-        if not notice.optional:
-            yield entry, _notice(notice, first_sentence(notice.short or notice.text), width)
+        if not notice.optional and notice.short in ("", notice.text):
+            yield entry, _notice(notice, first_sentence(notice.text), width)
+
+
+def _without_optional(
+    notes: Sequence[tuple[_Entry, Notice]], width: int
+) -> Iterator[tuple[_Entry, Passage | None]]:
+    """Leave out one note after another. One line, where the first of them stood, says so."""
+    for number, (entry, _) in enumerate(notes, 1):
+        cited = [f"[{note.number}]" for _, note in notes[:number] if note.number is not None]
+        among = f", with {' '.join(reversed(cited))}" if cited else ""
+        text = f"--details has {count(number, 'more note')}{among}."
+        yield notes[0][0], Passage(wrapped([text], 4, width))
+        if number > 1:
+            yield entry, None
 
 
 def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:

@@ -30,12 +30,13 @@ def line_budget(rows: int) -> int:
 
 
 def notice(message: Message, number: int | None = None) -> Notice:
+    short = message.short if number is None else getattr(message, "unnamed", message.short)
     if message.category is None:
         # The recovery of the controls is always reported.
         optional = not message.could_be_wrong and message.kind != "controls"
-        return Notice(message.text, "note", number, message.short, optional)
+        return Notice(message.text, "note", number, short, optional)
     level = "grave" if message.could_be_wrong else "warning"
-    return Notice(message.text, level, number, message.short)  # type: ignore[arg-type]
+    return Notice(message.text, level, number, short)  # type: ignore[arg-type]
 
 
 def notice_sections(messages: Sequence[Message]) -> tuple[Section, Section]:

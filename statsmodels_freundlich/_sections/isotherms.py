@@ -96,9 +96,11 @@ def _data_warnings(study: Study) -> Iterator[Notice]:
     held = METHOD_TITLES[own.method]
     if own.method == study.method:
         held += " with errors that are not scaled"
+    remedy = option("method", "auto")
     yield Notice(
-        f"CSV, JSON and the first sheets of a workbook hold {held}, and not this result. To have "
-        f"the result there too, give {option('method', 'auto')}."
+        text=f"CSV, JSON and the first sheets of a workbook hold {held}, and not this result. To "
+        f"have the result there too, give {remedy}.",
+        short=f"The tables for programs hold another fit, unless you give {remedy}.",
     )
 
 

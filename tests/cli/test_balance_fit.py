@@ -1,4 +1,4 @@
-"""The mass-balance fit on the command line and in the files that it writes. The tubes are simulated."""
+"""The mass-balance fit on the command line and in its files. The tubes are simulated."""
 
 import base64
 import io

@@ -30,7 +30,7 @@ def assert_short(out, err, rows):
 
 @pytest.mark.parametrize("flags", ["", "--form all", "--form sips --out r.csv --out r.toml"])
 def test_one_troubled_isotherm_takes_thirty_lines(run, flags):
-    """It has no units, a lost control, a typing error, weak sorption, and cells without a number."""
+    """It has no units, a lost control, a typing error, weak sorption, and a cell of text."""
     ce = [0.08, 0.27, 7.9, 2.6, "<LOQ", 27.1, 0.6, 0.011]
     tubes = {"ci": [0.1, 0.3, 1, 3, 10, 30, 1, 0], "ce": ce, "mass": [0.01] * 6 + [0, 0.01]}
     pd.DataFrame(tubes).assign(volume=0.025).to_csv("t.csv", index=False)
@@ -70,8 +70,13 @@ def test_a_crowded_summary_gives_up_the_least_needed_text_first():
 
     assert len(lines(None)) == 8
     assert lines(5)[2:] == ["a: 1; b: 2.", "Warning: Mild.", "Note: Slight."]
-    assert lines(4)[0].startswith("Warning: Something happened.")
-    assert lines(1) == ["Warning: Grave.", "a: 1; b: 2.", "Warning: Mild."]
+    assert lines(5)[0].startswith("Warning: Something happened.")
+    assert lines(1) == [
+        "Warning: Grave.",
+        "a: 1; b: 2.",
+        "Warning: Mild.",
+        "--details has 1 more note.",
+    ]
 
 
 def test_a_new_section_is_shown_everywhere(run, monkeypatch):
