@@ -92,4 +92,4 @@ def _table(designs: pd.DataFrame) -> str:
     }
     citations, notes = cite(designs["notes"].str.split("; "))
     cells = pd.DataFrame(shown).assign(notes=citations, ci=each("levels", _listed))
-    return table_text(Table(cells, left=("notes", "ci"), notes=notes))
+    return table_text(Table(cells, left=("notes", "ci"), notes=notes), narrow=True)

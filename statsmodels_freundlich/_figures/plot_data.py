@@ -45,10 +45,13 @@ class PlotData(NamedTuple):
     def rescaled(self, factor: float) -> PlotData:
         """With every X multiplied by `factor`, for another unit."""
         by_row = np.array([[1], [factor], [factor], [factor]])
+        amounts = {
+            name: self.points[name] * factor for name in ("X", "X_fitted") if name in self.points
+        }
         return self._replace(
             tubes=self.tubes * by_row[:2],
             excluded=self.excluded * by_row[:2],
-            points=self.points | {"X": self.points["X"] * factor},
+            points=self.points | amounts,
             bars=self.bars * by_row[:2, :, None],
             curve=self.curve * by_row,
         )

@@ -84,6 +84,8 @@ def draw_crowd(isotherms: Sequence[PlotData], ax: Axes, scale: str, units: Units
         colour = f"C{place % 10}"
         ax.plot(*drawn.curve[:2], color=colour, lw=0.7)
         ax.plot(drawn.points["ce"], drawn.points["X"], ".", color=colour, ms=3)
+    if scale == "auto" and not any(drawn.epc0 > 0 for drawn in isotherms):
+        scale = "log"  # a few points with X ≤ 0 must not flatten all the curves
     frame_panel(isotherms, ax, scale)
     ce_title, x_title = units.axis_titles()
     ax.set(xlabel=ce_title, ylabel=x_title)

@@ -19,7 +19,7 @@ from .plots import REACH, has_linear_x, lowest_x
 
 # In pixels: the whole figure, the edges of its frame, and the text.
 _WIDTH, _HEIGHT = 280, 232
-_LEFT, _RIGHT, _TOP, _BOTTOM = 66, 270, 34, 194
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 262, 34, 194
 _FONT = 11
 
 
@@ -67,8 +67,8 @@ class _Axis:
 
 def thumbnail(drawn: PlotData, scale: str, units: Units) -> str:
     ce, sorbed = drawn.tubes
-    # Excluded tubes may widen the axes a little, but must not squeeze the isotherm into a corner.
-    other_ce, other_x = drawn.excluded
+    # Excluded tubes and the curve may widen the axes, but not squeeze the tubes into a corner.
+    other_ce, other_x = drawn.excluded[0], np.r_[drawn.excluded[1], drawn.curve[1]]
     near_ce = other_ce[(other_ce > ce.min() / REACH) & (other_ce < ce.max() * REACH)]
     linear = has_linear_x([drawn], scale)
     floor = lowest_x([drawn]) if linear else sorbed[sorbed > 0].min() / REACH

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
@@ -72,7 +72,7 @@ def block_passage(block: Block, width: int = WIDTH, narrow: bool = False) -> Pas
     elif isinstance(block, Verbatim):
         text = block.text.rstrip()
     elif isinstance(block, Table):
-        text = table_text(block, width if narrow else None)
+        text = table_text(block, width, narrow)
     return Passage(text) if text else None
 
 
@@ -171,18 +171,38 @@ def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:
     return wrapped((f"{name + ':':<{indent}}{text}" for name, text in facts), indent, width)
 
 
-def table_text(table: Table, width: int | None = None) -> str:
-    cells = whole = without_empty(table.cells)
-    parts = [plain_table(cells, table.left)]
-    for name in table.spare:
-        if width is None or max(map(cells_filled, parts[0].split("\n"))) <= width:
-            break
-        cells = cells.drop(columns=name, errors="ignore")
-        parts = [plain_table(cells, table.left)]
-    if table.if_narrowed and len(cells.columns) < len(whole.columns):
-        parts.append(table.if_narrowed)
-    parts += (wrapped([f"[{letter(place)}] {note}"]) for place, note in enumerate(table.notes))
-    return "\n".join(parts)
+def table_text(table: Table, width: int = WIDTH, narrow: bool = False) -> str:
+    """A table that is too wide loses its spare columns if `narrow`, and else comes in parts."""
+    cells = without_empty(table.cells)
+
+    def fits(names: list[str]) -> bool:
+        lines = plain_table(cells[names], table.left).split("\n")
+        return max(map(cells_filled, lines)) <= width
+
+    names = list(cells.columns)
+    if narrow:
+        for spare in table.spare:
+            if spare in names and not fits(names):
+                names.remove(spare)
+        lines = [plain_table(cells[names], table.left)]
+        if table.if_narrowed and len(names) < len(cells.columns):
+            lines.append(table.if_narrowed)
+    else:
+        parts = [names] if fits(names) else _in_parts(names, fits)
+        lines = ["\n\n".join(plain_table(cells[part], table.left) for part in parts)]
+    for place, note in enumerate(table.notes):
+        lines.append(wrapped([f"[{letter(place)}] {note}"], 4, width))
+    return "\n".join(lines)
+
+
+def _in_parts(names: list[str], fits: Callable[[list[str]], bool]) -> list[list[str]]:
+    parts = [names[:1]]
+    for name in names[1:]:
+        if fits([*parts[-1], name]):
+            parts[-1].append(name)
+        else:
+            parts.append([name])
+    return parts
 
 
 def plain_table(table: pd.DataFrame, left: Collection[str] = ()) -> str:

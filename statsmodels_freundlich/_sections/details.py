@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._analyses.adequacy import Check, checks_of
-from .._display.blocks import Block, Depth, Heading, Items, Section, Table, Text, Verbatim
+from .._display.blocks import Block, Depth, Heading, Section, Table, Text, Verbatim
 from .._display.numbers import number, percent, rounded
 from .._display.parameters import in_units
 from .._display.summary import summary_content
@@ -117,16 +117,9 @@ def rivals_section(study: Study) -> Section:
                 continue
             yield Heading(capitalised(METHOD_TITLES[fit.method]))
             yield Text("This is not the result. It is given for comparison.", "quiet")
+            labels = None if len(study.isotherms) == 1 else list(_index(study, isotherms))
             parameters = fit.leading_parameters(isotherms)
-            notes = fit.results.notes()
-            if len(study.isotherms) == 1:
-                yield estimates_table(parameters, None, "", study.alpha)
-                yield Items([capitalised(note) for note in notes[isotherms[0]]])
-                continue
-            labels = list(_index(study, isotherms))
-            table = estimates_table(parameters, labels, study.label_title, study.alpha)
-            citations, footnotes = cite(notes[isotherm] for isotherm in isotherms)
-            yield replace(with_column(table, "notes", citations), notes=footnotes)
+            yield estimates_table(parameters, labels, study.label_title, study.alpha)
 
     return Section("other-fits", "The same tubes by another method", content, Depth.DETAILS)
 

@@ -107,6 +107,8 @@ def _every_form(study: Study, isotherm: int, notes: dict[Fit, list[list[str]]]) 
         cited += [notes[fit][isotherm], *([] for _ in rest)]
     headings = ["parameter", "estimate", "unit", interval, "AIC", "ΔAIC", "R²", "p of χ²"]
     cells = pd.DataFrame(rows, pd.Index(titles, name="form"), headings).fillna("")
+    if study.method == "nls":  # its AIC changes with the unit of X, and only ΔAIC does not
+        cells = cells.drop(columns="AIC")
     citations, footnotes = cite(cited)
     return Table(
         cells.assign(notes=citations), left=["parameter", "unit", "notes"], notes=footnotes

@@ -333,6 +333,14 @@ def test_figures_are_in_the_files_units(run, axes):
     assert plot.log_ce == plot.log_x == (axes == "log")
 
 
+def test_the_residuals_of_compared_forms_are_in_the_files_units(run):
+    save_ce_and_x(CE, SORBED, "ug/L", "mg/g")
+    params = optimize.curve_fit(langmuir, CE, SORBED, [10, 0.1])[0]
+    settings = Settings.from_mapping({"form": "linear,langmuir"})
+    _, residuals = main_figure(analyse(read_cells(load_cells("t.csv")), settings)).axes
+    assert_allclose(residuals.lines[0].get_ydata(), SORBED - langmuir(CE, *params), atol=1e-4)
+
+
 @pytest.mark.parametrize(("axes", "scale"), [("log", np.log), ("linear", np.asarray)])
 def test_the_dots_of_a_small_figure_agree_with_its_ticks(run, report, axes, scale):
     table = pd.DataFrame({"Ce (mg/L)": CE, "qe (mg/g)": SORBED})
