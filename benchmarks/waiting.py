@@ -29,9 +29,8 @@ def native_sediments(number: int) -> pd.DataFrame:
         kf, epc0 = rng.lognormal(np.log(2e4), 0.5), rng.uniform(10, 40)
         ce = np.interp(ci, grid + ratio * kf * (grid**0.3 - epc0**0.3), grid)
         measured = ce * rng.lognormal(0, 0.08, len(ci))
-        tables.append(
-            pd.DataFrame({"Sample": f"s{sediment}", "Ci (ug/L)": ci, "Ce (ug/L)": measured})
-        )
+        columns = {"Sample": f"s{sediment}", "Ci (ug/L)": ci, "Ce (ug/L)": measured}
+        tables.append(pd.DataFrame(columns))
     return pd.concat(tables).assign(**{"Mass (g)": 0.1, "V (mL)": 40})
 
 

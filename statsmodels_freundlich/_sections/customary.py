@@ -58,7 +58,7 @@ def _table(study: Study, fit: Fit, customary: list[Customary], isotherms: Ints) 
     cells: dict[str, list[str]] = {}
     for place, parameter in enumerate(parameters):
         columns = {
-            f"{parameter.heading} from {method}": estimates[place, isotherms]
+            f"{parameter.heading}: {method}": estimates[place, isotherms]
             for method, estimates in by_method.items()
         }
         if len(study.isotherms) == 1:  # then the methods are the rows

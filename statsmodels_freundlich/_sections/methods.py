@@ -128,7 +128,10 @@ def _cvs(study: Study) -> Iterator[str]:
             yield f"The CV of {of} was given as {percent(given)}."
         elif values.count():
             ends = dict.fromkeys([percent(values.min()), percent(values.max())])
-            yield f"The CV of {of} was estimated from {source} as {' to '.join(ends)}."
+            sentence = f"The CV of {of} was estimated from {source} as {' to '.join(ends)}"
+            if values.count() < len(values):
+                sentence += f", in {values.count():,} of {len(values):,} isotherms"
+            yield f"{sentence}."
     if known.isna().any(axis=None):
         yield "Where a CV was unknown, the CV of ce was assumed to be twice that of ci."
     if study.pool and (settings.gamma_i is None or settings.gamma_e is None):
