@@ -43,7 +43,7 @@ def draw_fits(
         draw_panel(isotherms, ax, scale)
         ax.set(xlabel=x_title, ylabel=y_title)
         if len(isotherms) == 1:
-            corner = "lower right" if scale == "linear" else "upper left"
+            corner: Any = "lower right" if scale == "linear" else "upper left"
             ax.legend(*_key(isotherms, scale, alpha), fontsize=8, frameon=False, loc=corner)
         canvas.side_legend(ax, [drawn.label for drawn in isotherms])
         return canvas.figure_of(ax)

@@ -30,7 +30,7 @@ def line_budget(rows: int) -> int:
 
 
 def notice(message: Message, number: int | None = None) -> Notice:
-    short = message.short if number is None else getattr(message, "unnamed", message.short)
+    short = message.short if number is None else message.unnamed
     if message.category is None:
         # The recovery of the controls is always reported.
         optional = not message.could_be_wrong and message.kind != "controls"

@@ -210,13 +210,14 @@ def excluded_section(study: Study) -> Section:
     def content() -> Iterator[Block]:
         if study.excluded.empty:
             return
-        units = dict.fromkeys(("ci", "ce", "nominal"), study.ce_unit and study.units.unit("c"))
-        units |= {"mass": "kg", "volume": "L", "mass_per_volume": "kg/L"}
         table = study.excluded.rename_axis("row")
         if "sorbed" in table:
             table = table.assign(sorbed=table["sorbed"] * study.units.sorbed_factor)
-            units["sorbed"] = study.ce_unit and study.units.unit("X")
-        titles = {name: f"{name} ({unit})" for name, unit in units.items() if unit}
+        units = {"mass": "kg", "volume": "L", "mass_per_volume": "kg/L"}
+        if study.ce_unit is not None:
+            units |= dict.fromkeys(("ci", "ce", "nominal"), study.units.unit("c"))
+            units["sorbed"] = study.units.unit("X")
+        titles = {name: f"{name} ({unit})" for name, unit in units.items()}
         cells = table.astype(object).map(_tube_cell).rename(columns=titles)
         yield Table(cells, left=[*study.by, "reason"])
 
