@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import statsmodels_freundlich as sf
 from statsmodels_freundlich import IsothermGLS, compare_forms, fit_isotherms
 from statsmodels_freundlich._fitting import tube_table
+from statsmodels_freundlich._form_names import COMPARED_FORMS, FORM_NAMES
 
-FORMS = ["linear", "freundlich", "langmuir", "sips", "temkin"]
 OPTIONS = {"mass_per_volume": "mass_per_volume"}
 
 
@@ -24,7 +24,7 @@ def mixed():
 
 
 @pytest.mark.usefixtures("quiet")
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", FORM_NAMES)
 def test_each_row_is_the_isotherms_own_fit_and_bad_ones_spoil_no_other(mixed, form, monkeypatch):
     table = fit_isotherms(mixed, "soil", method="gls", form=form, **OPTIONS)
     for name in "abc":
@@ -98,7 +98,9 @@ def test_forms_without_an_aic_come_last_and_are_not_plausible(mixed):
     assert table.index.names == ["soil", "form"]
     assert table.loc["short"].index[0] == "linear"
     assert not table.loc["short"].plausible.any()
-    assert table.loc["b"].n_params.to_dict() == dict(zip(FORMS, [2, 3, 3, 4, 2], strict=True))
+    assert table.loc["b"].n_params.to_dict() == dict(
+        zip(COMPARED_FORMS, [2, 3, 3, 4, 2], strict=True)
+    )
     assert table.loc["b"].index[-1] == "sips"
     three = compare_forms(pd.DataFrame(SATURATING)[:3], **OPTIONS).notes
     assert three["linear"].startswith("the only form ranked")
