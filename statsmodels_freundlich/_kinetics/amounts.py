@@ -53,7 +53,7 @@ class Amounts:
 def read_amounts(
     columns: Columns, given: Mapping[str, PerTube], extracted: bool, series: Ints
 ) -> Amounts:
-    """`given` has the per-row keywords of `fit_kinetics`, and `series` numbers each row's series."""
+    """`given` has the per-row keywords of `fit_kinetics`, and `series` each row's series."""
     if not isinstance(extracted, bool | np.bool_):
         raise InputError(f"extracted={extracted!r:.60} is not an option. Give True or False.")
     size = len(series)

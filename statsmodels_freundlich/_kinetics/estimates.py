@@ -82,7 +82,7 @@ class FormFit:
         return 1 - segments.dot(residuals, residuals) / np.where(total > 0, total, np.nan)
 
     def curve(self, series: int, time: Floats) -> tuple[Floats, Floats, Floats]:
-        """q at each time, and the lower and upper edges of its confidence band."""
+        """The q at each time, and the lower and upper edges of its confidence band."""
         q, se = self.fit.predict(series, time)
         margin = self.fit.t(self.alpha)[series] * np.where(se > 0, se, np.nan)
         return q, np.maximum(q - margin, 0), q + margin

@@ -127,7 +127,7 @@ class KineticResults:
         return pd.DataFrame(columns, index)
 
     def remarks(self, time_unit: str = "", compared: FormRanking | None = None) -> list[Remark]:
-        """On each series and its answer. Further forms, if `compared`, may doubt its equilibrium."""
+        """On each series and its answer. The forms `compared` may doubt its equilibrium too."""
         remarks = list(self._remarks_on_rows)
         for fit in self.fits:
             # That a wrong form fits badly is no cause for a warning.
