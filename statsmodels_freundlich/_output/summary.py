@@ -1,5 +1,5 @@
 """Moved to `_display`."""
 
-from .._display.summary import summary_content
+from .._display.summary import Content, summary_content
 
-__all__ = ["summary_content"]
+__all__ = ["Content", "summary_content"]
