@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from ._example import example_tubes
     from ._figures.forest import plot_forest
     from ._fitting.fit_isotherms import fit_isotherms
+    from ._kinetics.fit_kinetics import fit_kinetics
     from ._reading.read import read_tubes
     from ._simulation.experiment import Experiment
     from ._simulation.monte_carlo import chi2_draws, monte_carlo
@@ -68,6 +69,7 @@ _HOMES = {
     "regress_isotherms": "across_model",
     "AcrossIsothermsResults": "across_results",
     "fit_enthalpy": "_across.fit_enthalpy",
+    "fit_kinetics": "_kinetics.fit_kinetics",
     "IsothermGLS": "gls_model",
     "IsothermGLSResults": "gls_results",
     "FreundlichWLS": "model",
@@ -111,6 +113,7 @@ __all__ = [
     "example_tubes",
     "fit_enthalpy",
     "fit_isotherms",
+    "fit_kinetics",
     "monte_carlo",
     "paper_chi2_experiments",
     "paper_experiments",
