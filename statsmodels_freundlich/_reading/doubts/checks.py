@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..cells import FileCells
+from ..clues.headers import header_of
+from ..clues.roles import is_time_course
 from ..numbers import is_number
 from ..recipe.apply import AppliedTable
 from ..recipe.frame import Units
@@ -14,11 +16,11 @@ from ..recipe.model import Recipe
 from ..recipe.ranges import column_of, letter_of
 from ..recipe.request import UNKNOWN, Change, Request
 from ..recipe.rows import measured_columns
-from ..recipe.scales import concentration_unit, has_dose
+from ..recipe.scales import concentration_unit, has_dose, row_means
 from ..recipe.table import written_header
 from ..text import fold, is_empty
 from . import balance, corrections, numbers, rows
-from .doubt import Doubt, Option, Severity
+from .doubt import Doubt, Option, Severity, ignoring
 from .isotherms import IsothermDoubts
 from .roles import MissingRoles, mistaken_roles
 
@@ -69,6 +71,10 @@ def _check_table(
     applied: AppliedTable, request: Request, extracted: bool, first: Sequence[AppliedTable]
 ) -> Iterator[Doubt]:
     missing = MissingRoles(applied, request, extracted).doubts()
+    if course := _time_course(applied, request, lacks_roles=bool(missing)):
+        yield course
+        if course.stops:
+            return
     yield from missing
     has_amount = not applied.quantities.keys().isdisjoint({"ci", "sorbed"})
     # What the file suggests for a role may explain everything else that looks wrong.
@@ -84,6 +90,31 @@ def _check_table(
     yield from numbers.doubt_units(applied, Units.of(first).ce)
     if "ce" in applied.quantities and not grouping.causes.sure:
         yield from _check_amounts(applied, extracted)
+
+
+def _time_course(applied: AppliedTable, request: Request, lacks_roles: bool) -> Doubt | None:
+    """The doubt, if an isotherm was asked for and the table is a series in time."""
+    recipe, table = applied.recipe, applied.table
+    if request.wants("time") or "time" in recipe.quantities or not is_time_course(table):
+        return None
+    times = [c for c in applied.other_columns if header_of(table, c).condition == "time"]
+    if not times or not set(times).isdisjoint(recipe.by):
+        return None
+    has_one_level = False
+    if applied.has_measurements and "ci" in applied.quantities:
+        means = row_means(applied.quantities)
+        settings = (means["ci"], means["ratio"])
+        has_one_level = all(np.fmax.reduce(own) < 1.1 * np.fmin.reduce(own) for own in settings)
+    # Without M/V, one ci may still have had many doses.
+    if has_one_level and has_dose(applied.quantities) and request.needs_dose:
+        severity = Severity.STOPS
+    elif has_one_level or (lacks_roles and "ci" not in recipe.quantities):
+        severity = Severity.CONTRADICTED
+    else:
+        return None
+    name = table.names[times[0]]
+    options = [ignoring(table, times[0])]
+    return Doubt.of("looks like kinetics", severity, columns=times[:1], options=options, name=name)
 
 
 def _check_amounts(applied: AppliedTable, extracted: bool) -> Iterator[Doubt]:

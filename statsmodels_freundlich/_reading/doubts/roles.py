@@ -126,7 +126,8 @@ class MissingRoles:
 
     def _concentrations(self) -> Iterator[Doubt]:
         has_amount = not self.has.isdisjoint({"ci", "sorbed"})
-        lacks_ce = "ce" not in self.has and not (self.in_time and "sorbed" in self.has)
+        needs_no_ce = self.in_time and "sorbed" in self.has and "ci" not in self.has
+        lacks_ce = "ce" not in self.has and not needs_no_ce
         if has_amount and not lacks_ce:
             return
         table, ce = self.table, self.applied.columns("ce")

@@ -78,6 +78,11 @@ _TEXTS: dict[str, tuple[str, str]] = {
         "The table in {place} was not read, because it is a series in time and not an isotherm.",
         "To fit it, run freundlich kinetics.",
     ),
+    "looks like kinetics": (
+        "The table looks like a series in time, and not like an isotherm, because {name!r} is "
+        "what was varied.",
+        "To fit it, run freundlich kinetics on this file. If it is an isotherm, give {0}.",
+    ),
     "no time course": ("The table in {place} was not read, because it is no series in time.", ""),
     "side by side": (
         "{count} tables stand side by side. The column {label!r} has their names.",

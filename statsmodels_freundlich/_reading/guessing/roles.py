@@ -77,8 +77,9 @@ class RoleGuesser:
     def guess(self) -> TableRecipe:
         for role in self.request.wanted:
             self._recognise(role)
-        self._recognise("ce")
-        has_ci = self._has("ci")
+        has_ce, has_ci = self._recognise("ce"), self._has("ci")
+        if self.request.wants("time") and not has_ce and not has_ci:
+            self._recognise("sorbed")  # a series in time needs no more than that
         if not self.request.extracted and not self._has("sorbed"):
             has_ci = self._recognise("ci")
             if not has_ci and (has_ci := self._recognise("ci", among="nominal")):

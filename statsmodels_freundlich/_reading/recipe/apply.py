@@ -61,7 +61,7 @@ class AppliedTable:
 
     @property
     def has_measurements(self) -> bool:
-        in_time = {"time", "sorbed"} <= self.quantities.keys()
+        in_time = {"time", "sorbed"} <= self.quantities.keys() and not self.sorbed_only_checks
         return len(self.table) > 0 and ("ce" in self.quantities or in_time)
 
     @property
