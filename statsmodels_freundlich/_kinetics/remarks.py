@@ -293,11 +293,11 @@ def remark_on_equilibrium(fit: FormFit, time_unit: str = "") -> Remark:
         if fit.limits[series] == STILL_RISING:
             state = "was still rising in a straight line"
         else:
-            state = f"was {share_text(reached[series])} of qe"
+            state = f"had reached only {share_text(reached[series])} of qe"
         return (
             f"Equilibrium was not reached if {form_phrase(fit.form)} is right: at the last time "
-            f"({last}), q {state}. So qe is an extrapolation, and an isotherm measured at that "
-            "contact time is not at equilibrium. Shake for longer."
+            f"({last}), the curve {state}. So qe is an extrapolation, and an isotherm measured at "
+            "that contact time is not at equilibrium. Shake for longer."
         )
 
     return Remark(

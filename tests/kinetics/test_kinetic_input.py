@@ -113,7 +113,7 @@ def test_bad_options(options, said):
 
 def test_a_short_contact_time_is_a_warning():
     rows = simulate(times=TIMES[:5], cv=1e-6)  # 30·0.003·40 = 3.6, and 3.6/4.6 = 78 %
-    with pytest.warns(EquilibriumWarning, match=r"second-order form is right.*\(40\), q was 78 %"):
+    with pytest.warns(EquilibriumWarning, match=r"second-order form is right.*\(40\).* only 78 %"):
         assert fit(rows)["notes"].item() == "equilibrium not reached"
 
 

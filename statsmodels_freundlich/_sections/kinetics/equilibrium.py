@@ -1,0 +1,87 @@
+"""How near the last sample was to equilibrium, by each form that has one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..._display.blocks import Block, Section, Table, Text
+from ..._display.numbers import confidence
+from ..._kinetics.estimates import FormFit
+from ..._kinetics.remarks import LEAST_REACHED, share_text
+from ..._study.kinetics import KineticStudy
+
+
+def state_of_equilibrium(study: KineticStudy, fit: FormFit, series: int) -> str:
+    """For the answer of one series. At a limit, a note says it instead."""
+    if not fit.has_equilibrium:
+        return "This form rises for ever, and so has no qe."
+    if fit.limits[series]:
+        return ""
+    reached, interval = _reached(fit, series)
+    last = f"{study.series.last_time[series]:g} {study.units.time}"
+    within = "" if interval == "-" else f" ({interval})"
+    return f"By the last time, {last}, this curve has reached {reached} of qe{within}."
+
+
+def _reached(fit: FormFit, series: int) -> tuple[str, str]:
+    reached, lower, upper = (
+        fit.columns[f"reached{end}"][series] for end in ("", "_lower", "_upper")
+    )
+    interval = "-" if np.isnan(lower) else f"{share_text(lower)} to {share_text(upper)}"
+    return share_text(reached), interval
+
+
+def _judgement(fit: FormFit, series: int) -> str:
+    if np.isnan(fit.columns["reached"][series]):
+        return "-"
+    if fit.columns["reached"][series] < LEAST_REACHED:
+        return "not reached"
+    if fit.columns["reached_lower"][series] >= LEAST_REACHED:
+        return "reached"
+    return "reached, but not surely"
+
+
+def equilibrium_section(study: KineticStudy) -> Section:
+    def content() -> Iterator[Block]:
+        level, unit = confidence(study.alpha), study.units.time
+        t_95 = {fit: study.shown(fit)[-1] for fit in study.compared.fits if fit.has_equilibrium}
+        rows, labels = [], []
+        for series in study.fitted:
+            for fit in study.fits_of(series):
+                if not fit.has_equilibrium:
+                    continue
+                own, (reached, interval) = t_95[fit].take([series]), _reached(fit, series)
+                labels.append(study.label(series))
+                rows.append(
+                    {
+                        "form": fit.form.title,
+                        f"t95 ({unit})": own.estimates()[0],
+                        f"{level} interval of t95": own.intervals()[0],
+                        f"last time ({unit})": f"{study.series.last_time[series]:g}",
+                        "share of qe reached": reached,
+                        f"{level} interval of the share": interval,
+                        "equilibrium": _judgement(fit, series),
+                    }
+                )
+        if not rows:
+            return
+        cells = pd.DataFrame(rows, pd.Index(labels, name=study.label_title))
+        if len(study.isotherms) == 1:
+            cells = cells.set_index("form")
+        yield Table(cells, left=["form", "equilibrium"])
+        yield Text(
+            "t95 is the time to 95 % of qe. Equilibrium counts as reached if the curve has come to "
+            f"{100 * LEAST_REACHED:g} % of qe by the last time. Each row holds only if its form is "
+            "right, and a t95 past the last time is an extrapolation. For an isotherm, shake for "
+            "at least the longest t95 of the forms that fit. The Elovich form has no equilibrium.",
+            "quiet",
+        )
+
+    def methods() -> Iterator[str]:
+        if any(fit.has_equilibrium for fit in study.compared.fits):
+            yield "The time to equilibrium was taken as the time to 95 % of the fitted qe."
+
+    return Section("equilibrium", "Time to equilibrium", content, methods=methods)
