@@ -1,0 +1,72 @@
+"""The two kinds of analysis, of isotherms and of kinetics, under the same names."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from .._display.blocks import Document, Section
+from .._display.text import capitalised
+from .._forms import FORMS
+from .._reading.reading import Reading
+from .._reading.recipe.model import Recipe
+from .._sections import kinetics
+from .._sections.answer import isotherm_section
+from .._sections.isotherms import isotherm_document
+from .._sections.repeat import python_lines
+from .._study.curves import IsothermPlot, isotherm_plot
+from .._study.kinetics import FORM_TITLES, KineticSettings, analyse_kinetics, series_plot
+from .._study.settings import KEYS, Settings
+from .._study.study import analyse
+
+#: A study of either kind. The page reads only what the two have in common.
+AnyStudy = Any
+
+
+class Analysis(NamedTuple):
+    #: The command that repeats it.
+    command: str
+    #: What one of its curves is called, and the two axes of a plot.
+    noun: str
+    symbols: tuple[str, str]
+    #: The settings that it takes, and the title of each form.
+    keys: tuple[str, ...]
+    forms: Mapping[str, str]
+    settings: Callable[[Mapping[str, Any]], Any]
+    analyse: Callable[[Reading, Any], AnyStudy]
+    document: Callable[[AnyStudy], Document]
+    section_of_one: Callable[[AnyStudy, int], Section]
+    plot: Callable[[AnyStudy, int], IsothermPlot]
+    python_lines: Callable[[AnyStudy, str], str]
+
+
+ISOTHERMS = Analysis(
+    command="fit",
+    noun="isotherm",
+    symbols=("ce", "X"),
+    keys=KEYS,
+    forms={name: capitalised(form.title) for name, form in FORMS.items()},
+    settings=Settings.from_mapping,
+    analyse=analyse,
+    document=isotherm_document,
+    section_of_one=isotherm_section,
+    plot=isotherm_plot,
+    python_lines=python_lines,
+)
+KINETICS = Analysis(
+    command="kinetics",
+    noun="series",
+    symbols=("t", "q"),
+    keys=("form", "gamma_i", "gamma_e", "alpha", "invalid", "axes"),
+    forms={name: capitalised(title) for name, title in FORM_TITLES.items()},
+    settings=KineticSettings.from_mapping,
+    analyse=analyse_kinetics,
+    document=kinetics.kinetics_document,
+    section_of_one=kinetics.series_section,
+    plot=series_plot,
+    python_lines=kinetics.python_lines,
+)
+
+
+def analysis_of(recipe: Recipe) -> Analysis:
+    """A recipe that reads a time is one of kinetics."""
+    has_time = any("time" in table.quantities for table in recipe.tables)
+    return KINETICS if has_time else ISOTHERMS
