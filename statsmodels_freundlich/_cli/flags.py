@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from .._form_names import COMPARED_FORMS, FORM_NAMES
-from . import file_flags
+from . import app_flags, file_flags, inspect_flags, kinetics_flags
 from .command import Command
 from .values import fraction, quantity, quantity_as_typed, significance
 
@@ -197,6 +197,7 @@ def _validate(parser: argparse.ArgumentParser) -> None:
 
 
 COMMANDS = {
+    "app": app_flags.COMMAND,
     "fit": Command(
         "Fit the isotherms in a CSV file or a workbook.",
         _fit,
@@ -211,6 +212,8 @@ COMMANDS = {
             'tubes.csv --ci Start --ce "Day 2" --unit mass=g --format csv',
         ),
     ),
+    "inspect": inspect_flags.COMMAND,
+    "kinetics": kinetics_flags.COMMAND,
     "plan": Command(
         "Rank designs for the next experiment.",
         _plan,
