@@ -78,7 +78,7 @@ def regress_isotherms(
     >>> table = fit_isotherms(tubes, by="soil", mass="mass", volume="volume", nominal="nominal")
     >>> results = regress_isotherms("np.log(kf) ~ np.log(oc)", table, data=tubes)
     >>> results.conf_int().loc["np.log(oc)"].round(1).tolist()
-    [0.7, 1.2]
+    [0.7, 1.1]
     """
     refuse_keywords(unknown, regress_isotherms)
     regression = regress(formula, table, data, between_sd=between_sd, scope=caller_scope(eval_env))

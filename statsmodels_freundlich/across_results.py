@@ -15,9 +15,9 @@ from statsmodels.stats.contrast import ContrastResults
 
 from ._across.plot_data import effect_plot
 from ._across.summary import coefficient_table, summary_facts, summary_notes
+from ._display import rendering
+from ._display.summary import Content
 from ._figures.effects import draw_effects
-from ._output import rendering
-from ._output.summary import Content
 from ._statsmodels import compat, hypotheses
 from ._statsmodels.prediction import LinePrediction
 from ._statsmodels.refusals import refused_method, refused_property

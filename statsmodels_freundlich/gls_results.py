@@ -14,13 +14,13 @@ from statsmodels.stats.contrast import ContrastResults
 from ._analyses.adequacy import check_table, check_values
 from ._analyses.other_estimators import compare_estimators
 from ._analyses.propagation import as_values, kd_table
+from ._display import rendering
+from ._display.summary import summary_content
 from ._figures import plots
 from ._figures.plot_data import plot_data
 from ._fitting.balance_fit import BalanceEstimates, fit_form
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import warn
-from ._output import rendering
-from ._output.summary import summary_content
 from ._simulation.true_tubes import generator
 from ._statsmodels import compat, hypotheses
 from ._statsmodels.balance_inference import BalanceInference, UptakePrediction

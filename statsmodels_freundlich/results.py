@@ -17,14 +17,14 @@ from statsmodels.stats.contrast import ContrastResults
 from ._analyses import propagation
 from ._analyses.adequacy import check_table, check_values
 from ._analyses.other_estimators import compare_estimators
+from ._display import rendering
+from ._display.summary import Content, summary_content
 from ._figures import plots
 from ._figures.plot_data import choose, plot_data
 from ._findings.standard_errors import describe_covariance
 from ._fitting.frames import by_isotherm
 from ._fitting.result_table import ResultTable, warn_of_findings
 from ._messages import label_text
-from ._output import rendering
-from ._output.summary import Content, summary_content
 from ._paper.estimates import kf_from_intercept
 from ._simulation.bootstrap import bootstrap
 from ._simulation.true_tubes import generator

@@ -72,6 +72,11 @@ class IsothermDesign:
             ) from error
         if not parsed.exog.size:
             raise FormulaError(f"{self.formula!r} has no terms. For a plain mean, write '~ 1'.")
+        if not np.isfinite(parsed.exog).all():
+            raise FormulaError(
+                f"A term of {self.formula!r} is infinite for some isotherm, as the logarithm of "
+                "zero is. Correct that value, or leave the isotherm out."
+            )
         self.exog, self.names = parsed.exog, list(parsed.exog_names)
         self.spec = getattr(parsed.data, compat.SPEC)
 

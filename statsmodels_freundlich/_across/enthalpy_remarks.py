@@ -16,9 +16,10 @@ from ..exceptions import (
     FailedFitWarning,
     LackOfFitWarning,
     NoUncertaintyWarning,
+    SuspectDataWarning,
 )
 from .between import SCATTER_LEVEL, Basis
-from .enthalpy import TemperatureSeries
+from .enthalpy import LEAST_STEP, TemperatureSeries
 from .vant_hoff import TemperatureLine
 
 # ΔH° is "far" from an isosteric ΔH past this share of itself, and past this many kJ/mol.
@@ -53,8 +54,9 @@ def remarks_on(series: TemperatureSeries, form: Form, amount: ShowAmount) -> lis
 def why_no_enthalpy(series: TemperatureSeries, form: Form, amount: ShowAmount) -> str:
     if len(series.temperatures) < 2:
         return (
-            "An enthalpy needs at least two temperatures, and there is only one. Check that the "
-            "groups do not separate the temperatures."
+            "An enthalpy needs at least two temperatures, and this group has only one. Give "
+            f"{option('by')} only the columns that stay the same from one temperature to the next, "
+            "such as the solute."
         )
     if len(series.fitted) < 2:
         text = (
@@ -97,6 +99,14 @@ def _shared(series: TemperatureSeries, amount: ShowAmount) -> str:
 def _on_the_isotherms(
     series: TemperatureSeries, form: Form, amount: ShowAmount
 ) -> Iterator[Remark]:
+    if np.diff(series.temperatures).min() < LEAST_STEP:
+        yield Remark(
+            f"Some temperatures differ by less than {LEAST_STEP:g} K, and each was taken as an "
+            "isotherm of its own. If they are readings of one temperature, give all of those tubes "
+            "the same value.",
+            SuspectDataWarning,
+            Gravity.WRONG,
+        )
     unfitted = np.setdiff1d(series.temperatures, series.fitted)
     if len(unfitted):
         text = f"The enthalpy leaves out {kelvins(unfitted)}, where no isotherm could be fitted."
@@ -157,7 +167,7 @@ def _on_the_errors(line: TemperatureLine) -> Iterator[Remark]:
         yield Remark(
             "Three temperatures leave one degree of freedom, so the interval is very wide. A "
             f"fourth temperature narrows it. So does {between_sd}, if you know how much ln ce "
-            "varies between repeated runs."
+            "varies between runs."
         )
     elif fit.q_pvalue < SCATTER_LEVEL:
         yield Remark(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._findings.kind import Gravity
 from .._findings.messages import Message
-from .._messages import count, joined, listing, option, suggestion
+from .._messages import joined, listing, option, suggestion
 from .._statsmodels.formula import names_in, outside_names, pack_names, unpack_names
 from .._statsmodels.formula_columns import plain_column
 from .._tubes.columns import as_frame
@@ -80,12 +80,11 @@ class IsothermRegression:
     def messages(self) -> list[Message]:
         """The warnings, and after them the notes."""
         messages = []
-        for reason, labels in self.left_out.items():
-            verb = "was" if len(labels) == 1 else "were"
+        if self.left_out:
+            parts = [f"{listing(labels)} ({reason})" for reason, labels in self.left_out.items()]
             text = (
-                f"{count(len(labels), 'isotherm')} {verb} left out of the regression, because "
-                f"{reason}: {listing(labels)}. The result describes only the others, and may be "
-                "biased."
+                f"The regression of {self.response.symbol} leaves out {joined(parts)}, so it may "
+                "be biased."
             )
             messages.append(Message(FailedFitWarning, text, Gravity.BIASED))
         messages += self._basis_messages()
@@ -106,9 +105,9 @@ class IsothermRegression:
         if fit.basis is Basis.EQUAL_WEIGHTS:
             lacking = self.labels[~(self.variance > 0)]
             text = (
-                f"{symbol} has no standard error in {listing(lacking)}. So all isotherms have the "
-                "same weight, as in ordinary least squares, and the errors come from their "
-                "scatter alone."
+                f"{symbol} has no standard error in {listing(lacking)}, so the regression gives "
+                "all isotherms the same weight. As in ordinary least squares, its errors come from "
+                "their scatter alone."
             )
             if self.given_between_sd is not None:
                 text += f" {option('between_sd')} could not be used."

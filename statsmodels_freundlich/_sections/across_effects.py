@@ -78,7 +78,7 @@ class EffectSections:
             yield Text("The report, and --details, have a table with all the others.", "quiet")
         for each in notices.values():
             if each.level != "grave":  # these say what the result means, so they always stay
-                yield Notice(each.text, each.level)
+                yield Notice(each.text, each.level, short=each.text)
 
     def _sentence(self, effect: Effect) -> str:
         regression, symbol = effect.regression, effect.parameter.symbol
@@ -263,9 +263,9 @@ def _size(effect: Effect, change: float) -> str:
     size = abs(_shown(effect, change))
     if _is_exponent(effect):
         return rounded(size, 2)
-    if change > 0 and size >= 900:
+    if change > 0 and size >= 200:
         return f"a factor of {rounded(1 + size / 100, 2)}"
-    if change < 0 and size >= 99:
+    if change < 0 and size >= 90:
         return f"a factor of {rounded(float(np.exp(min(-change, 700))), 2)}"
     return f"{rounded(size, 2)} %"
 

@@ -107,7 +107,7 @@ class EnthalpySections:
             yield self._standard_table()
         for each in notices:
             if each.level != "grave":  # these say what the result means, so they always stay
-                yield Notice(each.text, each.level)
+                yield Notice(each.text, each.level, short=each.text)
 
     def _sentence(self, row: pd.Series) -> str:
         opening = f"For {row['label']}, the" if row["label"] else "The"
@@ -123,7 +123,7 @@ class EnthalpySections:
         else:
             verdict = "these data do not settle its sign"
         interval = _interval(row, "enthalpy")
-        return f"{text}. The {confidence(self.study.alpha)} interval is {interval}, so {verdict}."
+        return f"{text}. The {confidence(self.study.alpha)} interval is {interval} kJ/mol, so {verdict}."
 
     def _details(self) -> Iterator[Block]:
         yield self._isosteric_table()

@@ -191,11 +191,13 @@ def _describe_plan(plan: _Plan, by: list[str], column: str) -> list[Message]:
 
 
 def _strata(study: Study, columns: list[str]) -> dict[str, Ints]:
-    if not columns:
-        return {"": study.isotherms}
     labels = study.record.labels[study.isotherms].to_frame(index=False)
+    is_named = labels.notna().all(axis=1)
+    labels, isotherms = labels[is_named], study.isotherms[is_named]
+    if not columns:
+        return {"": isotherms}
     names = _joint_labels(labels, columns)
-    return {name: study.isotherms[names == name] for name in names.unique()}
+    return {name: isotherms[names == name] for name in names.unique()}
 
 
 def _joint_labels(frame: pd.DataFrame, columns: list[str]) -> pd.Series:

@@ -44,12 +44,13 @@ def test_a_plain_mean_is_that_of_statsmodels_meta_analysis(six_soils, response):
         "np.log(kf)": (np.log(kf), cv),
         "np.log10(kf)": (np.log10(kf), cv / np.log(10)),
     }[response]
-    theirs = combine_effects(values, se**2, method_re="iterated", atol=1e-12)
+    # With a tolerance near rounding error, statsmodels overshoots and returns a variance of 0.
+    theirs = combine_effects(values, se**2, method_re="iterated", atol=1e-7)
     ours = regress_isotherms(f"{response} ~ 1", six_soils)
     assert_allclose(
         [ours.params.item(), ours.bse.item(), ours.between_sd**2],
         [theirs.mean_effect_re, theirs.sd_eff_w_re, theirs.tau2],
-        rtol=1e-8,
+        rtol=1e-7,
     )
 
 
@@ -59,7 +60,16 @@ def test_tests_and_predictions_equal_plain_wls_at_the_same_weights(six_soils):
     weights = 1 / (six_soils.kf_cv**2 + ours.between_sd**2)
     plain = smf.wls(formula, six_soils, weights=weights).fit()
     assert plain.scale == pytest.approx(1)
-    for name in ["params", "bse", "pvalues", "fvalue", "f_pvalue", "rsquared", "rsquared_adj", "resid"]:
+    for name in [
+        "params",
+        "bse",
+        "pvalues",
+        "fvalue",
+        "f_pvalue",
+        "rsquared",
+        "rsquared_adj",
+        "resid",
+    ]:
         assert_allclose(getattr(ours, name), getattr(plain, name), rtol=1e-8, err_msg=name)
     assert_allclose(ours.conf_int(0.1), plain.conf_int(0.1))
     assert_allclose(ours.t_test("pH = 1").pvalue, plain.t_test("pH = 1").pvalue)
@@ -68,9 +78,8 @@ def test_tests_and_predictions_equal_plain_wls_at_the_same_weights(six_soils):
     pairs = [fit.t_test_pairwise("C(use)").result_frame["pvalue-hs"] for fit in (ours, plain)]
     assert_allclose(*pairs)
     new = pd.DataFrame({"pH": [5, 7, np.nan], "use": "forest"}, index=["x", "y", "z"])
-    expected = plain.get_prediction(
-        new[:2].iloc[[0, 1, 1]], weights=np.full(3, ours.between_sd**-2)
-    )
+    three_rows = new.iloc[[0, 1, 1]]
+    expected = plain.get_prediction(three_rows, weights=np.full(3, ours.between_sd**-2))
     table = ours.get_prediction(new).summary_frame()
     assert_allclose(table.loc[["x", "y"]], expected.summary_frame()[:2])
     assert np.isnan(ours.predict(new)["z"])
@@ -125,7 +134,7 @@ def test_a_missing_standard_error_gives_ordinary_least_squares(six_soils):
 def test_an_unusable_isotherm_is_left_out_with_a_warning(six_soils, column, value, reason):
     expected = regress_isotherms(ON_PH, six_soils.drop("B"))
     six_soils.loc["B", column] = value
-    with pytest.warns(sf.FailedFitWarning, match=f"{reason}.*: B"):
+    with pytest.warns(sf.FailedFitWarning, match=f"leaves out B .*{reason}"):
         assert_allclose(regress_isotherms(ON_PH, six_soils).conf_int(), expected.conf_int())
 
 
@@ -152,8 +161,8 @@ def test_tables_of_any_form_and_method(soil_tubes, options, name):
     ours = regress_isotherms(f"np.log({name}) ~ pH", table, data=soil_tubes)
     cv = table[name.removesuffix("oc") + "_cv"]
     table["pH"] = soil_tubes.groupby("soil").pH.first()
-    plain = smf.wls(f"np.log({name}) ~ pH", table, weights=1 / (cv**2 + ours.between_sd**2)).fit()
-    assert_allclose(ours.conf_int(), plain.conf_int())
+    plain = smf.wls(f"np.log({name}) ~ pH", table, weights=1 / (cv**2 + ours.between_sd**2))
+    assert_allclose(ours.conf_int(), plain.fit(cov_type="fixed scale", use_t=True).conf_int())
 
 
 @pytest.mark.parametrize(
