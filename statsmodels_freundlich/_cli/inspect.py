@@ -5,7 +5,7 @@ import json
 import os
 import textwrap
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,10 @@ def run(options: argparse.Namespace) -> None:
     if target is not None:
         doubts = [statement(doubt) for doubt in reading.doubts if not doubt.is_note]
         comments = [line for text in doubts for line in _wrapped(f"In doubt: {text}", "")]
-        write_whole({target: recipe_to_toml(reading.recipe, comments).encode(errors="replace")})
+        recipe = reading.recipe
+        if options.temperature:  # or a fit from this recipe would mix the temperatures
+            recipe = replace(recipe, fit={**recipe.fit, "temperature": options.temperature})
+        write_whole({target: recipe_to_toml(recipe, comments).encode(errors="replace")})
         rest = " Settle what is in doubt before you fit with it." if doubts else ""
         tell(f"Wrote the recipe {options.out}.{rest}")
 

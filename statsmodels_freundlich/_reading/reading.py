@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -19,7 +19,7 @@ from .recipe.frame import exclusion_remark, join_tables, tube_origins
 from .recipe.matching import refuse_mismatch, stamped
 from .recipe.model import Recipe, TableRecipe
 from .recipe.ranges import CellRange
-from .recipe.request import Change, Request
+from .recipe.request import EVERY_TABLE, Change, Request
 from .recipe.storing import recipe_to_toml
 from .recipe.table import cut_table, grid_of
 from .text import clean
@@ -85,15 +85,24 @@ class Reading:
 
     def changed(self, changes: Iterable[Change]) -> Reading:
         try:
-            request = self.request.changed(changes)
+            request = self.request.changed(self._after_the_edits(changes))
         except InputError as error:
             return replace(self, doubts=(error_doubt(error), *self.doubts))
         return read_cells(self.cells, request, self.stored)
 
+    def _after_the_edits(self, changes: Iterable[Change]) -> Iterator[Change]:
+        """Once single tables have been edited, a change to all must come after those edits."""
+        is_edited = any(edit.key not in ("exclude", "include") for edit in self.request.edits)
+        for change in changes:
+            if is_edited and change.table is None and change.key not in _ABOUT_THE_FILE:
+                yield replace(change, table=EVERY_TABLE)
+            else:
+                yield change
+
     def columns(self, table: int) -> list[ColumnUse]:
         """What each column of one of the recipe's tables is used for."""
         if table not in self.tables:
-            return []
+            return self._bare_columns(table)
         applied = self.tables[table]
         recipe, units = applied.recipe, {}
         roles = dict.fromkeys(recipe.ignore, "ignore")
@@ -112,6 +121,15 @@ class Reading:
         names = applied.whole.names
         return [ColumnUse(c, names[c], roles.get(c), units.get(c)) for c in applied.whole.letters]
 
+    def _bare_columns(self, table: int) -> list[ColumnUse]:
+        """Those of a table whose recipe does not fit the file."""
+        recipe = self.recipe.tables[table]
+        try:
+            whole = cut_table(recipe, grid_of(recipe, self.cells))
+        except FileError:
+            return []
+        return [ColumnUse(column, whole.names[column], None, None) for column in whole.letters]
+
     def left_out(self, table: int) -> dict[int, str]:
         """The rows below a table's header that are not fitted, each with the reason."""
         if table not in self.tables:
@@ -128,6 +146,7 @@ class Reading:
         return dict(sorted(reasons.items()))
 
 
+_ABOUT_THE_FILE = ("sheet", "range", "add table", "decimal", "extracted")
 _ASSUMPTIONS = (
     "unit borrowed",
     "sorbed per kg",
@@ -192,6 +211,8 @@ def _draft(cells: FileCells, request: Request) -> tuple[Recipe, list[Doubt]]:
 def _edited(recipe: Recipe, cells: FileCells, request: Request, change: Change) -> Recipe:
     """The recipe after a change to one table. A new range is a new table, and is drafted."""
     tables = list(recipe.tables)
+    if change.table == EVERY_TABLE:
+        return edit_recipe(recipe, cells, Request().changed([replace(change, table=None)]))
     if change.key == "add table":
         tables += _drafted_in_range(
             cells, request, change.target or None, change.value, len(tables)

@@ -177,7 +177,7 @@ FOUR = "C0 (mg/L)" + ",Ce (mg/L)" * 4
             (6, 12, 7, 14),
             {"Cd Peat": 6, "Cd Sand": 12, "Pb Peat": 7, "Pb Sand": 14},
         ),
-        ("C0 (mg/L),Peat,,Sand,\n,R1,R2,R1,R2", (6, 6, 12, 12), {"Peat": 6, "Sand": 12}),
+        ("Ce found\nC0 (mg/L),Peat,,Sand,\n,R1,R2,R1,R2", (6, 6, 12, 12), {"Peat": 6, "Sand": 12}),
     ],
 )
 def test_every_header_row_goes_into_the_name(sheet, header, kfs, expected):

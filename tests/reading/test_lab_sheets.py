@@ -137,7 +137,7 @@ WARNINGS = [
         [(*t, x(min(t[0], 15))) for t in tubes() * 2 + tubes()[:2]],
         "rows 6, 11",
     ),
-    ("C0,Ce,qe", [(c, ce(c), x(c) / 1e3) for c in LEVELS], "200 g/L, if it is per g"),
+    ("C0,Ce,qe", [(c, ce(c), x(c) / 1e3) for c in LEVELS], "200 g/L, if that column is per g"),
     ("C0,Ce,ratio", [(c, ce(c), 0.2) for c in LEVELS], "If it is in g/L"),
 ]
 
@@ -152,7 +152,7 @@ def test_every_doubt_is_in_one_message(sheet):
     rows = labelled(("a", tubes()), ("b", tubes(4)))
     question = sheet("Lot,Before (mg/L),After (mg/L),mass,Added (mL)", rows)
     assert question.said.startswith("4 things are in doubt")
-    assert question.as_proposed().fits.kf.tolist() == pytest.approx([10, 4], rel=1e-4)
+    assert question.as_proposed("g").fits.kf.tolist() == pytest.approx([10, 4], rel=1e-4)
 
 
 def test_an_infinite_ci_does_not_hide_the_isotherms(sheet):

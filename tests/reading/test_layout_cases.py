@@ -104,8 +104,8 @@ def test_a_warning_names_the_column_and_the_remedy(case, name, named, remedy, ex
     [
         ("mixture", [], '--by "Compound" --by "Char" --where series=alone', (61.279, 0.7092)),
         ("derived-number", [], '--by "Compound" --by "Char"', (59.723, 0.6997)),
-        ("pore-volume", ["50"], '--volume "? mL" --unit mass=g', (5019.0, 0.5031)),
-        ("grams-litres", [], "--unit mass=g --unit volume=L", (797.94, 0.6004)),
+        ("pore-volume", ["50", "g"], '--volume "? mL" --unit "mass=?"', (5019.0, 0.5031)),
+        ("grams-litres", ["g", "L"], '--unit "mass=?" --unit "volume=?"', (797.94, 0.6004)),
     ],
 )
 def test_one_question_ends_with_the_command(case, name, answers, proposal, expected):

@@ -158,7 +158,7 @@ def test_names_without_a_header_or_above_their_blocks(text):
 def test_series_that_agree_or_are_declared_so_are_replicates():
     for tubes in (read(series(ce=(0.52, 2.1, 7.2))), read(series(), level="ci")):
         assert (len(tubes), tubes.attrs["by"]) == (6, [])
-        assert "starts again in rows 5" in " ".join(tubes.attrs["notes"])
+        assert "starts again at row 5" in " ".join(tubes.attrs["notes"])
 
 
 @pytest.mark.parametrize(("header", "mark"), [("Flag", "odd"), ("Use", "outlier"), ("Type", "ref")])
@@ -217,7 +217,7 @@ def test_where_keeps_and_drops_rows():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CLEAN.replace("32.5", "spilt"), "Row 6, column 'Ce .*'spilt'"),
+        (CLEAN.replace("32.5", "spilt"), "row 6, column 'Ce .*'spilt'"),
         (CLEAN.replace("Mass (g)", "Final (µg/L)"), "could be ce.*--ce"),
         (CLEAN.replace("Mass (g)", "Mass"), "1,000 times off.*--unit mass=g"),
         (CLEAN.replace("(mL)", "(cups of L)"), "--unit volume"),
@@ -237,7 +237,7 @@ def test_where_keeps_and_drops_rows():
         ("ci,ce,m (g),V (mL x10)\n3,1,5,2.5", "--unit volume"),
         ("ci,ce day 1,ce day 2\n3,1,2", "could be ce"),
         ("ci,ce\n3,\n9,", "formulas"),
-        ("Tube,ci,ce\na,1,0.5\nb,3,2\nControl,3,2.9", "Row 4 is called 'Control'"),
+        ("Tube,ci,ce\na,1,0.5\nb,3,2\nControl,3,2.9", "'Control' in row 4"),
         (series(), "starts again at row 5"),
         (series("OC (%),", "1.2,", "3.4,"), '--by "OC \\(%\\)"'),
         (series("Carbon type,", "aa,", "bb,"), '--by "Carbon type"'),

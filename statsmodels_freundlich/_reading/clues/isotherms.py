@@ -136,7 +136,7 @@ class Search:
     def has_usual_name(self) -> bool:
         """Whether any column could be taken for `by` without asking."""
         headers = (header_of(self.applied.table, column) for column in self.varying)
-        return bool(self._settings) or any(own.mentions("isotherm", "vague") for own in headers)
+        return any(own.mentions("isotherm", "vague") for own in headers)
 
     def run(self) -> Causes:
         candidates = [own for column in self._examined() for own in self._candidates(column)]

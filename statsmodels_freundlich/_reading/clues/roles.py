@@ -11,7 +11,8 @@ from ..._typing import Floats
 from ..conditions import value_with_unit
 from ..numbers import read_ratio
 from ..recipe.editing import replicate_columns
-from ..recipe.model import DOSE, QUANTITIES
+from ..recipe.matching import columns_of
+from ..recipe.model import DOSE, QUANTITIES, TableRecipe
 from ..recipe.table import Table
 from ..text import clean, fold, means, mentions
 from ..units import factor
@@ -61,6 +62,14 @@ def desorption_columns(table: Table) -> set[str]:
         beside.add("sorbed")
     paired = {column for column in marked if headers[column].role in beside}
     return marked if any(headers[column].role == "ce" for column in paired) else paired
+
+
+def free_columns(recipe: TableRecipe, table: Table) -> list[str]:
+    """Those that could still get a role. A volume in the formula for ci is still the volume."""
+    taken = set(recipe.ignore)
+    for role, quantity in recipe.quantities.items():
+        taken.update(columns_of(quantity, table) if role in DOSE else quantity.columns)
+    return [column for column in table.letters if column not in taken]
 
 
 def candidates(table: Table, free: Sequence[str], in_time: bool = False) -> dict[str, list[str]]:

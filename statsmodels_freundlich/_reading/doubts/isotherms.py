@@ -56,7 +56,7 @@ class IsothermDoubts:
         sure = self.causes.sure
         candidate = next((cause for cause in sure if not cause.is_plain), sure[0]).candidate
         return Doubt.of(
-            "more isotherms",
+            "more series" if "time" in self.applied.quantities else "more isotherms",
             Severity.STOPS,
             columns=[cause.candidate.column for cause in sure],
             options=[Option.of(self._also_by()), ignoring(self.table, candidate.column)],

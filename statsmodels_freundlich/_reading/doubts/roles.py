@@ -11,6 +11,7 @@ from ..clues.roles import (
     candidates,
     choose,
     count_distinct,
+    free_columns,
     look_replicated,
     measured,
     rises_with,
@@ -18,7 +19,7 @@ from ..clues.roles import (
 )
 from ..recipe.apply import AppliedTable
 from ..recipe.model import DOSE
-from ..recipe.request import EACH_COLUMN, UNKNOWN, Change, Request
+from ..recipe.request import EACH_COLUMN, UNKNOWN, Change, Request, listed
 from ..recipe.scales import has_dose
 from ..recipe.table import Table
 from ..units import factor, parse_unit
@@ -35,13 +36,13 @@ class MissingRoles:
         self.applied, self.table = applied, applied.table
         self.request, self.extracted = request, extracted
         self.has = set(applied.recipe.quantities)
-        taken = {c for own in applied.recipe.quantities.values() for c in own.columns}
-        taken |= {*applied.recipe.ignore, *applied.keys, *applied.columns("ce", "sorbed")}
-        self.free = [column for column in self.table.letters if column not in taken]
+        self.free = [c for c in free_columns(applied.recipe, self.table) if c not in applied.keys]
         self.in_time = request.wants("time") or "time" in self.has
         self.named = candidates(self.table, self.free, self.in_time)
         self.named["ci"] = self.named["ci"] or self.named["nominal"]
-        self.unknown = [c for c in self.free if not header_of(self.table, c).role]
+        in_formulas = applied.columns("ci", "ce", "sorbed")
+        unnamed = [column for column in self.free if not header_of(self.table, column).role]
+        self.unknown = [column for column in unnamed if column not in in_formulas]
 
     def doubts(self) -> list[Doubt]:
         unclear = self._unclear_roles()
@@ -119,6 +120,9 @@ class MissingRoles:
             options=[Option.of(*proposal), *options],
             proposal=proposal,
             roles=list(changes),
+            offered=[
+                name for c in changes.values() if c and c.is_complete for name in listed(c.value)
+            ],
             **facts,
         )
 
@@ -150,13 +154,14 @@ class MissingRoles:
                 more.append(self._each_column())
         if not has_amount and "ci" not in wanted:
             role, change, more_for_amount = self._ci_or_sorbed(ce)
-            wanted, more = {role: change, **wanted}, [*more_for_amount, *more]
+            wanted = {role: change, **wanted} if role == "ci" else {**wanted, role: change}
+            more = [*more_for_amount, *more]
             if self.in_time and role == "sorbed" and wanted.get("ce") is None:
                 wanted.pop("ce", None)
         if "ce" in wanted and not ce and (worked_out := self._ce_by_formula(wanted, more)):
             yield worked_out
             return
-        options, kind = [], "no column"
+        options, kind = [], "no column" if None in wanted.values() else "likely column"
         if "ci" in wanted and wanted["ci"] is None:
             options, kind = [Option.of(Change("sorbed", UNKNOWN))], "no ci"
         elif "sorbed" in wanted and wanted["sorbed"] is None and not self.extracted:
@@ -254,7 +259,12 @@ class MissingRoles:
             name = self.table.names[by_volume[0]]
             return [self._ask("sorbent by volume", dict(changes), more, name=name)]
         ratio = Option.of(Change("mass_per_volume", UNKNOWN))
-        return [self._ask("no dose", dict(changes), options=[ratio], missing=missing)]
+        # Beside a volume in mL, a mass without a unit will be the next question.
+        known = self.applied.quantities
+        bare = [role for role in ("mass", "volume") if role in known and not known[role].unit]
+        is_open = not all(change.is_complete for change in changes.values())
+        units = [Change("unit", UNKNOWN, target=role) for role in bare if is_open]
+        return [self._ask("no dose", dict(changes), units, options=[ratio], missing=missing)]
 
 
 def offered_dose(table: Table, free: Sequence[str], missing: Sequence[str]) -> dict[str, Change]:

@@ -115,6 +115,10 @@ _TEXTS: dict[str, tuple[str, str]] = {
     ),
     # ---- Roles
     "no column": (_NO_COLUMN, "Give {flags}."),
+    "likely column": (
+        f"{_NO_COLUMN} The file suggests {{offered!r}}.",
+        "If that is right, give {0}.",
+    ),
     "no ci": (
         _NO_COLUMN,
         "Name the initial and the final concentration with --ci and --ce. If the table has ce "
@@ -348,6 +352,10 @@ _TEXTS: dict[str, tuple[str, str]] = {
         "Column {name!r} suggests several isotherms: {values}.",
         "Name what tells them apart, as in {0}, or pick rows with --where. If the column only "
         "marks replicates or levels, give {1}.",
+    ),
+    "more series": (
+        "Column {name!r} suggests several series in time: {values}.",
+        "Name what tells them apart, as in {0}. If the column only marks replicates, give {1}.",
     ),
     "column matters: differs": (
         "Column {name!r} varies within an isotherm, and tubes that differ in it differ in their "

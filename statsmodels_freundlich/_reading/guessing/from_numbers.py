@@ -17,10 +17,12 @@ from ..recipe.scales import concentration_unit, has_dose, typical
 def with_plain_key(applied: AppliedTable) -> TableRecipe:
     """Add the column that tells the isotherms apart, if there is one plain choice."""
     recipe, search = applied.recipe, Search(applied)
-    if not search.has_usual_name():
+    # Runs in time are told apart by a dose or a level, which have no usual name.
+    is_in_time = "time" in applied.quantities
+    if not (is_in_time or search.has_usual_name()):
         return recipe
     sure = search.run().sure
-    if len(sure) != 1 or not sure[0].is_plain:
+    if len(sure) != 1 or not (sure[0].is_plain or is_in_time):
         return recipe
     key = sure[0].candidate
     if key.is_made:

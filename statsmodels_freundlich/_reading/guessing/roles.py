@@ -6,11 +6,10 @@ from dataclasses import replace
 from ...exceptions import FileError
 from ..clues.headers import header_of
 from ..clues.offers import stated_values
-from ..clues.roles import amounts_per_mass, candidates, choose
+from ..clues.roles import amounts_per_mass, candidates, choose, free_columns
 from ..doubts.doubt import Doubt, Severity
 from ..numbers import read_quantity
 from ..recipe.editing import from_columns
-from ..recipe.matching import columns_of
 from ..recipe.model import DOSE, TableRecipe
 from ..recipe.request import Request
 from ..recipe.scales import has_dose
@@ -29,10 +28,7 @@ class RoleGuesser:
         """`recipe` has the roles that the user named."""
         self.recipe, self.table, self.request = recipe, table, request
         self.placed, self.doubts = placed, doubts
-        used = {c for quantity in recipe.quantities.values() for c in columns_of(quantity, table)}
-        # A mass may be in the formula for ci, and still be the mass.
-        used -= {c for c in used if header_of(table, c).role in DOSE and not self._is_direct(c)}
-        self.free = [column for column in table.letters if column not in {*used, *recipe.ignore}]
+        self.free = free_columns(recipe, table)
         self.candidates = candidates(table, self.free, in_time=request.wants("time"))
         for role, columns in placed.items():
             if own := [c for c in columns if c in self.free and table.has_numbers(c)]:
@@ -40,14 +36,6 @@ class RoleGuesser:
         for role in request.roles.keys() & self.candidates.keys():
             if request.roles[role] is None:
                 self.candidates[role] = []
-
-    def _is_direct(self, column: str) -> bool:
-        """Whether it is a role's own column, or is in the formula for a dose."""
-        quantities = self.recipe.quantities
-        in_dose = (
-            c for r in DOSE if r in quantities for c in columns_of(quantities[r], self.table)
-        )
-        return column in in_dose or any(column in own.columns for own in quantities.values())
 
     def _has(self, role: str) -> bool:
         return role in self.recipe.quantities

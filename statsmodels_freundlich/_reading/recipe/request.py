@@ -17,6 +17,8 @@ from .ranges import CellRange
 
 #: Stands in a change for what only the user knows.
 UNKNOWN = "?"
+#: For `Change.table`: every table, but in its turn among the changes to single ones.
+EVERY_TABLE = -1
 #: With this for `by`, each column of ce is an isotherm.
 EACH_COLUMN = "ce column"
 
