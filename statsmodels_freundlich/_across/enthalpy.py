@@ -14,8 +14,6 @@ from .response import Response, at_a_limit, numbers_of, own_degrees_of_freedom
 from .vant_hoff import ENDS, TemperatureLine
 
 STANDARD_QUANTITIES = ("standard_enthalpy", "standard_entropy", "standard_gibbs")
-#: Temperatures that are closer than this, in K, are more likely readings of one temperature.
-LEAST_STEP = 1.0
 
 
 @dataclass

@@ -19,7 +19,8 @@ from ..exceptions import (
     SuspectDataWarning,
 )
 from .between import SCATTER_LEVEL, Basis
-from .enthalpy import LEAST_STEP, TemperatureSeries
+from .enthalpy import TemperatureSeries
+from .thresholds import LEAST_STEP
 from .vant_hoff import TemperatureLine
 
 # ΔH° is "far" from an isosteric ΔH past this share of itself, and past this many kJ/mol.

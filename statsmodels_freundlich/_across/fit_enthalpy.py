@@ -25,12 +25,10 @@ from .between import as_between_sd
 from .enthalpy import EnthalpyFit
 from .enthalpy_table import Enthalpies
 from .molar import ASSUMED_UNIT, molar_concentration, refuse_other_forms
+from .thresholds import LOWEST_KELVIN
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-#: A temperature under this many kelvin is taken for one in °C, and refused.
-LOWEST_KELVIN = 200.0
 
 
 def fit_enthalpy(

@@ -123,7 +123,8 @@ class EnthalpySections:
         else:
             verdict = "these data do not settle its sign"
         interval = _interval(row, "enthalpy")
-        return f"{text}. The {confidence(self.study.alpha)} interval is {interval} kJ/mol, so {verdict}."
+        level = confidence(self.study.alpha)
+        return f"{text}. The {level} interval is {interval} kJ/mol, so {verdict}."
 
     def _details(self) -> Iterator[Block]:
         yield self._isosteric_table()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._across.enthalpy import LEAST_STEP
+from .._across.thresholds import LEAST_STEP
 from .._fitting.fit_isotherms import open_table
 from .._forms import FORMS
 from .._messages import option
