@@ -65,6 +65,12 @@ class FormFit:
         return limits
 
     @cached_property
+    def shows_no_sorption(self) -> Mask:
+        """Whether the curve's size is 0, or has an interval that reaches 0."""
+        size = self.form.parameters[0].name
+        return (self.columns[size] == 0) | (self.columns[f"{size}_lower"] == 0)
+
+    @cached_property
     def q_fitted(self) -> Floats:
         """By point of the table."""
         fitted = np.full(len(self.table.rows), np.nan)
@@ -120,6 +126,10 @@ class FormRanking:
         """The forms that could be fitted to this series."""
         fits = [self.fits[place] for place in self.order[:, series]]
         return [fit for fit in fits if fit.fitted[series]]
+
+    def is_ruled_out(self, fit: FormFit) -> Mask:
+        """Whether another form fits clearly better."""
+        return self.delta_aic[self.fits.index(fit)] > PLAUSIBLE
 
     def is_best(self, fit: FormFit) -> Mask:
         return self.order[0] == self.fits.index(fit)

@@ -27,7 +27,6 @@ from .series import AT_START, CONTROL, LEAST_TIMES, SeriesTable, rows_by_reason
 
 #: With less of qe than this at the last time, equilibrium was not reached.
 LEAST_REACHED = 0.90
-NO_SORPTION = "no sorption"
 # Rows whose ci or M/V differ by more than this factor have different qe, and are not one series.
 _ONE_CONDITION = 1.25
 # The two-sided level at which a fall of q with time is called real.
@@ -208,7 +207,8 @@ def remarks_on_fit(fit: FormFit) -> list[Remark]:
     form, columns = form_phrase(fit.form), fit.columns
     size, rate = fit.form.parameters
     has_no_interval = fit.fitted & np.isnan(columns[f"{size.name}_lower"])
-    is_ordinary = fit.fitted & (fit.limits == "")
+    no_sorption = fit.shows_no_sorption
+    is_ordinary = fit.fitted & (fit.limits == "") & ~no_sorption
     remarks = [
         Remark(
             kind="failed",
@@ -222,27 +222,27 @@ def remarks_on_fit(fit: FormFit) -> list[Remark]:
         ),
         Remark(
             kind="no_sorption",
-            applies=fit.limits == NO_SORPTION,
-            brief=f"at a limit: {NO_SORPTION}",
+            applies=no_sorption,
+            brief="no sorption is shown",
             text=lambda series: (
-                "These data do not show any sorption, so there is no rate. Check that ci and ce "
-                "are not swapped, or use more sorbent per volume."
+                "These data do not show any sorption, because q = 0 fits them too. Check that ci "
+                "and ce are not swapped. Use more sorbent per volume, or measure more times."
             ),
             category=SuspectDataWarning,
             gravity=Gravity.WRONG,
         ),
         Remark(
             kind="limit",
-            applies=fit.limits == ALREADY_LEVEL,
+            applies=(fit.limits == ALREADY_LEVEL) & ~no_sorption,
             brief=f"at a limit: {ALREADY_LEVEL}",
             text=lambda series: (
-                "Equilibrium was reached before the first sample, so these data give no upper "
-                "limit for the rate. Take earlier samples to measure it."
+                "The points do not rise with time, which suggests equilibrium before the first "
+                "sample. So these data give no upper limit for the rate. Take earlier samples."
             ),
         ),
         Remark(
             kind="limit",
-            applies=fit.limits == STILL_RISING,
+            applies=(fit.limits == STILL_RISING) & ~no_sorption,
             brief=f"at a limit: {STILL_RISING}",
             text=lambda series: (
                 "The uptake is still rising in a straight line, so "
@@ -302,10 +302,11 @@ def remark_on_equilibrium(fit: FormFit, time_unit: str = "") -> Remark:
 
     return Remark(
         kind="not_at_equilibrium",
-        applies=reached < LEAST_REACHED,
+        applies=(reached < LEAST_REACHED) & ~fit.shows_no_sorption,
         brief="equilibrium not reached",
         text=text,
         category=EquilibriumWarning,
+        gravity=Gravity.BIASED,
     )
 
 

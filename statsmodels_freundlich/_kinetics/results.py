@@ -141,11 +141,11 @@ class KineticResults:
     def _on_equilibrium(self, compared: FormRanking, time_unit: str) -> Iterator[Remark]:
         """One warning for a series at most: from its answer, or else from a form that may hold."""
         candidates = [(fit, self.ranking.is_best(fit)) for fit in self.fits]
-        # Where the answer has no qe, the uptake has not levelled off, and any qe may speak.
+        # Where the best form has no qe, the uptake has not levelled off, and any qe may speak.
         has_no_qe = np.zeros(len(self.table), bool)
-        for fit, is_answer in candidates:
+        for fit in compared.fits:
             if not fit.has_equilibrium:
-                has_no_qe |= is_answer
+                has_no_qe |= compared.is_best(fit)
         for fit, plausible in zip(compared.fits, compared.plausible, strict=True):
             candidates.append((fit, plausible | has_no_qe))
 

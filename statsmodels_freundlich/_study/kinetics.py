@@ -248,17 +248,19 @@ class KineticStudy:
         asked, compared = self.results.fits[0], self.compared
 
         def text(series: int) -> str:
-            best = compared.best_first(series)[0].form
-            return (
-                f"{capitalised(form_phrase(best))} fits clearly better than "
-                f"{form_phrase(asked.form)}. To get its values, add {option('form', best.name)}, "
-                f"or {option('form', 'all')}."
-            )
+            best = compared.best_first(series)[0]
+            sentences = [
+                f"{capitalised(form_phrase(best.form))} fits clearly better than "
+                f"{form_phrase(asked.form)}."
+            ]
+            if not best.has_equilibrium:
+                sentences.append("It has no qe, so the uptake may still be rising.")
+            sentences.append(f"To get its values, give {option('form', best.form.name)}.")
+            return " ".join(sentences)
 
-        is_ranked = ~np.isnan(compared.delta_aic[0])
         return Remark(
             kind="better_form",
-            applies=is_ranked & ~compared.plausible[0],
+            applies=compared.is_ruled_out(asked) & ~asked.shows_no_sorption,
             brief="",
             text=text,
             category=LackOfFitWarning,

@@ -22,7 +22,7 @@ from ..._typing import Ints
 from ..common import estimates_table, notice, with_column
 from .equilibrium import state_of_equilibrium
 from .figures import answer_picture
-from .forms import NO_MECHANISM, close_forms, verdict
+from .forms import NO_MECHANISM, close_forms, tally_of_forms, verdict
 
 _LITERATURE_NAMES = {
     "first_order": "the pseudo-first-order equation",
@@ -91,6 +91,7 @@ def _about_many(study: KineticStudy) -> Iterator[Block]:
     else:
         subject += ", each in the form that fits it best"
     yield Text(_invitation(subject, study.messages), "lead")
+    yield Text(tally_of_forms(study))
     yield Text(" ".join(_key(study, study.groups)), "quiet")
 
 
@@ -141,12 +142,11 @@ def _key(study: KineticStudy, groups: Sequence[tuple[FormFit, Ints]]) -> Iterato
     if study.series.has_balance:
         yield "The fit allows for the error of ci, which all q of a series share."
     else:
-        yield "It was fitted by least squares on q, with robust intervals."
+        yield "The fit is least squares on q, with robust intervals."
     shown = [each.take(series) for fit, series in groups for each in study.shown(fit)]
     if any(np.isinf(each.values).any() for each in shown):
         yield '"inf" means that these data give no upper limit.'
-    if len(study.isotherms) == 1 or len(study.results.fits) > 1:
-        yield NO_MECHANISM
+    yield NO_MECHANISM
 
 
 def _methods(study: KineticStudy) -> Iterator[str]:

@@ -18,7 +18,7 @@ def state_of_equilibrium(study: KineticStudy, fit: FormFit, series: int) -> str:
     """For the answer of one series. At a limit, a note says it instead."""
     if not fit.has_equilibrium:
         return "This form rises for ever, and so has no qe."
-    if fit.limits[series]:
+    if fit.limits[series] or fit.shows_no_sorption[series]:
         return ""
     reached, interval = _reached(fit, series)
     last = f"{study.series.last_time[series]:g} {study.units.time}"
@@ -35,25 +35,29 @@ def _reached(fit: FormFit, series: int) -> tuple[str, str]:
 
 
 def _judgement(fit: FormFit, series: int) -> str:
-    if np.isnan(fit.columns["reached"][series]):
+    if fit.shows_no_sorption[series]:
         return "-"
     if fit.columns["reached"][series] < LEAST_REACHED:
         return "not reached"
     if fit.columns["reached_lower"][series] >= LEAST_REACHED:
         return "reached"
-    return "reached, but not surely"
+    return "probably reached"
 
 
 def equilibrium_section(study: KineticStudy) -> Section:
     def content() -> Iterator[Block]:
         level, unit = confidence(study.alpha), study.units.time
         t_95 = {fit: study.shown(fit)[-1] for fit in study.compared.fits if fit.has_equilibrium}
+        ruled_out = {fit: study.compared.is_ruled_out(fit) for fit in t_95}
         rows, labels = [], []
         for series in study.fitted:
             for fit in study.fits_of(series):
                 if not fit.has_equilibrium:
                     continue
                 own, (reached, interval) = t_95[fit].take([series]), _reached(fit, series)
+                judgement = _judgement(fit, series)
+                if ruled_out[fit][series]:
+                    judgement += " (another form fits clearly better)"
                 labels.append(study.label(series))
                 rows.append(
                     {
@@ -63,7 +67,7 @@ def equilibrium_section(study: KineticStudy) -> Section:
                         f"last time ({unit})": f"{study.series.last_time[series]:g}",
                         "share of qe reached": reached,
                         f"{level} interval of the share": interval,
-                        "equilibrium": _judgement(fit, series),
+                        "equilibrium": judgement,
                     }
                 )
         if not rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..._messages import joined
 from ..._study.kinetics import KineticStudy
 
 NO_MECHANISM = "A good fit does not show the mechanism of the uptake."
+_ENOUGH_TO_RANK = 6
 
 
 def _delta_aic(study: KineticStudy, fit: FormFit, series: int) -> float:
@@ -26,9 +28,11 @@ def _delta_aic(study: KineticStudy, fit: FormFit, series: int) -> float:
 
 def verdict(study: KineticStudy, series: int) -> str:
     """Which form fits one series best, and which others remain possible."""
+    best, *others = study.compared.best_first(series)
+    if best.shows_no_sorption[series]:
+        return "Without clear sorption, the forms cannot be compared."
     if not study.compared.is_ranked(series):
         return "There are too few points to compare the forms."
-    best, *others = study.compared.best_first(series)
     if best.limits[series]:
         return "These points show no bend, so the forms cannot be told apart."
     close = [fit for fit in others if _delta_aic(study, fit, series) <= PLAUSIBLE]
@@ -38,7 +42,23 @@ def verdict(study: KineticStudy, series: int) -> str:
         if fits:
             titles = capitalised(joined([fit.form.title for fit in fits]))
             sentences.append(f"{titles} {'fits' if len(fits) == 1 else 'fit'} {how}.")
+    if (n_points := study.series.segments.counts[series]) < _ENOUGH_TO_RANK:
+        sentences.append(f"With only {n_points} points, this ranking is rough.")
     return " ".join(sentences)
+
+
+def tally_of_forms(study: KineticStudy) -> str:
+    """For several series: how often each form fits best."""
+    compared = study.compared
+    best: Counter[str] = Counter()
+    for series in study.fitted:
+        fit = compared.best_first(series)[0]
+        if compared.is_ranked(series) and not fit.limits[series]:
+            best[fit.form.title] += 1
+    if not best:
+        return "These points cannot tell the forms apart."
+    parts = [f"{title} in {number:,}" for title, number in best.most_common()]
+    return f"The form that fits best is {joined(parts)} of the {len(study.isotherms):,} series."
 
 
 def close_forms(study: KineticStudy, series: int) -> str:
