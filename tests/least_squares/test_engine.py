@@ -5,11 +5,11 @@ import pytest
 from balance.cases import FORMS, assorted
 from balance.test_worked_values import assert_rounds_to
 from least_squares.reference import Reference
-from least_squares.time_forms import ELOVICH, FIRST_ORDER, SECOND_ORDER
 from scipy import optimize, stats
 
 from statsmodels_freundlich._forms import Parameter
 from statsmodels_freundlich._forms.smooth import expit, logit
+from statsmodels_freundlich._kinetics.forms import ELOVICH, FIRST_ORDER, SECOND_ORDER
 from statsmodels_freundlich._least_squares.fit import fit_curves
 from statsmodels_freundlich._least_squares.points import CurvePoints, KnownErrors
 from statsmodels_freundlich._tubes.segments import Segments
