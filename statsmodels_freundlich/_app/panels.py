@@ -75,11 +75,13 @@ def _chips(screen: Screen) -> list[Chip]:
     for role, quantity in table.quantities.items():
         if quantity.columns:
             continue
-        source = as_typed(quantity).removeprefix("=") or "from the mass balance"
+        source = f"= {as_typed(quantity).removeprefix('=')}"
+        if quantity.recovered:
+            source = "from the mass balance"
         unit = unit_label(quantity.unit or "")
         if unit and quantity.value is None:
             unit = f"({unit})"
-        text = f"{ALL_ROLES[role].short} = {source} {unit}".strip()
+        text = f"{ALL_ROLES[role].short} {source} {unit}".strip()
         chips.append(Chip(text, role, "quantity", {"role": role}))
     for condition in table.where:
         verb = "is not" if condition.drop else "is"

@@ -1,10 +1,87 @@
 """A server of the page on a free port of this computer, and a real browser to use it."""
 
 import importlib.util
+import re
 import shutil
 import threading
 
 import pytest
+
+#: What is left of a screen of 1366 by 768 inside a browser's window.
+LAPTOP = {"width": 1366, "height": 660}
+
+
+class User:
+    """What a user does on the page, by the names that they see."""
+
+    def __init__(self, page, address, folder):
+        self.page, self.folder = page, folder
+        self.errors, self.requested = [], []
+        page.set_default_timeout(10_000)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.requested.append(request.url))
+        page.goto(address)
+        self.wait()
+
+    def wait(self):
+        self.page.wait_for_selector('#answer[aria-busy="false"]', state="attached")
+
+    def choose_file(self, path, button="Choose a file"):
+        with self.page.expect_file_chooser() as chooser:
+            self.page.get_by_role("button", name=button).click()
+        chooser.value.set_files(path)
+        self.wait()
+
+    def open_text(self, text, name="tubes.csv"):
+        self.choose_file({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+    def press(self, name):
+        """Click the button whose name has this text or pattern, in the dialog if one is open."""
+        within = self.dialog if self.dialog.count() else self.page
+        button = within.get_by_role("button", name=name).first
+        opens_dialog = button.get_attribute("data-dialog")
+        button.click()
+        if opens_dialog:
+            self.dialog.wait_for()
+        self.wait()
+
+    def set_role(self, letter, role):
+        self.press(f"Column {letter}:")
+        self.press(role)
+
+    def type(self, label, text):
+        self.dialog.get_by_label(label, exact=True).fill(text)
+
+    def choose(self, label, option):
+        with self.page.expect_response(re.compile("/(actions|dialogs)/")) as response:
+            self.page.get_by_label(label).first.select_option(label=option)
+        response.value.finished()
+        self.wait()
+
+    def download(self, title):
+        if not self.dialog.count():
+            self.press("Download")
+        with self.page.expect_download() as download:
+            self.dialog.get_by_role("button", name=re.compile(f"^{re.escape(title)}")).click()
+        path = self.folder / download.value.suggested_filename
+        download.value.save_as(path)
+        return path
+
+    @property
+    def dialog(self):
+        return self.page.locator("dialog[open]")
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def cell(self, letter, row):
+        return self.page.locator(f'tr[data-row="{row}"] td[data-letter="{letter}"]')
+
+    def estimate(self, symbol):
+        """The number that is displayed for a parameter of the isotherm in view."""
+        heading = self.page.locator("th", has_text=re.compile(rf"^{symbol}\b"))
+        row = self.page.locator("#estimates tbody tr", has=heading).first
+        return float(row.locator("td").first.inner_text())
 
 
 @pytest.fixture(scope="module")
@@ -37,8 +114,6 @@ def chromium():
 @pytest.fixture
 def user(server, chromium, tmp_path, quiet):
     """Someone at the start of the page. Any error of its scripts fails the test."""
-    from browser_user import LAPTOP, User
-
     context = chromium.new_context(viewport=LAPTOP)
     user = User(context.new_page(), server.address, tmp_path)
     yield user
