@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._display.text import is_wide
-from .._display.units import unit_of
 from .._messages import require
 
 if TYPE_CHECKING:
@@ -148,11 +147,6 @@ def linear_axis(ax: Axes) -> None:
     from .ticks import PlainFormatter
 
     ax.yaxis.set_major_formatter(PlainFormatter())
-
-
-def axis_titles(ce_unit: str | None) -> tuple[str, str]:
-    """For ce and for X."""
-    return ("ce", "X") if ce_unit is None else (f"ce ({ce_unit})", f"X ({unit_of('X', ce_unit)})")
 
 
 def fonts(*labels: str) -> list[str]:

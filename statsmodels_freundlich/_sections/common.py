@@ -79,9 +79,11 @@ def reading_notes(reading: Reading) -> list[str]:
     return [note for note in attrs["notes"] if note not in attrs["warnings"]]
 
 
-def reading_section(reading: Reading, further_notes: Iterable[str] = ()) -> Section:
+def reading_section(
+    reading: Reading, further_notes: Iterable[str] = (), noun: str = "tube"
+) -> Section:
     def content() -> Iterator[Block]:
-        yield Facts(reading_facts(reading))
+        yield Facts(reading_facts(reading, noun))
         for note in (*further_notes, *reading_notes(reading)):
             yield Notice(note, "note", optional=True)
 

@@ -120,7 +120,7 @@ def test_programs_keep_boestens_fit_and_are_told_of_the_answer(run):
 def test_new_columns_follow_the_released_units(run):
     columns = list(read(run("fit --method gls --format csv", CASES / "native.csv")[1]))
     later = columns[columns.index("notes") + 1 :]
-    assert later[:4] == ["kf_unit", "epc0_unit", "x0_unit", "ce_unit"]
+    assert later[:4] == ["epc0_unit", "kf_unit", "x0_unit", "ce_unit"]
     assert all(name.startswith("slope_epc0") for name in later[4:])
 
 

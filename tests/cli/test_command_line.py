@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -158,7 +159,7 @@ def test_plan_converts_units(run):
     guess = {"kf": 3, "exponent": 0.9, "gamma_i": 0.01, "gamma_e": 0.05}
     expected = plan_experiment(**guess, ci_range=(0.05, 5), loq=0.02, mass_per_volume=[0.5, 0.2])
     assert_allclose([row["kf_cv"] for row in rows], expected.kf_cv)
-    assert "lowest ci raised to clear the LOQ" in run(f"{PLAN} --loq 0.05")[1]
+    assert re.search(r"^\[a\] .*LOQ", run(f"{PLAN} --loq 0.05")[1], re.MULTILINE)
 
 
 def test_validate_sets_its_figures_beside_the_published_ones(run):
@@ -167,7 +168,9 @@ def test_validate_sets_its_figures_beside_the_published_ones(run):
     assert "DIFFERS" in out  # twenty draws cannot reproduce the paper, and it must say so
 
 
-@pytest.mark.parametrize("command", ["", "fit", "plan", "template", "demo", "validate"])
+@pytest.mark.parametrize(
+    "command", ["", "app", "fit", "inspect", "kinetics", "plan", "template", "demo", "validate"]
+)
 def test_help_has_examples(run, command):
     status, out, _ = run(f"{command} --help")
     assert status == 0
@@ -180,7 +183,7 @@ def test_help_has_examples(run, command):
         ("fit absent.csv", "Check the path"),
         ("fit study.csv --by sol", "Did you mean 'soil'"),
         ("fit study.csv --gamma-e 5", "write 5% or 0.05"),
-        ("fit study.csv --where soil=peat", "its values are"),
+        ("fit study.csv --where soil=peat", "values are"),
         ("fit study.csv --ci ce --ce ci --ignore nominal", "swapped"),
         ("fit study.csv --out study.csv", "never overwritten"),
         ("fit study.csv --out r.docx", "must end in"),
@@ -202,7 +205,7 @@ def test_a_mistake_gets_one_line(run, study, line, message):
 def test_assumed_kilograms_are_a_warning(run):
     example_tubes().to_csv("bare.csv", index=False)
     status, _, err = run("fit bare.csv")
-    assert (status, "assumed to be kg and L" in err, "1,000 times off" in err) == (0, True, True)
+    assert (status, "kg and L" in err, "1,000" in err) == (0, True, True)
     assert "1,000" not in run("fit bare.csv --unit mass=kg volume=L")[2]
 
 

@@ -15,9 +15,9 @@ import statsmodels.api as sm
 from helpers import CASES
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
+
 from statsmodels_freundlich._reading.cells import load_cells
 from statsmodels_freundlich._reading.reading import read_cells
-
 from statsmodels_freundlich._sections.figures import main_figure
 from statsmodels_freundlich._study.curves import isotherm_plot
 from statsmodels_freundlich._study.settings import Settings
@@ -95,7 +95,7 @@ def test_each_cv_has_its_own_value_and_source(run, report, worked, given):
     by_level = worked.groupby("nominal")
     ratios = by_level.ci.first() / by_level.nominal.first()
     estimates = {
-        "ci": np.sqrt(((ratios - 1) ** 2).mean()),
+        "ci": ratios.std() / ratios.mean(),
         "ce": np.sqrt(((by_level.ce.std() / by_level.ce.mean()) ** 2).mean()),
     }
     run(f"fit t.csv --gamma-{given} 2.5% --out r.html")

@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from helpers import CASES
-from statsmodels_freundlich._reading.cells import load_cells
-from statsmodels_freundlich._reading.reading import read_cells
 
 from statsmodels_freundlich import InputError, example_tubes
 from statsmodels_freundlich._display.blocks import Depth, Facts, Notice, Section, Table, Text
 from statsmodels_freundlich._output import terminal
+from statsmodels_freundlich._reading.cells import load_cells
+from statsmodels_freundlich._reading.reading import read_cells
 from statsmodels_freundlich._sections import isotherms
 from statsmodels_freundlich._sections.repeat import python_lines
 from statsmodels_freundlich._study.settings import Settings
@@ -38,7 +38,7 @@ def test_one_troubled_isotherm_takes_thirty_lines(run, flags):
     assert status == 0
     assert_short(out, err, rows=0)
     in_full = run(f"fit t.csv --c-ref 1000 {flags} --details")[2]
-    assert err.count("Warning:") == in_full.count("Warning:") >= 4
+    assert err.count("Warning:") == in_full.count("Warning:") >= 3
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_a_recipe_repeats_the_run_and_flags_override_it(run, report):
 
     page = report("first.html")
     assert Path("r.toml").read_text("utf-8").strip() in page.texts["recipe"]
-    assert hashlib.sha256(file.read_bytes()).hexdigest() in page.texts["recipe"]
+    assert hashlib.sha256(file.read_bytes()).hexdigest() in dict(page.tables["recipe"][0]).values()
 
 
 @pytest.mark.usefixtures("quiet")

@@ -31,15 +31,13 @@ def test_content(worked, method, kind):
 
 
 def test_notes_say_what_would_give_a_priori_errors(worked):
-    assert "assumed to be gamma_e/2. For a priori errors, give gamma_i" in words(
-        fit_of(worked).summary()
-    )
+    assert "half the CV of ce. For a priori errors, give gamma_i" in words(fit_of(worked).summary())
     assert "Both gammas are unknown" in words(fit_of(worked[::3]).summary())
 
 
 def test_notes_on_values_too_good_to_be_measured(worked):
     worked["ci"] = worked.nominal * np.repeat([1, 1.002, 0.998, 1.002, 0.998], 3)
-    assert "looks computed" in words(fit_of(worked, nominal="nominal").summary())
+    assert "seems to be computed" in words(fit_of(worked, nominal="nominal").summary())
     exact = worked.assign(ce=worked.nominal / 3, ci=worked.nominal)
     assert "read off a fitted curve" in words(fit_of(exact).summary())
 
@@ -62,7 +60,7 @@ def test_labels_stay_text(soils, method):
 def test_one_ci_for_all_doses_is_noted_unless_both_gammas_are_known(doses):
     for gammas, noted in (({"gamma_i": 0.02}, True), ({"gamma_i": 0.02, "gamma_e": 0.05}, False)):
         text = words(fit_of(doses, mass_per_volume="dose", **gammas).summary())
-        assert ("rests on the assumed ratio" in text) == noted
+        assert ("share one measurement of ci, " in text) == noted
 
 
 def test_greek_labels_are_mathematics_in_latex(soils):
