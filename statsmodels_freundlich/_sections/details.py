@@ -42,6 +42,8 @@ def statistics_section(study: Study) -> Section:
         if not len(study.fitted):
             return
         if in_full and len(study.record) == 1:
+            if study.fits[0].parameters[0].factor != 1:
+                yield Text("In the following table, KF is in L/kg.")
             yield Verbatim(_statsmodels_summary(study))
             return
         for fit, isotherms in study.groups:

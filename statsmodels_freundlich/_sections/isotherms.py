@@ -12,12 +12,12 @@ from .._display.text import capitalised
 from .._fitting.record import METHOD_TITLES
 from .._messages import listing, option
 from .._study.study import Study, analyse
-from . import common, details, figures, forms, program_tables
+from . import across, common, details, figures, forms, program_tables
 from .answer import answer_section, numbered_messages
 from .customary import customary_section
 
 #: Further analyses, whose sections follow the answer. Each gives none where it does not apply.
-EXTENSIONS: tuple[Callable[[Study], list[Section]], ...] = ()
+EXTENSIONS: tuple[Callable[[Study], list[Section]], ...] = (across.sections,)
 
 
 def isotherm_document(study: Study) -> Document:
@@ -112,3 +112,4 @@ def _beside_data(study: Study) -> Iterator[Block]:
     for message in (study.default_warning, *own.fit_messages):
         if message is not None:
             yield common.notice(message)
+    yield from across.notices_beside_data(own)

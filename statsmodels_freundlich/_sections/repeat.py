@@ -11,5 +11,5 @@ def python_lines(study: Study, recipe_name: str) -> str:
     return (
         f"from statsmodels_freundlich import {function}, read_tubes\n\n"
         f"tubes = read_tubes({study.source!r}, recipe={recipe_name!r})\n"
-        f'table = {function}(tubes, by=tubes.attrs["by"], {options}**tubes.attrs["options"])\n'
+        f'table = {function}(tubes, by={study.by!r}, {options}**tubes.attrs["options"])\n'
     )

@@ -17,7 +17,8 @@ from .._fitting.answer import Answer, fit_answer
 from .._fitting.fit_isotherms import open_table
 from .._fitting.frames import excluded_tubes
 from .._fitting.tube_table import TubeTable
-from .._messages import option, suggestion
+from .._forms import FORMS
+from .._messages import label_text, option, suggestion
 from .._reading.reading import Reading
 from .._reading.text import fold
 from .._tubes.columns import Columns
@@ -26,6 +27,7 @@ from .._typing import Floats, Ints
 from ..exceptions import InputError, NotEstimableError, ReadingWarning
 from .fit import Fit
 from .settings import Settings
+from .temperatures import isotherm_columns, settings_for, temperature_remedy
 from .units import file_units
 
 
@@ -60,12 +62,13 @@ class Study:
     def __init__(
         self, reading: Reading, settings: Settings, asked: str | None, answer: Answer | None = None
     ) -> None:
+        settings = settings_for(reading, settings)
         self.reading, self.settings, self.asked = reading, settings, asked
         self.source, self.alpha = reading.name, settings.alpha
         self.attrs = dict(reading.tubes.attrs)
         self.tubes = reading.tubes.copy(deep=False)
         self.tubes.attrs = {}  # pandas would copy them at every step
-        self.by: list[str] = self.attrs["by"]
+        self.by = isotherm_columns(self.attrs)
         self.ce_unit: str | None = self.attrs["ce_unit"]
         self.c_ref = settings.c_ref_in(self.ce_unit)
         self.pool = self._pool()
@@ -132,7 +135,11 @@ class Study:
 
     def label(self, isotherm: int) -> str:
         """Empty for the one isotherm of a file without labels."""
-        return self.record.label(isotherm)
+        return self._labels[isotherm]
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return [label_text(label) for label in self.record.labels] if self.by else [""]
 
     @property
     def label_title(self) -> str:
@@ -171,6 +178,9 @@ class Study:
     def messages(self) -> list[Message]:
         """All that people are told, the gravest first."""
         messages = list(self.fit_messages)
+        if "temperature_column" in self.attrs and self.settings.forms == (FORMS["linear"],):
+            # One tube for each temperature is enough for the enthalpy, which has its own errors.
+            messages = [each for each in messages if each.kind != "no_uncertainty"]
         if self.asked != "wls" and (advice := better_forms(self.answer)):
             messages.append(advice)
         return sorted(messages, key=lambda message: not message.could_be_wrong)
@@ -257,5 +267,6 @@ class Study:
         first = self.isotherms[0] if len(self.isotherms) else 0
         reason = self.results.notes()[first][0].removeprefix("Not fitted. ")
         taken = "; ".join(f"{role}: {source}" for role, source in self.attrs["taken"].items())
+        remedy = remedy or temperature_remedy(self.reading)
         sentences = ["No isotherm can be fitted.", reason, remedy, f"The file was read as {taken}."]
         raise NotEstimableError(" ".join(filter(None, sentences)))
