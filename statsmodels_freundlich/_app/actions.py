@@ -62,21 +62,20 @@ def load_recipe(screen: Screen, content: bytes) -> Screen:
 
 def _changed(screen: Screen, changes: Sequence[Change], table: int | None = None) -> Screen:
     reading = screen.reading.changed(changes)
-    work = _checked(screen, replace(screen.work, reading=reading, fit=_fit_for(reading, screen)))
+    fit = _still_applying(screen.work.fit, reading, before=screen.work)
+    work = _checked(screen, replace(screen.work, reading=reading, fit=fit))
     return Screen.of(work, screen.view if table is None else replace(screen.view, table=table))
 
 
-def _fit_for(reading: Reading, screen: Screen) -> dict[str, Any]:
-    """The settings that still apply, once a time or a temperature has been named or dropped."""
+def _still_applying(fit: Mapping[str, Any], reading: Reading, before: Work) -> dict[str, Any]:
+    """Drop the settings that belonged to a time, a temperature or a comparison that is gone."""
     analysis = analysis_of(reading.recipe)
-    fit = {key: value for key, value in screen.work.fit.items() if key in analysis.keys}
-    if analysis is not screen.work.analysis:
-        fit.pop("form", None)
-    if reading.tubes is not None and "temperature" in analysis.keys:
-        fit.pop("temperature", None)
-        if "temperature" in reading.tubes.columns and "temperature_column" in reading.tubes.attrs:
-            fit["temperature"] = reading.tubes.attrs["temperature_column"]
-    return fit
+    keys = set(analysis.keys) - {"temperature"}  # the tables of the recipe name that
+    if analysis is not before.analysis:
+        keys.remove("form")
+    if not any("temperature" in table.quantities for table in reading.recipe.tables):
+        keys -= {"molar_mass"} if "across" in fit else {"molar_mass", "between_sd"}
+    return {key: value for key, value in fit.items() if key in keys}
 
 
 def _checked(screen: Screen, work: Work) -> Work:
@@ -223,6 +222,7 @@ def _set_settings(screen: Screen, fields: Fields) -> Screen:
             fit.pop(key, None)
         else:
             fit[key] = True if (key, text) == ("pool", "true") else text
+    fit = _still_applying(fit, screen.reading, before=screen.work)
     screen.work.analysis.settings(fit)
     return Screen.of(replace(screen.work, fit=fit), screen.view)
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from .._display.blocks import Document, Section
 from .._display.text import capitalised
 from .._forms import FORMS
@@ -14,6 +16,7 @@ from .._sections.isotherms import isotherm_document
 from .._sections.repeat import python_lines
 from .._study.curves import IsothermPlot, isotherm_plot
 from .._study.kinetics import FORM_TITLES, KineticSettings, analyse_kinetics, series_plot
+from .._study.kinetics import KEYS as KINETIC_KEYS
 from .._study.settings import KEYS, Settings
 from .._study.study import analyse
 
@@ -36,6 +39,8 @@ class Analysis(NamedTuple):
     section_of_one: Callable[[AnyStudy, int], Section]
     plot: Callable[[AnyStudy, int], IsothermPlot]
     python_lines: Callable[[AnyStudy, str], str]
+    #: The reason for each tube that is not fitted, by its position.
+    exclusions: Callable[[AnyStudy], pd.Series]
 
 
 ISOTHERMS = Analysis(
@@ -50,12 +55,13 @@ ISOTHERMS = Analysis(
     section_of_one=isotherm_section,
     plot=isotherm_plot,
     python_lines=python_lines,
+    exclusions=lambda study: study.exclusion_reasons,
 )
 KINETICS = Analysis(
     command="kinetics",
     noun="series",
     symbols=("t", "q"),
-    keys=("form", "gamma_i", "gamma_e", "alpha", "invalid", "axes"),
+    keys=KINETIC_KEYS,
     forms={name: capitalised(title) for name, title in FORM_TITLES.items()},
     settings=KineticSettings.from_mapping,
     analyse=analyse_kinetics,
@@ -63,6 +69,7 @@ KINETICS = Analysis(
     section_of_one=kinetics.series_section,
     plot=series_plot,
     python_lines=kinetics.python_lines,
+    exclusions=lambda study: pd.Series(study.reasons)[study.reasons != ""],
 )
 
 

@@ -9,7 +9,7 @@ from .._display.blocks import Block, Depth, Document, Notice, Section, Table, un
 from .._messages import label_text
 from .._output.html import blocks_html
 from .._reading.doubts.doubt import Severity
-from ..exceptions import InputError
+from ..exceptions import FreundlichError, InputError
 from .analyses import Analysis, AnyStudy
 from .figure import figure_of
 from .rendering import render
@@ -45,7 +45,10 @@ def answer_panel(screen: Screen) -> str:
         arrangement = _arranged(document, work.analysis, study, shown)
 
     columns = _other_columns(study) if study else []
-    settings = folded_settings(columns, has_temperature="temperature" in work.fit)
+    temperature = study.attrs.get("temperature_column", "") if study else ""
+    settings = folded_settings(
+        columns, has_across="across" in work.fit, has_temperature=bool(temperature)
+    )
     return render(
         "answer",
         screen=screen,
@@ -59,6 +62,7 @@ def answer_panel(screen: Screen) -> str:
         figure=None if shown is None else figure_of(screen, study, shown),
         arrangement=arrangement,
         columns=columns,
+        temperature=temperature,
         settings=[each for each in settings if each.key in work.analysis.keys],
     )
 
@@ -107,7 +111,10 @@ def _arranged(document: Document, analysis: Analysis, study: AnyStudy, shown: in
 def _blocks_to_show(section: Section, study: AnyStudy) -> list[Block]:
     """Without the doubts about the reading. Those stand above the sheet, with their buttons."""
     doubts = study.attrs["warnings"]
-    blocks = unnested(section.blocks)
+    try:
+        blocks = unnested(section.blocks)
+    except FreundlichError as error:  # such as too few isotherms to compare; the rest still holds
+        return [Notice(str(error))]
     return [block for block in blocks if not (isinstance(block, Notice) and block.text in doubts)]
 
 

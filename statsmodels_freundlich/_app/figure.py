@@ -31,6 +31,7 @@ class Point(NamedTuple):
 def figure_of(screen: Screen, study: AnyStudy, isotherm: int) -> dict[str, Any]:
     """What the template of the plot needs."""
     data = screen.work.analysis.plot(study, isotherm)
+    data = data._replace(tubes=_with_excluded(data.tubes, screen, study, isotherm))
     step = max(1, math.ceil(len(data.tubes) / _MOST_POINTS))
     tubes = data.tubes.iloc[::step]
     ce, sorbed = data.tubes["ce"].to_numpy(), data.tubes["X"].to_numpy()
@@ -55,6 +56,20 @@ def figure_of(screen: Screen, study: AnyStudy, isotherm: int) -> dict[str, Any]:
         "colourings": colourings,
         **_curves(data, across, up),
     }
+
+
+def _with_excluded(
+    tubes: pd.DataFrame, screen: Screen, study: AnyStudy, isotherm: int
+) -> pd.DataFrame:
+    """Add the tubes that the user excluded, so that a click can bring them back."""
+    whole = screen.work.fitted().study_of_all_rows
+    if whole is None or len(whole.tubes) != len(study.tubes):
+        return tubes
+    every = screen.work.analysis.plot(whole, isotherm).tubes
+    excluded = every[~every["tube"].isin(tubes["tube"])]
+    reasons = study.tubes["remark"].to_numpy()[excluded["tube"]]
+    parts = [tubes, excluded.assign(used=False, reason=reasons)]
+    return pd.concat([part for part in parts if len(part)] or [tubes], ignore_index=True)
 
 
 def _curves(data: IsothermPlot, across: plot.Axis, up: plot.Axis) -> dict[str, Any]:
@@ -89,7 +104,7 @@ def _points(screen: Screen, tubes: pd.DataFrame, across: plot.Axis, up: plot.Axi
         place = f"Row {tube['row']}" if is_on_sheet else f"Sheet {table.sheet}, row {tube['row']}"
         label = f"{place}: {first} = {rounded(tube['ce'])}, {second} = {rounded(tube['X'])}"
         if not tube["used"]:
-            label += f". Excluded: {tube['reason']}"
+            label += f" ({tube['reason']})"
         point = Point(
             x=tube["x"],
             y=tube["y"],

@@ -16,7 +16,7 @@ class Setting(NamedTuple):
     hint: str = ""
 
 
-def folded_settings(columns: Sequence[str], has_temperature: bool) -> list[Setting]:
+def folded_settings(columns: Sequence[str], has_across: bool, has_temperature: bool) -> list[Setting]:
     """`columns` are those of the file that describe the isotherms."""
     methods = [(name, capitalised(title)) for name, title in METHOD_NAMES.items()]
     pooled_by = [(name, f"Within each value of {name}") for name in columns]
@@ -43,8 +43,9 @@ def folded_settings(columns: Sequence[str], has_temperature: bool) -> list[Setti
         ),
         Setting("alpha", "Intervals leave out", hint="0.05, for 95 % intervals"),
         Setting("axes", "Axes", [("", "Automatic"), ("log", "Logarithmic"), ("linear", "Linear")]),
-        Setting("between_sd", "Known SD between isotherms", hint="else it is estimated"),
     ]
+    if has_across or has_temperature:
+        settings.append(Setting("between_sd", "SD between isotherms", hint="if it is known"))
     if has_temperature:
         settings.append(Setting("molar_mass", "Molar mass (g/mol)", hint="for ΔG and ΔS"))
     return settings

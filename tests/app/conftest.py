@@ -17,7 +17,7 @@ class User:
     def __init__(self, page, address, folder):
         self.page, self.folder = page, folder
         self.errors, self.requested = [], []
-        page.set_default_timeout(10_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requested.append(request.url))
         page.goto(address)

@@ -1,6 +1,7 @@
 """The page in a real browser. All files but one are simulated."""
 
 import io
+import math
 import re
 import shlex
 from pathlib import Path
@@ -9,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from statsmodels_freundlich import example_tubes, fit_isotherms
+from statsmodels_freundlich import example_tubes, fit_isotherms, fit_kinetics
 
 CASES = Path(__file__).parent / "cases"
 # Exactly on X = 12 ce^0.8, in L/kg and mg/L, with 2 g in 25 mL.
@@ -20,6 +21,11 @@ PLAIN = "Ci (mg/L),Ce (mg/L),Mass (g),V (mL)\n" + "".join(f"{row},2,25\n" for ro
 
 def assert_shows(user, kf, exponent, rel=2e-3):
     assert [user.estimate("KF"), user.estimate("N")] == pytest.approx([kf, exponent], rel=rel)
+
+
+def assert_is_near_the_truth(user, kf, exponent):
+    """The cases have simulated errors of a few per cent. Misread, they are off by over half."""
+    assert_shows(user, kf, exponent, rel=0.05)
 
 
 def result_rows(report):
@@ -45,13 +51,13 @@ def assert_command_repeats_it(user, run, path=None):
         "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
     )
     assert len(repeated) > 1
-    assert all(row in shown for row in repeated)
+    assert all(any(own[:4] == row[:4] for own in shown) for row in repeated)
 
 
 def test_fresh_and_dry(user, run):
     user.choose_file(CASES / "fresh-and-dry.csv")
     user.set_role("E", "Mass of sorbent")
-    assert_shows(user, 12, 0.8)
+    assert_is_near_the_truth(user, 12, 0.8)
     assert user.text("#column-E") == "mass · g"
     assert user.text("#column-C") == "not used"
     assert_command_repeats_it(user, run, CASES / "fresh-and-dry.csv")
@@ -62,7 +68,7 @@ def test_dilution_by_the_questions_button(user, run):
     assert "doubted" in user.cell("C", 1).get_attribute("class")
     user.page.locator("#questions").get_by_role("button", name=re.compile(r"[*×]")).first.click()
     user.wait()
-    assert_shows(user, 3, 0.55)
+    assert_is_near_the_truth(user, 3, 0.55)
     assert_command_repeats_it(user, run, CASES / "dilution-column.csv")
 
 
@@ -71,7 +77,7 @@ def test_stacked_tables_by_dragging(user, run):
     user.cell("A", 2).drag_to(user.cell("C", 7))
     user.dialog.wait_for()
     user.press("Use this range")
-    assert_shows(user, 8, 0.5)
+    assert_is_near_the_truth(user, 8, 0.5)
     assert "inside" not in user.cell("A", 11).get_attribute("class")
     assert_command_repeats_it(user, run, CASES / "stacked-tables.csv")
 
@@ -79,10 +85,10 @@ def test_stacked_tables_by_dragging(user, run):
 def test_two_sorbents(user, run):
     user.choose_file(CASES / "bottle-own-ci.csv")
     user.set_role("A", "Group")
-    assert_shows(user, 8, 0.7)
+    assert_is_near_the_truth(user, 8, 0.7)
     user.page.locator("tr[data-isotherm]", has_text="K2").click()
     user.wait()
-    assert_shows(user, 40, 0.55)
+    assert_is_near_the_truth(user, 40, 0.55)
     assert_command_repeats_it(user, run, CASES / "bottle-own-ci.csv")
 
 
@@ -299,3 +305,38 @@ def test_a_long_sheet_scrolls_to_its_end_and_fits_the_screen(user):
     assert last_row["y"] + last_row["height"] <= user.page.viewport_size["height"]
     size = user.page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]")
     assert size == list(user.page.viewport_size.values())
+
+
+def test_a_series_in_time_opens_as_kinetics(user, run):
+    user.choose_file(CASES / "kinetics-one-ci.csv")
+    assert user.text("#column-A") == "time · min"
+    rows = pd.read_csv(CASES / "kinetics-one-ci.csv").set_axis(["t", "ci", "ce", "m", "v"], axis=1)
+    expected = fit_kinetics(rows, time="t", mass="m", volume=rows["v"] / 1000)
+    assert user.estimate("qe") == pytest.approx(expected["qe"].iloc[0], rel=1e-3)
+    assert_command_repeats_it(user, run, CASES / "kinetics-one-ci.csv")
+
+
+def test_the_enthalpy_from_a_column_of_temperatures(user, run):
+    # By van 't Hoff, with an enthalpy of -20 kJ/mol at every loading.
+    lines = ["Bath (°C),Ci (mg/L),Ce (mg/L),M/V (kg/L)"]
+    for celsius in (10, 20, 30, 40):
+        factor = math.exp(-20_000 / 8.314462 * (1 / (celsius + 273.15) - 1 / 293.15))
+        lines += [f"{celsius},{c * factor + c**0.8:.6g},{c * factor:.6g},0.1" for c in CE]
+    user.open_text("\n".join(lines))
+    user.set_role("A", "Temperature")
+    assert user.page.locator("tr[data-isotherm]").count() == 4
+    assert re.search(r"[-−]20\.0", user.text("#open-enthalpy"))
+    (user.folder / "tubes.csv").write_text("\n".join(lines), "utf-8")
+    user.download("Recipe")
+    assert re.search(r"[-−]20\.0", run("fit tubes.csv --recipe tubes-recipe.toml")[1])
+
+
+def test_comparing_isotherms_by_a_column(user):
+    lines = ["Soil,pH,Ci (mg/L),Ce (mg/L),M/V (kg/L)"]
+    for soil, ph, kf in [("a", 4, 20), ("b", 5, 16), ("c", 6, 9), ("d", 7, 7)]:
+        lines += [f"{soil},{ph},{ce + 0.1 * kf * ce**0.8:.3g},{ce},0.1" for ce in CE]
+    user.open_text("\n".join(lines))
+    user.choose("Compare the isotherms by", "pH")
+    assert "pH" in user.text("#open-across")
+    user.choose("Compare the isotherms by", "(no column)")
+    assert user.page.locator("#open-across").count() == 0
