@@ -114,8 +114,8 @@ def _on_the_isotherms(
         yield Remark(text, FailedFitWarning, Gravity.BIASED)
     if form.name == "linear":
         yield Remark(
-            "This is an apparent enthalpy, from Kd. It equals the isosteric enthalpy only if the "
-            "isotherms are straight lines. If they are curved, it can be far from it."
+            "This is an apparent enthalpy, which is the isosteric one only if the isotherms are "
+            "straight lines. If they are curved, it can be far from it."
         )
     for place, (loading, line) in enumerate(zip(series.loadings, series.lines, strict=True)):
         missed = series.fitted if line is None else np.setdiff1d(series.fitted, line.temperatures)
@@ -152,8 +152,8 @@ def _on_the_errors(line: TemperatureLine) -> Iterator[Remark]:
         )
     elif fit.basis is Basis.EQUAL_WEIGHTS:
         text = (
-            "Not every temperature has a standard error of its own. So all have the same weight, "
-            "and the interval comes from their scatter about the line."
+            "The interval of ΔH comes from the scatter about the line alone, because not every "
+            "temperature has a standard error of its own."
         )
         if fit.df_resid == 1:
             text += " Three temperatures make it very wide, and a fourth would narrow it."
@@ -166,9 +166,9 @@ def _on_the_errors(line: TemperatureLine) -> Iterator[Remark]:
         )
     elif fit.basis is Basis.ESTIMATED and fit.df_resid == 1:
         yield Remark(
-            "Three temperatures leave one degree of freedom, so the interval is very wide. A "
-            f"fourth temperature narrows it. So does {between_sd}, if you know how much ln ce "
-            "varies between runs."
+            "Three temperatures make the interval of ΔH very wide; a fourth temperature, or "
+            f"{between_sd}, narrows it. Give {between_sd} only if you know how much ln ce varies "
+            "between repeated runs."
         )
     elif fit.q_pvalue < SCATTER_LEVEL:
         yield Remark(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._display.parameters import Shown, in_our_units
-from .._forms import FORMS
+from .._forms import FORMS, Parameter
 from .._messages import check_choice, label_text
 from ..exceptions import InputError
 from . import canvas
@@ -51,36 +51,50 @@ def plot_forest(
     -------
     matplotlib.figure.Figure
     """
-    if not isinstance(table, pd.DataFrame) or not (parameters := forest_parameters(table, None)):
-        raise InputError("Give the table of fit_isotherms, or of results.tidy().")
+    parameters = forest_parameters(table, None) if isinstance(table, pd.DataFrame) else []
+    if not parameters:
+        raise InputError(
+            "The table has no parameters with intervals. Give the table of fit_isotherms, or of "
+            "results.tidy()."
+        )
     if not 0 < len(table) <= MOST_DRAWN:
         raise InputError(
-            f"The table has {len(table):,} rows; a plot holds 1 to {MOST_DRAWN}. Select some."
+            f"The table has {len(table):,} rows, and a plot holds 1 to {MOST_DRAWN}. Select some."
         )
     if parameter is not None or ax is not None:
         by_name = {each.name: each for each in parameters}
-        check_choice("parameter", parameter or parameters[0].name, list(by_name))
-        parameters = [by_name[parameter or parameters[0].name]]
+        chosen = parameter or parameters[0].name
+        check_choice("parameter", chosen, list(by_name))
+        parameters = [by_name[chosen]]
     return draw_forest(parameters, table.index, ax, fig)
 
 
 def forest_parameters(table: pd.DataFrame, ce_unit: str | None) -> list[Shown]:
     """Those that the table has, amounts first; KFoc and EPC0 only if some isotherm has one."""
-    known = {
-        p.name: p
-        for form in FORMS.values()
-        for p in (*form.parameters, _KFOC, *form.reported(True))
-    }
-    present = [p for p in known.values() if f"{p.name}_lower" in table]
-    present = [
-        p
-        for p in present
-        if p.name not in ("kfoc", "epc0") or table[[p.name, f"{p.name}_lower"]].count().any()
-    ]
-    present.sort(
-        key=lambda p: (p.name == "epc0", not p.dimension, "X" not in p.dimension, p is _KFOC)
-    )
+    known: dict[str, Parameter] = {}
+    for form in FORMS.values():
+        for parameter in (*form.parameters, _KFOC, *form.reported(True)):
+            known[parameter.name] = parameter
+    present = []
+    for name, parameter in known.items():
+        if f"{name}_lower" not in table:
+            continue
+        has_values = table[[name, f"{name}_lower"]].count().any()
+        if has_values or name not in ("kfoc", "epc0"):
+            present.append(parameter)
+    present.sort(key=_panel_order)
     return in_our_units(table, present, ce_unit)
+
+
+def _panel_order(parameter: Parameter) -> int:
+    """Amounts come first, then KFoc, affinities, exponents, and EPC0."""
+    if parameter.name == "epc0":
+        return 4
+    if not parameter.dimension:
+        return 3
+    if "X" not in parameter.dimension:
+        return 2
+    return 1 if parameter.name == "kfoc" else 0
 
 
 def draw_forest(
@@ -116,15 +130,19 @@ def _draw(ax: Axes, parameter: Shown) -> None:
             0.02, row, "no estimate", transform=edge, va="center", fontsize=8, color=canvas.FAINT
         )
     placed = np.isfinite(parameter.values) & ((parameter.values > 0) | (not logarithmic))
-    # A limit has no place on the axis, but the finite end of its interval has.
-    anchors = parameter.values[placed & (~placed[0] | (np.arange(3) == 0)[:, None])]
+    # An estimate of 0 or infinity has no place on the axis, but the finite end of its interval has.
+    anchors = np.concatenate(
+        [estimate[placed[0]], lower[placed[1] & ~placed[0]], upper[placed[2] & ~placed[0]]]
+    )
     if not len(anchors):
         return
-    reach = (_REACH_DECADES if logarithmic else _REACH_EXPONENT) * (1 if len(rows) > 1 else 20)
-    least, most = anchors.min(), anchors.max()
-    left, right = (
-        (least / 10**reach, most * 10**reach) if logarithmic else (least - reach, most + reach)
-    )
+    reach = _REACH_DECADES if logarithmic else _REACH_EXPONENT
+    if len(rows) == 1:  # there is no other isotherm for a wide interval to squeeze
+        reach *= 20
+    if logarithmic:
+        left, right = anchors.min() / 10**reach, anchors.max() * 10**reach
+    else:
+        left, right = anchors.min() - reach, anchors.max() + reach
     ax.hlines(rows, lower.clip(left, right), upper.clip(left, right), color=canvas.INK, lw=1.2)
     ax.hlines(rows, 0, 1, _GRID, lw=0.6, zorder=0, transform=ax.get_yaxis_transform())
     for cut, end, marker in ((lower < left, left, "<"), (upper > right, right, ">")):

@@ -135,8 +135,9 @@ class EffectSections:
     def _details(self) -> Iterator[Block]:
         yield self._table()
         yield Text(
-            "The last column is the standard deviation between isotherms that remains beside this "
-            "effect and the errors of the fits. An interval that includes 0 does not prove that "
+            "The last column is the standard deviation between the isotherms that neither this "
+            "effect nor the errors of the fits explain. "
+            "An interval that includes 0 does not prove that "
             "there is no effect: any change within it is possible. An effect need not be a cause, "
             f"because other properties may change along with {self.column}.",
             "quiet",
@@ -180,7 +181,7 @@ class EffectSections:
                         "upper end": _shown(effect, contrast.upper),
                         "p": contrast.pvalue,
                         "isotherms": n_isotherms,
-                        "variation": between_sd if _is_exponent(effect) else 100 * between_sd,
+                        "between_sd": between_sd,
                     }
                 )
         index = pd.Index(labels, name="")
@@ -283,7 +284,11 @@ def _signed(effect: Effect, change: float) -> str:
 
 
 def _variation(effect: Effect, between_sd: float) -> str:
-    return rounded(between_sd, 2) if _is_exponent(effect) else f"{rounded(100 * between_sd, 2)} %"
+    if _is_exponent(effect):
+        return rounded(between_sd, 2)
+    if between_sd < 0.5:  # up to here, that of the logarithm is close to the CV
+        return f"{rounded(100 * between_sd, 2)} %"
+    return f"factor {rounded(math.exp(between_sd), 2)}"
 
 
 def _p_text(pvalue: float) -> str:

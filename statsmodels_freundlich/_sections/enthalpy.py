@@ -103,8 +103,11 @@ class EnthalpySections:
             yield Text(self._sentence(rows.iloc[len(rows) // 2]), "lead")
         if len(groups) > _MOST_SENTENCES:
             yield Text("The report, and --details, have a table with all the others.", "quiet")
-        if self.enthalpies.has_standard_quantities and len(groups) <= _MOST_SENTENCES:
-            yield self._standard_table()
+        if self.enthalpies.has_standard_quantities:
+            if self.enthalpies.labels is None:
+                yield self._standard_table()
+            else:
+                yield Text("The report, and --details, give ΔH°, ΔS° and ΔG°.", "quiet")
         for each in notices:
             if each.level != "grave":  # these say what the result means, so they always stay
                 yield Notice(each.text, each.level, short=each.text)
@@ -136,7 +139,7 @@ class EnthalpySections:
         panels = self.enthalpies.panels()
         if not self.enthalpies.has_standard_quantities:
             yield Text(why_only_langmuir(), "quiet")
-        elif len(panels) > _MOST_SENTENCES:
+        elif self.enthalpies.labels is not None:
             yield self._standard_table()
         caption = "The slope of each line, times R, is ΔH. The bars are one standard error."
         if len(panels) > MOST_PANELS:
