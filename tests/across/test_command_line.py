@@ -46,7 +46,7 @@ def test_the_sentences_have_the_numbers_of_python(fit, soil_tubes):
         f"{-lower:.0f} % to a rise of {upper:.0f} %, so these 6 isotherms do not show an effect."
     ) in text
     assert (
-        f"is {means.kfoc:.1f} L/kg at c_ref = 1 mg/L (95 % interval {means.kfoc_lower:.1f} to "
+        f"is {means.kfoc:.1f} L/kg at c_ref = 1 mg/L (95 % interval {means.kfoc_lower:#.4g} to "
         f"{means.kfoc_upper:.1f})"
     ) in text
 
