@@ -23,10 +23,9 @@ default_role = "py:obj"
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
-html_theme = "pydata_sphinx_theme"
+html_theme = "furo"
 html_title = project
 html_show_sourcelink = False
-html_theme_options = {"navbar_align": "left", "show_nav_level": 1}
 
 
 def setup(app):
