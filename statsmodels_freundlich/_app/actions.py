@@ -12,7 +12,7 @@ from .._reading.doubts import wording
 from .._reading.reading import Reading
 from .._reading.recipe.model import QUANTITIES
 from .._reading.recipe.ranges import is_letter
-from .._reading.recipe.request import Change
+from .._reading.recipe.request import UNKNOWN, Change
 from ..exceptions import FileError, InputError
 from .analyses import analysis_of
 from .opening import open_work, uploaded_recipe
@@ -20,6 +20,7 @@ from .roles import CHOSEN_ROLES
 from .tabs import Screen, View, Work
 
 _MOST_ROWS_TYPED = 10_000
+_NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
 class Fields:
@@ -137,7 +138,7 @@ def _set_quantity(screen: Screen, fields: Fields) -> Screen:
     if not source:
         raise InputError("Type a number, or a formula that starts with =.")
     if not source.startswith("="):
-        if unit and re.fullmatch(r"[-+\d.,eE]+", source):
+        if unit and _NUMBER.fullmatch(source):
             source = f"{source} {unit}"
         return _changed(screen, [Change(role, source, table=scope)])
     formulas = tuple(part.strip() for part in source.split(";"))
@@ -204,11 +205,18 @@ def _answer_question(screen: Screen, fields: Fields) -> Screen:
     doubts = screen.reading.doubts
     options = doubts[fields.number("question", below=len(doubts))].options
     option = options[fields.number("option", below=len(options))]
-    if not option.is_complete:
-        option = option.answered(*filter(None, fields.texts("value")))
-    if not option.is_complete:
+    answers = iter(fields.texts("value"))
+    changes = [own if own.is_complete else _filled(own, next(answers, "")) for own in option.changes]
+    return _changed(screen, changes)
+
+
+def _filled(change: Change, answer: str) -> Change:
+    """A number takes the place of the ? in "? g". A column, or "5 mg", replaces all of it."""
+    if not answer:
         raise InputError("Fill in each box of this answer first.")
-    return _changed(screen, option.changes)
+    if change.value.startswith("=") or _NUMBER.fullmatch(answer):
+        answer = change.value.replace(UNKNOWN, answer, 1)
+    return replace(change, value=answer)
 
 
 def _set_settings(screen: Screen, fields: Fields) -> Screen:

@@ -24,7 +24,7 @@ _NOT_SHOWN = "reading"
 class Arrangement:
     """The sections, arranged so that the estimates and the plot fit on one screen."""
 
-    #: The grave warnings on the isotherm in view. Each is folded to its first sentence.
+    #: What could make the values in view wrong. Each is folded to one sentence.
     cautions: list[Notice] = field(default_factory=list)
     above_plot: str = ""
     below_plot: str = ""
@@ -86,7 +86,7 @@ def _arranged(document: Document, analysis: Analysis, study: AnyStudy, shown: in
     arrangement = Arrangement()
     own = []
     for block in _blocks_to_show(analysis.section_of_one(study, shown), study):
-        if isinstance(block, Notice) and block.level == "grave":
+        if isinstance(block, Notice) and block.level != "warning" and not block.optional:
             arrangement.cautions.append(block)
         else:
             own.append(block)

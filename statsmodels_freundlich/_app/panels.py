@@ -8,15 +8,17 @@ from .._reading.reading import ColumnUse
 from .._reading.recipe.model import QUANTITIES, Quantity
 from .._reading.recipe.request import UNKNOWN, Change
 from .rendering import render
-from .roles import ALL_ROLES, unit_label
+from .roles import ALL_ROLES, role_label, unit_label
 from .sheet import shown_rows
 from .tabs import Screen, Tab
 
 _MOST_QUESTIONS = 30
+#: In a wider table, the columns that matter may be out of sight, so they are also listed above it.
+_COLUMNS_IN_VIEW = 7
 
 
 class Chip(NamedTuple):
-    """Something that the recipe says of a table, and that no column shows."""
+    """Something that the recipe says of a table, and that no column in view shows."""
 
     text: str
     role: str
@@ -29,9 +31,11 @@ class Blank(NamedTuple):
     """What the user must fill in for an option."""
 
     label: str
-    #: The quantity, if a column is to be chosen for it. Otherwise something is typed.
-    role: str | None
-    suggestions: tuple[str, ...]
+    #: What follows the box: a unit, or the rest of a formula.
+    after: str = ""
+    #: The quantity, if a column may be given for it.
+    role: str | None = None
+    suggestions: tuple[str, ...] = ()
 
 
 class Question(NamedTuple):
@@ -74,6 +78,9 @@ def _chips(screen: Screen) -> list[Chip]:
     chips = [Chip(f"{name}: {text}", "by", "table", {}) for name, text in table.labels.items()]
     for role, quantity in table.quantities.items():
         if quantity.columns:
+            if len(table.range.columns) > _COLUMNS_IN_VIEW:
+                text = f"{role_label(role, quantity.unit)} in {', '.join(quantity.columns)}"
+                chips.append(Chip(text, role, "column", {"column": quantity.columns[0]}))
             continue
         source = f"= {as_typed(quantity).removeprefix('=')}"
         if quantity.recovered:
@@ -110,8 +117,9 @@ def _questions(screen: Screen) -> list[Question]:
 
 
 def _blank(change: Change) -> Blank:
-    return Blank(
-        label=wording.option_label(Option.of(change)),
-        role=change.key if change.key in QUANTITIES and change.value == UNKNOWN else None,
-        suggestions=ALL_ROLES[change.target].units if change.key == "unit" else (),
-    )
+    if change.key == "unit":
+        role = ALL_ROLES[change.target]
+        return Blank(f"Unit of {role.short}:", suggestions=role.units)
+    before, _, after = change.value.partition(UNKNOWN)
+    label = f"{ALL_ROLES[change.key].title}: {before}"
+    return Blank(label, after=after, role=None if before else change.key)

@@ -16,7 +16,7 @@ from .._messages import label_text
 from .._typing import Floats
 
 WIDTH, HEIGHT = 580, 300
-LEFT, RIGHT, TOP, BOTTOM = 66, 570, 8, 258
+LEFT, RIGHT, TOP, BOTTOM = 70, 560, 8, 258
 _MARGIN = 0.06
 _MOST_TICKS = 7
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -83,12 +83,15 @@ class Axis:
             multiples = (1, 2, 5) if high < 500 * low else (1,)
             values = np.outer(10.0 ** powers[::stride], multiples).ravel()
         values = values[(values >= low) & (values <= high)]
-        return list(zip(self.positions(values).tolist(), map(_tick_label, values), strict=True))
+        if all(1e-4 < abs(value) < 1e5 for value in values if value):
+            labels = [f"{value:g}" for value in values]
+        else:
+            labels = [_with_power(value) if value else "0" for value in values]
+        labels = [label.replace("-", "−") for label in labels]
+        return list(zip(self.positions(values).tolist(), labels, strict=True))
 
 
-def _tick_label(value: float) -> str:
-    if value == 0 or 1e-4 < abs(value) < 1e6:
-        return f"{value:g}".replace("-", "−")
+def _with_power(value: float) -> str:
     digits, power = f"{value:e}".split("e")
     return f"{float(digits):g}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×")
 

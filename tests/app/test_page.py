@@ -307,6 +307,14 @@ def test_a_long_sheet_scrolls_to_its_end_and_fits_the_screen(user):
     assert size == list(user.page.viewport_size.values())
 
 
+def test_a_question_with_boxes_to_fill_in(user):
+    user.open_text("\n".join(["Ci (mg/L),Ce (mg/L)", *ROWS]))
+    user.page.get_by_label("Mass of sorbent:").fill("2000 mg")
+    user.page.get_by_label("Volume of solution:").fill("25")
+    user.press("OK")
+    assert_shows(user, 12, 0.8)
+
+
 def test_a_series_in_time_opens_as_kinetics(user, run):
     user.choose_file(CASES / "kinetics-one-ci.csv")
     assert user.text("#column-A") == "time · min"

@@ -6,6 +6,7 @@
 //   data-download="name"  saves that file
 
 import { byId, fill, on } from "./dom.js";
+import "./plot.js";
 import { openTab, post, request, withProgress } from "./server.js";
 import { onRangeDragged, redrawSheet, scrollToRow, showSheet } from "./sheet.js";
 
@@ -205,28 +206,6 @@ async function loadSection(fold) {
 }
 answer.addEventListener("toggle", (event) => event.target.dataset.section && loadSection(event.target), true);
 
-function pointAt(point) {
-  for (const row of document.querySelectorAll("tr.pointed")) row.classList.remove("pointed");
-  const caption = byId("pointed");
-  if (caption) caption.textContent = point ? point.getAttribute("aria-label") : caption.dataset.hint;
-  if (point?.dataset.row) document.querySelector(`tr[data-row="${point.dataset.row}"]`)?.classList.add("pointed");
-}
-for (const type of ["mouseover", "focusin"]) on(type, ".point", pointAt);
-for (const type of ["mouseout", "focusout"]) on(type, ".point", () => pointAt(null));
-
-// The plot is one stop for the Tab key, and the arrow keys go from point to point.
-on("keydown", ".point", (point, event) => {
-  if (event.key === "Enter" || event.key === " ") {
-    point.dispatchEvent(new MouseEvent("click", { bubbles: true }));
-  } else if (event.key === "ArrowRight" || event.key === "ArrowUp") {
-    point.nextElementSibling?.focus();
-  } else if (event.key === "ArrowLeft" || event.key === "ArrowDown") {
-    point.previousElementSibling?.focus();
-  } else {
-    return;
-  }
-  event.preventDefault();
-});
 on("click", "[data-show-row]", (button) => scrollToRow(button.dataset.showRow).catch(showProblem));
 
 // ---- Taking the result away
