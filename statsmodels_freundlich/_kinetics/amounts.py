@@ -125,7 +125,9 @@ def _columns_to_use(
             )
         return {"ci": "ci", "ce": "ce"} | given
 
-    q_alone = {name: given[name] for name in ("sorbed", "level") if name in given}
+    q_alone: dict[str, PerTube] = {
+        name: given[name] for name in ("sorbed", "level") if name in given
+    }
     if extracted:
         return q_alone
     if not has_dose:

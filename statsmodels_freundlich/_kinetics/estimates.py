@@ -37,7 +37,8 @@ class FormFit:
     @np.errstate(all="ignore")
     def columns(self) -> dict[str, Floats]:
         """The estimates with their errors and intervals, as the table of results names them."""
-        fit, columns = self.fit, {}
+        fit = self.fit
+        columns: dict[str, Floats] = {}
         lower, upper = fit.intervals(self.alpha)
         for place, parameter in enumerate(reported(self.form)):
             estimate, se = fit.params[:, place], fit.se[:, place]
@@ -120,7 +121,7 @@ class FormRanking:
         )
 
     def is_ranked(self, series: int) -> bool:
-        return np.count_nonzero(~np.isnan(self.delta_aic[:, series])) > 1
+        return bool(np.count_nonzero(~np.isnan(self.delta_aic[:, series])) > 1)
 
     def best_first(self, series: int) -> list[FormFit]:
         """The forms that could be fitted to this series."""

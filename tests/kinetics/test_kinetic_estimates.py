@@ -16,7 +16,7 @@ from kinetics.reference import (
 )
 from numpy.testing import assert_allclose
 
-from statsmodels_freundlich._kinetics.fit_kinetics import fit_kinetics
+from statsmodels_freundlich import fit_kinetics
 
 pytestmark = pytest.mark.usefixtures("quiet")
 WORKED = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from kinetics.reference import TIMES, simulate
 
-from statsmodels_freundlich._kinetics.fit_kinetics import fit_kinetics
+from statsmodels_freundlich import fit_kinetics
 from statsmodels_freundlich.exceptions import (
     EquilibriumWarning,
     ExcludedTubesWarning,
@@ -129,6 +129,7 @@ def test_an_elovich_curve_is_not_at_equilibrium():
     [
         (simulate().assign(t=TIMES[::-1]), "falls with time"),
         (simulate().rename(columns={"ci": "ce", "ce": "ci"}), "do not show any sorption"),
+        (simulate(true=(1e-6, 1)), "do not show any sorption"),
         (pd.concat([simulate(), simulate(ci=100.0)]), "ci differs by a factor of 2 within"),
         (with_rows(simulate(), t=[30], ce=[280]), "ce is far above ci in row 8"),
         (with_rows(simulate(), t=[0], ce=[35]), r"At t = 0, q is far from 0 \(row 8\)"),

@@ -98,20 +98,23 @@ def _about_many(study: KineticStudy) -> Iterator[Block]:
 def _tables_of_many(study: KineticStudy) -> Iterator[Block]:
     citations = _citations(study)
     for fit, series in study.groups:
+        parameters = [each.take(series) for each in study.shown(fit)]
         table = estimates_table(
-            parameters=[each.take(series) for each in study.shown(fit)],
+            parameters=parameters,
             labels=[study.label(each) for each in series],
             label_title=study.label_title,
             alpha=study.alpha,
         )
+        spare = [*table.spare, "also plausible"]
         if fit.has_equilibrium:
             table = _with_reached(table, fit, series)
+            spare.append(parameters[-1].heading)
         if len(study.results.fits) > 1:
             yield Text(f"{capitalised(fit.form.title)}, for {len(series):,} series:")
             rivals = [close_forms(study, each) for each in series]
             table = with_column(table, "also plausible", rivals)
         table = with_column(table, "see note", [citations[each] for each in series])
-        yield replace(table, isotherms=list(series))
+        yield replace(table, spare=spare, isotherms=list(series))
 
 
 def _with_reached(table: Table, fit: FormFit, series: Ints) -> Table:
@@ -140,7 +143,7 @@ def _key(study: KineticStudy, groups: Sequence[tuple[FormFit, Ints]]) -> Iterato
     equations = [fit.form.equation for fit, _ in groups]
     yield f"The {'equation is' if len(groups) == 1 else 'equations are'} {joined(equations)}."
     if study.series.has_balance:
-        yield "The fit allows for the error of ci, which all q of a series share."
+        yield "The fit allows for the error that the amounts share through their ci."
     else:
         yield "The fit is least squares on q, with robust intervals."
     shown = [each.take(series) for fit, series in groups for each in study.shown(fit)]
@@ -153,8 +156,10 @@ def _methods(study: KineticStudy) -> Iterator[str]:
     table, balance = study.series, study.series.amounts.balance
     if balance is not None:
         yield "The amount sorbed was calculated from each concentration c as q = (ci − c)·V/M."
-        if "recovered" in " ".join(study.attrs["taken"].values()):
+        if any(text.startswith("recovered") for text in study.attrs["taken"].values()):
             yield "The ratio M/V was recovered from the recorded amounts and concentrations."
+        elif "sorbed" in table.amounts.inputs.values:
+            yield "The concentration that was not recorded was recovered from q by that balance."
     equations = [
         f"{_LITERATURE_NAMES[fit.form.name]}, {fit.form.equation}," for fit in study.compared.fits
     ]

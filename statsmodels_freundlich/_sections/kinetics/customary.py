@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
@@ -34,7 +35,8 @@ def customary_section(study: KineticStudy) -> Section:
 def _table(study: KineticStudy, fit: FormFit) -> Table:
     series = study.fitted
     lines = linearised_estimates(study.series, fit.form)
-    numbers, cells = {}, {}
+    numbers: dict[str, Any] = {}
+    cells: dict[str, list[str]] = {}
     for parameter, line in zip(study.shown(fit), lines, strict=False):
         ours, customary = parameter.values[0, series], line[series] * parameter.factor
         if len(study.isotherms) == 1:  # then the methods are the rows

@@ -26,7 +26,7 @@ def kinetics_document(study: KineticStudy) -> Document:
     cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
     sections = [
         cautions,
-        common.reading_section(study.reading),
+        common.reading_section(study.reading, noun="row"),
         answer_section(study),
         other_forms_section(study),
         advice,
