@@ -176,7 +176,12 @@ def _exclude(screen: Screen, fields: Fields) -> Screen:
 
 def _include(screen: Screen, fields: Fields) -> Screen:
     table = fields.table(screen)
-    return _changed(screen, [Change("include", row, table=table) for row in _rows(fields)])
+    rows = _rows(fields)
+    changed = _changed(screen, [Change("include", row, table=table) for row in rows])
+    for row, reason in changed.reading.left_out(table).items():
+        if row in rows:
+            raise InputError(f"Row {row} is still left out ({reason}). Change the filter first.")
+    return changed
 
 
 def _set_range(screen: Screen, fields: Fields) -> Screen:

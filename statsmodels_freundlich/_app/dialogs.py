@@ -107,14 +107,13 @@ def _rows(screen: Screen, fields: Fields) -> str:
     table = fields.table(screen)
     row = fields.number("row") if "row" in fields else None
     reason = None if row is None else screen.work.rows_left_out(table).get(row)
-    recipe = screen.reading.recipe.tables[table]
     return render(
         "dialogs/rows",
         table=table,
         row=row,
         reason=reason,
-        can_include=any(exclusion.row == row for exclusion in recipe.exclude)
-        or row in screen.reading.left_out(table),
+        can_include=row in screen.reading.left_out(table),
+        has_several_tables=len(screen.reading.recipe.tables) > 1,
     )
 
 

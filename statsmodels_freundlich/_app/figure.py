@@ -16,6 +16,7 @@ _MOST_POINTS = 2000
 
 
 class Point(NamedTuple):
+    tube: int
     x: float
     y: float
     marker: plot.Marker
@@ -106,6 +107,7 @@ def _points(screen: Screen, tubes: pd.DataFrame, across: plot.Axis, up: plot.Axi
         if not tube["used"]:
             label += f" ({tube['reason']})"
         point = Point(
+            tube=tube["tube"],
             x=tube["x"],
             y=tube["y"],
             marker=plot.MARKERS[tube["group"]] if tube["used"] else plot.EXCLUDED,

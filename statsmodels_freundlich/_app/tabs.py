@@ -56,7 +56,9 @@ class Work:
     def rows_left_out(self, table: int) -> dict[int, str]:
         """The reason for each row that the recipe leaves out, or that the fit could not use."""
         unusable = self.outcome.unusable_rows.get(table, {}) if self.outcome else {}
-        return unusable | self.reading.left_out(table)
+        excluded = self.reading.recipe.tables[table].exclude
+        own_words = {each.row: each.reason for each in excluded if each.reason}
+        return unusable | self.reading.left_out(table) | own_words
 
 
 @dataclass(frozen=True)

@@ -180,7 +180,7 @@ def test_by_keyboard_alone(user):
     user.dialog.wait_for()
     keyboard.press("Escape")
     assert user.page.evaluate("document.activeElement.id") == "column-B"
-    tab_to("point-1")
+    tab_to("point-0")
     for key in [*["ArrowRight"] * 5, "Enter"]:
         keyboard.press(key)
     user.dialog.wait_for()
