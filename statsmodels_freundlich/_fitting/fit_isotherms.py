@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from .._findings.messages import give_warnings
-from .._form_names import COMPARED_FORMS
 from .._messages import label_text, refuse_keywords
 from .._tubes.columns import Columns, as_frame
 from .._tubes.inputs import Inputs, read_inputs
@@ -17,7 +16,6 @@ from .._typing import CovType, Ints, Native, PerTube
 from ..exceptions import InputError
 from .answer import fit_answer
 from .balance_points import read_form
-from .methods import check_method, default_method
 from .result_table import ResultTable
 from .tube_table import TubeTable
 
@@ -152,12 +150,6 @@ def fit_isotherms(
     results = ResultTable(table, answer.records_in_batches(shape, progress), alpha)
     give_warnings(results.messages())
     return results.frame(with_method=method in ("auto", "nls"))
-
-
-def choose_method(method: str | None, form: str, native: Native) -> str:
-    forms = [read_form(name) for name in (COMPARED_FORMS if form == "all" else [form])]
-    check_method(method, forms, native)
-    return method or default_method(forms, native)
 
 
 def open_table(columns: Columns, inputs: Inputs, by: Any, pool: Any) -> TubeTable:

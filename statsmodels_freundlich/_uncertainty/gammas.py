@@ -46,9 +46,6 @@ class GammaEstimate(NamedTuple):
         return GammaEstimate.from_squares(squares, np.bincount(scope, self.df, number))
 
 
-Estimate = GammaEstimate  # its former name
-
-
 def _relative_squares(values: Floats, sets: Segments) -> Floats:
     """Each set's sum of squares about its mean, over that mean squared."""
     mean = sets.mean(values)
@@ -161,7 +158,7 @@ def evidence(grouping: Grouping) -> tuple[GammaEstimate, Solutions]:
 
 
 def pooled_gammas(
-    own_e: Estimate,
+    own_e: GammaEstimate,
     solutions: Solutions,
     scope: Ints,
     gamma_i: float | None,
