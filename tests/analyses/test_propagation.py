@@ -93,7 +93,7 @@ def test_the_bootstrap_shows_the_bias_that_monte_carlo_finds_at_low_delta():
 @pytest.mark.parametrize("method", ["sample", "bootstrap", "test_linearity"])
 def test_without_a_covariance_they_refuse(method):
     results = fit_of(pd.DataFrame({"ci": [1, 10], "ce": [0.3, 4]}))
-    with pytest.raises(NotEstimableError, match="it has none"):
+    with pytest.raises(NotEstimableError, match="has no standard errors"):
         getattr(results, method)()
 
 
