@@ -192,7 +192,7 @@ def regress(
             left_out[reason] = labels[used & applies].tolist()
             used &= ~applies
     if not used.any():
-        reasons = joined(list(left_out), "or") if left_out else "the table is empty"
+        reasons = joined(list(left_out), "or")
         raise NotEstimableError(f"No isotherm can be used for the regression, because {reasons}.")
 
     rows = covariates.frame[used].reset_index(drop=True)

@@ -103,6 +103,8 @@ def check_table(table: pd.DataFrame, response: Response) -> None:
             "The table has no fitted parameters. Give the table that fit_isotherms returns, with "
             "a row for each isotherm, and pass the tubes as data=."
         )
+    if table.empty:
+        raise InputError("The table has no rows. Check how its isotherms were selected.")
     forms = _distinct(table, "form")
     if len(forms) > 1:
         raise InputError(

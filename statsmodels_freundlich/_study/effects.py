@@ -18,7 +18,7 @@ from .._messages import joined, label_text, option, suggestion
 from .._reading.text import fold
 from .._tubes.screening import USED
 from .._typing import Ints
-from ..exceptions import FailedFitWarning, InputError, NotEstimableError
+from ..exceptions import BetweenIsothermsWarning, FailedFitWarning, InputError, NotEstimableError
 from .fit import Fit
 from .study import Study
 
@@ -181,10 +181,11 @@ def _describe_plan(plan: _Plan, by: list[str], column: str) -> list[Message]:
         )
     elif len(by) > 1 and column not in by:
         text = (
-            f"The isotherms are named by {joined(by)}, and each counts as an independent sample. "
-            "If several of them share a sorbent, or if they differ in solute, the interval does "
-            f"not hold. Then choose one set with {option('where')}."
+            f"The regression counts each {' / '.join(by)} as an independent sample. If several of "
+            "these isotherms share a sorbent, or if they differ in solute, its interval does not "
+            f"hold. Then choose one set of them with {option('where')}."
         )
+        return [Message(BetweenIsothermsWarning, text, Gravity.BIASED)]
     else:
         return []
     return [Message(None, text)]
