@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from .._messages import count, label_text, option, warn
 from .._tubes.inputs import Inputs
@@ -10,6 +11,9 @@ from .._tubes.screening import NOT_SORBED, REASONS, RELEASED, USED, impossible_v
 from .._typing import Ints
 from ..exceptions import ExcludedTubesWarning, InputError
 from .phrases import balance_fit, name_rows, native_option
+
+# More different remarks than this, on tubes of one status, are not quoted one by one.
+_MOST_REASONS = 5
 
 
 def describe_impossible(inputs: Inputs, row: int) -> str:
@@ -25,24 +29,33 @@ def describe_impossible(inputs: Inputs, row: int) -> str:
     return f"The numbers in row {where} are too large or too small to work with. Check their units."
 
 
-def _by_reason(inputs: Inputs, status: Ints) -> str:
+def _by_reason(inputs: Inputs, status: Ints, reasons: pd.Series | None = None) -> str:
+    """`reasons` are by position in the table, and replace the ones that the status gives."""
     parts = []
     for code in np.flatnonzero(np.bincount(status))[::-1]:
-        if code != USED:
-            rows = inputs.rows[status == code]
-            parts.append(f"{len(rows):,} {REASONS[code]} ({name_rows(rows)})")
+        if code == USED:
+            continue
+        positions = np.flatnonzero(status == code)
+        groups = {REASONS[code]: positions}
+        if reasons is not None:
+            own = reasons.loc[positions].to_numpy()
+            distinct = pd.unique(own)
+            if len(distinct) <= _MOST_REASONS:
+                groups = {reason: positions[own == reason] for reason in distinct}
+        for reason, chosen in groups.items():
+            parts.append(f"{len(chosen):,} {reason} ({name_rows(inputs.rows[chosen])})")
     return "; ".join(parts)
 
 
-def summarise_excluded(inputs: Inputs, status: Ints) -> str:
+def summarise_excluded(inputs: Inputs, status: Ints, reasons: pd.Series | None = None) -> str:
     """Count the excluded tubes by reason, with their rows."""
     share = f"{np.count_nonzero(status):,} of {count(len(status), 'tube')}"
-    return f"{share} excluded: {_by_reason(inputs, status)}."
+    return f"{share} excluded: {_by_reason(inputs, status, reasons)}."
 
 
-def describe_excluded(inputs: Inputs, status: Ints) -> str:
+def describe_excluded(inputs: Inputs, status: Ints, reasons: pd.Series | None = None) -> str:
     """As `summarise_excluded`, with the way to keep those that another fit can use."""
-    text = summarise_excluded(inputs, status)
+    text = summarise_excluded(inputs, status, reasons)
     if NOT_SORBED in status:
         text += (
             " Leaving out tubes with ce >= ci makes KF too high. To keep them, use "

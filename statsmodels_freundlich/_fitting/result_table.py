@@ -61,6 +61,8 @@ class ResultTable:
         self.ci_formula: Callable[[float], str] = _ci_formula
         #: Words the estimates that remain without a point. A front end may use other units.
         self.show_estimates: Callable[[SteeringPoint], str] = remaining_estimates
+        #: Why each excluded tube is so, by its position, if a front end knows more than the status.
+        self.exclusion_reasons: pd.Series | None = None
         self._records: list[FittedIsotherms] = []
         self._delta_max = np.full(len(self.labels), np.nan)
         findings: list[Finding] = []
@@ -159,10 +161,10 @@ class ResultTable:
             return []
         message = Message(
             category=ExcludedTubesWarning,
-            text=describe_excluded(self.table.inputs, self.status),
+            text=describe_excluded(self.table.inputs, self.status, self.exclusion_reasons),
             gravity=Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT,
             isotherms=np.flatnonzero(self.columns["n_excluded"]),
-            short=summarise_excluded(self.table.inputs, self.status),
+            short=summarise_excluded(self.table.inputs, self.status, self.exclusion_reasons),
             kind="excluded",
         )
         return [message]
