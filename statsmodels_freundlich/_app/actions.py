@@ -211,7 +211,9 @@ def _answer_question(screen: Screen, fields: Fields) -> Screen:
     options = doubts[fields.number("question", below=len(doubts))].options
     option = options[fields.number("option", below=len(options))]
     answers = iter(fields.texts("value"))
-    changes = [own if own.is_complete else _filled(own, next(answers, "")) for own in option.changes]
+    changes = [
+        own if own.is_complete else _filled(own, next(answers, "")) for own in option.changes
+    ]
     return _changed(screen, changes)
 
 

@@ -89,6 +89,7 @@ def _curves(data: IsothermPlot, across: plot.Axis, up: plot.Axis) -> dict[str, A
 
 def _points(screen: Screen, tubes: pd.DataFrame, across: plot.Axis, up: plot.Axis) -> list[Point]:
     reading = screen.reading
+    assert reading.origins is not None  # it has been fitted
     origins = reading.origins.iloc[tubes["tube"]]
     tubes = tubes.assign(
         x=across.positions_inside(tubes["ce"].to_numpy()),

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from .._reading.doubts import wording
-from .._reading.doubts.doubt import Doubt, Option
+from .._reading.doubts.doubt import Doubt
 from .._reading.reading import ColumnUse
-from .._reading.recipe.model import QUANTITIES, Quantity
+from .._reading.recipe.model import Quantity
 from .._reading.recipe.request import UNKNOWN, Change
 from .rendering import render
 from .roles import ALL_ROLES, role_label, unit_label

@@ -4,7 +4,6 @@ It is not drawn by matplotlib, because each point must answer to the mouse and t
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -68,7 +67,7 @@ class Axis:
 
     def positions_inside(self, values: Floats) -> Floats:
         """The same, but what lies outside is put on the frame, where it can still be clicked."""
-        return np.clip(self.positions(values), *sorted([self.start, self.end]))
+        return np.clip(self.positions(values), min(self.start, self.end), max(self.start, self.end))
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
@@ -102,7 +101,7 @@ def line_through(across: Floats, up: Floats) -> str:
     return " ".join(f"{x:g},{y:g}" for x, y in zip(across[known], up[known], strict=True))
 
 
-def colour_groups(values: pd.Series) -> tuple[Sequence[int], list[str]]:
+def colour_groups(values: pd.Series) -> tuple[list[int], list[str]]:
     """The marker of each point, and the name of each marker, when colouring by a column."""
     if pd.api.types.is_numeric_dtype(values) and values.nunique() > len(MARKERS):
         quarters = pd.qcut(values.astype(float), 4, labels=False, duplicates="drop")

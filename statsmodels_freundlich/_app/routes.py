@@ -48,17 +48,24 @@ class Call(NamedTuple):
     body: bytes
 
 
+def _go_on(tab: Tab, screen: Screen) -> Response:
+    """The tab changes only once its next screen could be drawn, so that a fault loses no work."""
+    trial = tab.copy()
+    trial.show(screen)
+    response = JSONResponse(page_state(trial))
+    tab.show(screen)
+    return response
+
+
 def _upload_file(call: Call) -> Response:
     name = call.query.text("name")
-    call.tab.show(Screen.of(open_work(call.body, name, is_saved=name != PASTED)))
-    return JSONResponse(page_state(call.tab))
+    return _go_on(call.tab, Screen.of(open_work(call.body, name, is_saved=name != PASTED)))
 
 
 def _upload_recipe(call: Call) -> Response:
     if call.tab.screen is None:
         raise InputError("A recipe says how to read a file. Open the file first.")
-    call.tab.show(load_recipe(call.tab.screen, call.body))
-    return JSONResponse(page_state(call.tab))
+    return _go_on(call.tab, load_recipe(call.tab.screen, call.body))
 
 
 def _act(call: Call) -> Response:
@@ -69,12 +76,12 @@ def _act(call: Call) -> Response:
         tab.redo()
     elif call.name == "example":
         name, content = example_file(fields.number("soils"))
-        tab.show(Screen.of(open_work(content, name, is_saved=False)))
+        return _go_on(tab, Screen.of(open_work(content, name, is_saved=False)))
     elif call.name not in ACTIONS:
         raise InputError(f"There is no action {call.name!r}.")
     # Otherwise the second half of a double click would answer the next question.
     elif call.name in ("view", "settings") or fields.number("version") == tab.shown.version:
-        tab.show(ACTIONS[call.name](tab.shown, fields))
+        return _go_on(tab, ACTIONS[call.name](tab.shown, fields))
     return JSONResponse(page_state(tab))
 
 

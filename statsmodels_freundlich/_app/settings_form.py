@@ -16,7 +16,9 @@ class Setting(NamedTuple):
     hint: str = ""
 
 
-def folded_settings(columns: Sequence[str], has_across: bool, has_temperature: bool) -> list[Setting]:
+def folded_settings(
+    columns: Sequence[str], has_across: bool, has_temperature: bool
+) -> list[Setting]:
     """`columns` are those of the file that describe the isotherms."""
     methods = [(name, capitalised(title)) for name, title in METHOD_NAMES.items()]
     pooled_by = [(name, f"Within each value of {name}") for name in columns]
