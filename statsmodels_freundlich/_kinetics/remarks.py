@@ -316,7 +316,7 @@ def messages_on_table(table: SeriesTable, reasons: np.ndarray) -> Iterator[Messa
     excluded = (table.reasons != "") & ~at_start
     if excluded.any():
         share = f"{np.count_nonzero(excluded):,} of {count(len(reasons), 'row')}"
-        text = f"{share} excluded: {rows_by_reason(table, reasons, excluded)}."
+        text = f"{share} left out: {rows_by_reason(table, reasons, excluded)}."
         yield Message(ExcludedTubesWarning, text, Gravity.SLIGHT, kind="excluded")
     if at_start.any():
         text = (

@@ -47,7 +47,7 @@ def test_every_unusable_row_is_named():
     rows = simulate()
     spoilt = with_rows(rows, t=[np.nan, 7, 8, 9], ce=[30, np.nan, -999, 0.1], ci=[50, 50, 50, 0])
     named = r"missing time \(row 8\); missing ce \(row 9\); ce < 0 \(row 10\); blank \(row 11\)"
-    with pytest.warns(ExcludedTubesWarning, match=f"4 of 12 rows excluded: {named}"):
+    with pytest.warns(ExcludedTubesWarning, match=f"4 of 12 rows left out: {named}"):
         table = fit(spoilt)
     pd.testing.assert_frame_equal(table[ESTIMATES], fit(rows)[ESTIMATES])
     with pytest.raises(InputError, match=named):
