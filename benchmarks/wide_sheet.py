@@ -46,7 +46,9 @@ def main(folder: Path) -> None:
     least, *seconds = time_in_turn(*jobs, rounds=5)
     print(f"Starting and fitting {ROWS} tubes take {np.median(least):.2f} s")
     for name, own in zip(names, seconds, strict=True):
-        print(f"with {UNUSED:,} unused columns of {name}: {ratio(own, least)} times that; at most 3")
+        print(
+            f"with {UNUSED:,} unused columns of {name}: {ratio(own, least)} times that; at most 3"
+        )
 
 
 if __name__ == "__main__":

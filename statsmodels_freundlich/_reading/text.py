@@ -49,7 +49,7 @@ def as_labels(cells: Cells) -> pd.Series:
     if all(re.fullmatch(r"0|-?[1-9][0-9]{0,14}", label) for label in labels if label):
         whole = pd.array([label and int(label) for label in labels], "Int64")
         return pd.Series(whole.take(codes) if None in labels else np.array(whole, np.int64)[codes])
-    return pd.Series(pd.Series(labels).array.take(codes))
+    return pd.Series(np.array(labels, object)[codes])
 
 
 def _one_spelling_per_number(labels: list[str | None]) -> list[str | None]:
@@ -82,6 +82,7 @@ def mentions(words: Iterable[str], *meanings: str) -> bool:
     return any(map(pattern(*meanings).fullmatch, words))
 
 
+@lru_cache(maxsize=32_768)
 def means(cell: Any, *meanings: str) -> bool:
     """Whether the whole cell has one of these meanings."""
     return mentions([plain(cell)], *meanings)
@@ -89,8 +90,10 @@ def means(cell: Any, *meanings: str) -> bool:
 
 def where_cells(cells: Cells, test: Callable[[Any], object]) -> Mask:
     """Apply `test` once to each distinct cell."""
-    codes, distinct = pd.factorize(cells)
-    return np.array([bool(test(cell)) for cell in distinct], bool)[codes]
+    passed = set(filter(test, set(cells)))
+    if not passed:
+        return np.zeros(len(cells), bool)
+    return np.fromiter((cell in passed for cell in cells), bool, len(cells))
 
 
 def is_empty(cells: Cells) -> Mask:

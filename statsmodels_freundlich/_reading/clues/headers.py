@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ..header_text import HeaderText, split_header
 from ..recipe.table import Table
 from ..text import fold, means, mentions, words_of
+from ..units import Unit
 
 # The roles in order of precedence, each with the kinds of unit that it can have.
 _CONCENTRATION = ("per volume", "parts")
@@ -103,7 +104,7 @@ class Header(HeaderText):
             by_symbol = self.words[:1] == ("t",) and fold(ending) in symbols
             by_unit = means(ending, f"unit of {kind}") and (len(ending) > 1 or name[-1] in ")]")
             # "Ce 24 h" and "Ce (20 °C)" state a condition, and do not hold one.
-            stated = re.search(rf"\d\W*{re.escape(ending)}\W*$", name)
+            stated = by_unit and re.search(rf"\d\W*{re.escape(ending)}\W*$", name)
             if mentions(self.words, kind) or by_symbol or (by_unit and not stated):
                 return kind
         return "time" if re.fullmatch(r"t[ _/]+[hd]", fold(name)) else None
@@ -116,22 +117,24 @@ class Header(HeaderText):
 
     @functools.cached_property
     def role(self) -> str | None:
-        return _role(self) or (_role(self.unnumbered) if self.unnumbered else None)
+        own = _role(self.name, self.unit)
+        return own or (_role(self.numbered[0], self.unit) if self.numbered else None)
 
 
-def _role(header: Header) -> str | None:
+@functools.lru_cache(maxsize=32_768)
+def _role(name: str, unit: Unit | None) -> str | None:
+    header = Header(name, name, unit)
     words, kind = header.words, header.unit and header.unit.kind
-    if is_of_something_else(header):
-        return None
-    if mentions(words, "dose") and header.unit and header.unit.name in DOSE_UNITS:
-        return "mass_per_volume"
     roles = [header.symbol] if header.symbol else []
+    if mentions(words, "dose") and unit and unit.name in DOSE_UNITS:
+        roles.insert(0, "mass_per_volume")
     if "/" not in header.name and not re.search(r"\b(ci|c0|co) ?- ?ce\b", fold(header.name)):
         roles += [role for role in KINDS if mentions(words, role)]
         roles += [r for r, m in _WITH_UNIT.items() if kind == KINDS[r][0] and mentions(words, m)]
     elif mentions(words, "mass_per_volume") and mentions(words, "solid"):
         roles.append("mass_per_volume")
-    return next((role for role in roles if kind is None or kind in KINDS[role]), None)
+    found = next((role for role in roles if kind is None or kind in KINDS[role]), None)
+    return found if found and not is_of_something_else(header) else None
 
 
 def is_of_something_else(header: Header) -> bool:

@@ -130,8 +130,12 @@ class Search:
         columns = [c for c in applied.other_columns if not _is_result(applied, c)]
         columns += [*applied.columns("organic_carbon"), *self._settings]
         columns = [c for c in columns if applied.table.names[c] and c not in taken]
-        self._codes = {c: pd.factorize(applied.table.cells(c))[0] for c in columns}
-        self.varying = [c for c, codes in self._codes.items() if _cuts(self.given, codes)]
+        first_of_its_isotherm = np.unique(self.given, return_index=True)[1][self.given]
+        self.varying = []
+        for column in columns:
+            cells = applied.table.cells(column)
+            if (cells != cells[first_of_its_isotherm]).any():
+                self.varying.append(column)
 
     def has_usual_name(self) -> bool:
         """Whether any column could be taken for `by` without asking."""
@@ -163,7 +167,8 @@ class Search:
     def _examined(self) -> list[str]:
         if len(self.varying) <= MOST_EXAMINED:
             return self.varying
-        chances = self.tubes.rough_chances(self.given, [self._codes[c] for c in self.varying])
+        codes = [pd.factorize(self.applied.table.cells(column))[0] for column in self.varying]
+        chances = self.tubes.rough_chances(self.given, codes)
         ranked = [self.varying[place] for place in np.argsort(chances, kind="stable")]
         headers = {column: header_of(self.applied.table, column) for column in ranked}
         named = [c for c in ranked if headers[c].condition or headers[c].mentions("isotherm")]
@@ -190,7 +195,7 @@ class Search:
         if header.mentions("remark") or column not in self.applied.other_columns:
             return [itself]
         if ENDING_NUMBER.search(str(cells[-1])[:80]) and plain_floats(cells[-1:]) is None:
-            if self._codes[column].max() + 1 <= len(cells) / 4:
+            if len(set(cells)) <= len(cells) / 4:
                 return [itself]
             header, cells = Header(STEM.format(header.text), name=""), without_numbers(cells)
         elif not header.role and (values := aimed_values(cells)):

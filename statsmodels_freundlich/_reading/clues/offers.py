@@ -7,10 +7,12 @@ role's do. That a column is the only one left, or the larger of two, is none.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import numpy as np
 
+from ..._typing import Floats
+from ..formats.grids import Cells
 from ..numbers import is_number, read_ratio
 from ..recipe.table import Table, address_of
 from ..text import clean, mentions, words_of
@@ -20,7 +22,7 @@ from .roles import count_distinct, measured, rises_with, rough_numbers, varying
 
 _QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
 _BLANK_CORRECTED = re.compile(r"(?i)(?:blank|control|ph)\W*(?:corr|subtr|adjust)\w*")
-_ROWS_ABOVE = 100
+_ROWS_ABOVE, _MOST_PAIRED = 100, 12
 
 
 def concentration_columns(table: Table, columns: Sequence[str]) -> list[str]:
@@ -41,7 +43,7 @@ def concentration_columns(table: Table, columns: Sequence[str]) -> list[str]:
     return found
 
 
-def _in_one_unit(table: Table, column: str) -> np.ndarray:
+def _in_one_unit(table: Table, column: str) -> Floats:
     unit = table.header(column).unit
     scale = factor(unit.resolved("L").name, "mg/L") if unit else None
     return rough_numbers(table, column) * (scale or 1)
@@ -76,8 +78,10 @@ def offered_ci(table: Table, free: Sequence[str], ce: Sequence[str]) -> str | No
     if ce:
         possible = [column for column in possible if _could_be_pair(table, column, ce[0])]
     found = _hinted(table, possible, "ci")
-    if ce and not found:
-        found = [c for c in _with_unit(table, possible) if rises_with(table, c, ce)]
+    if ce and not found and header_of(table, ce[0]).role == "ce":
+        # Levels that someone set, and that ce follows.
+        found = [c for c in _with_unit(table, possible) if looks_set(table, c)]
+        found = [column for column in found if rises_with(table, column, ce)]
         found = [column for column in found if column not in _hinted(table, found, "ce")]
     return found[0] if len(found) == 1 else None
 
@@ -112,6 +116,27 @@ def offered_ce(table: Table, free: Sequence[str], ci: str | None, has_sorbed: bo
     return with_unit if (ci or has_sorbed) and len(with_unit) == 1 else []
 
 
+def balancing_pair(table: Table, free: Sequence[str], sorbed: str) -> tuple[str, str] | None:
+    """The one ci and ce whose difference is in proportion to the sorbed amount."""
+    columns = concentration_columns(table, free)[:_MOST_PAIRED]
+    numbers = {column: _in_one_unit(table, column) for column in columns}
+    amounts, found = rough_numbers(table, sorbed), []
+    for ci, ce in permutations(columns, 2):
+        ratios = (numbers[ci] - numbers[ce]) / amounts
+        ratios = ratios[np.isfinite(ratios)]
+        if len(ratios) < 4 or np.median(ratios) <= 0 or count_distinct(table, ce) < 4:
+            continue
+        # A column that is itself in proportion to X would balance with any small one.
+        alone = numbers[ci] / amounts
+        if _is_constant(ratios) and not _is_constant(alone[np.isfinite(alone)]):
+            found.append((ci, ce))
+    return found[0] if len(found) == 1 else None
+
+
+def _is_constant(values: Floats) -> bool:
+    return bool(np.mean(np.abs(values / np.median(values) - 1) < 0.02) > 0.8)
+
+
 def looks_set(table: Table, column: str) -> bool:
     """Whether the numbers are as round as those that someone chose."""
     values = rough_numbers(table, column)
@@ -128,7 +153,7 @@ def amount_added(table: Table, free: Sequence[str]) -> str | None:
     return None
 
 
-def rows_above(table: Table) -> np.ndarray:
+def rows_above(table: Table) -> Cells:
     first = table.header_places[0]
     return table.grid.cells[max(first - _ROWS_ABOVE, 0) : first]
 

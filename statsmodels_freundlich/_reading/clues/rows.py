@@ -25,10 +25,9 @@ _POSSIBLE = re.compile(rf"(?:{_ABBREVIATION}){_TAIL}")
 
 def where_worded(cells: Cells, test: Callable[[str], object]) -> Mask:
     """Apply `test` to the text of the cells without its digits, which leaves few distinct."""
-    codes, distinct = pd.factorize(cells)
-    texts = [cell.translate(_DIGITS) if isinstance(cell, str) else "" for cell in distinct]
-    answers = {text: bool(test(text)) for text in set(texts)}
-    return np.array([answers[text] for text in texts], bool)[codes]
+    texts = {cell: cell.translate(_DIGITS) if isinstance(cell, str) else "" for cell in set(cells)}
+    passed = set(filter(test, set(texts.values())))
+    return where_cells(cells, lambda cell: texts[cell] in passed)
 
 
 def worded_columns(table: Table, columns: Sequence[str]) -> list[str]:

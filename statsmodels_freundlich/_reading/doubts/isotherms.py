@@ -19,7 +19,7 @@ from ..recipe.table import numbers_or_labels
 from ..text import as_labels, clean, plain
 from .doubt import Doubt, Option, Severity, ignoring, name_of, use_columns
 
-_MOST_MENTIONED, _MOST_SETTINGS = 8, 8
+_MOST_MENTIONED, _MOST_SETTINGS = 5, 8
 
 
 class IsothermDoubts:
@@ -91,8 +91,11 @@ class IsothermDoubts:
         """Whether most parts of the isotherms that `codes` cut are too small to be fitted."""
         isotherm = self.causes.keyed
         rows = self.tubes.dosed & (pd.Series(codes).groupby(isotherm).transform("nunique") > 1)
-        levels = pd.Series(self.tubes.levels)[rows].groupby(cut(isotherm, codes)[rows]).nunique()
-        return bool((levels < 3).mean() > 0.8)
+        settings = pd.DataFrame(
+            {"level": self.tubes.levels, "dose": np.log(self.tubes.ratio).round(1)}
+        )
+        counts = settings[rows].groupby(cut(isotherm, codes)[rows]).nunique()
+        return bool((counts.max(axis=1) < 3).mean() > 0.8)
 
     def _spared(self, codes: Ints) -> list[Option]:
         """Keep the value of a key that has the most tubes, and no isotherm that `codes` cut."""
@@ -207,8 +210,7 @@ class IsothermDoubts:
         cells, isotherm = self.table.cells(column)[dosed], self.causes.keyed[dosed]
         if not len(cells) or header.mentions("replicate", "remark", "dilution") or header.role:
             return []
-        codes = pd.factorize(cells)[0]
-        parts = cut(isotherm, codes).max() + 1
+        parts = len(set(zip(isotherm.tolist(), cells, strict=True)))
         is_name = header.mentions("isotherm") and parts < len(cells)
         if parts > len(cells) / 2 and not is_name:
             return []

@@ -134,6 +134,9 @@ class MissingRoles:
         lacks_ce = "ce" not in self.has and not needs_no_ce
         if has_amount and not lacks_ce:
             return
+        if balancing := self._balancing_columns():
+            yield self._ask("likely column", balancing)
+            return
         table, ce = self.table, self.applied.columns("ce")
         wanted: dict[str, Change | None] = {}
         ci = next(iter(self.applied.columns("ci")), None)
@@ -172,6 +175,18 @@ class MissingRoles:
             options, kind = [Option.of(*other)], "no ce, apart" if is_apart else "no ce, together"
         self.has |= set(wanted) & {"sorbed"}
         yield self._ask(kind, wanted, more, options)
+
+    def _balancing_columns(self) -> dict[str, Change | None]:
+        """Ci and ce, if both are missing and two columns balance with the sorbed amount."""
+        if self.extracted or not self.has.isdisjoint({"ci", "ce"}):
+            return {}
+        for sorbed in (
+            self.applied.columns("sorbed") or amounts_per_mass(self.table, self.unknown)[1]
+        ):
+            if pair := offers.balancing_pair(self.table, self._without(sorbed), sorbed):
+                roles = zip(("ci", "ce"), pair, strict=True)
+                return {role: use_columns(self.table, role, [column]) for role, column in roles}
+        return {}
 
     def _without(self, column: str | None) -> list[str]:
         return [other for other in self.unknown if other != column]

@@ -166,8 +166,9 @@ def without_desorption(recipe: TableRecipe, table: Table, doubts: list[Doubt]) -
     """Drop the rows that a column calls desorption, where others are adsorption."""
     tubes = find_tube_rows(recipe, table).table
     taken = {*measured_columns(recipe, table), *recipe.ignore}
+    levels = measured_columns(recipe, table, "ci")
     for column in [column for column in tubes.columns if column not in taken]:
-        ci = [tubes.cells(own) for own in measured_columns(recipe, table, "ci")]
+        ci = [tubes.cells(own) for own in levels]
         found = phases(header_of(tubes, column), tubes.cells(column), ci) if len(tubes) else None
         if found and found.desorption.any():
             labels = tubes.cells(column)[found.desorption]

@@ -113,7 +113,9 @@ def _of_the_wanted_kind(tables: list[Found], request: Request, doubts: list[Doub
         return tables
     kind = "no time course" if wants_time else "time course"
     doubts += [
-        _left_out(own, kind) for own, keep in zip(tables, is_wanted, strict=True) if not keep
+        _left_out(own, kind, is_warning=False)
+        for own, keep in zip(tables, is_wanted, strict=True)
+        if not keep
     ]
     return [own for own, keep in zip(tables, is_wanted, strict=True) if keep]
 

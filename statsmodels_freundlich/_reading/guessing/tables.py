@@ -127,7 +127,7 @@ def _found(grid: Grid, head: _Head, end: int | None) -> Found:
 
 def _named_roles(row: Cells, wanted: set[str]) -> set[str]:
     """The roles that the row names, and the headers in it that the user named."""
-    found = set()
+    found, in_time = set(), set()
     for cell, after in pairwise([*row[row != ""], ""]):
         if isinstance(cell, str) and not wanted and cell[:1].isdigit() and _is_plain_number(cell):
             continue
@@ -138,7 +138,13 @@ def _named_roles(row: Cells, wanted: set[str]) -> set[str]:
                 continue
             is_wanted = wanted and wanted & {fold(header.text), fold(header.name)}
             found.add(header.text if is_wanted else header.role or "")
-    return found - {""}
+            if header.condition == "time":
+                in_time.add("time")
+            elif header.role == "sorbed" or means(header.name, "sorbed in time"):
+                in_time.add("sorbed")
+    found.discard("")
+    # A time counts only beside an amount, as all there is of a series in time.
+    return in_time if len(found) < len(in_time) == 2 else found
 
 
 def _is_plain_number(cell: str) -> bool:

@@ -62,7 +62,7 @@ def measured_columns(recipe: TableRecipe, table: Table, *roles: str) -> list[str
         only_checks = role == "sorbed" and "ci" in recipe.quantities
         if not only_checks and (role in roles or not roles):
             columns += columns_of(recipe.quantities[role], table)
-    return [column for column in dict.fromkeys(columns) if column in table.letters]
+    return [column for column in dict.fromkeys(columns) if column not in table.added]
 
 
 def find_tube_rows(recipe: TableRecipe, table: Table) -> TubeRows:

@@ -49,7 +49,7 @@ class Table:
     def columns(self) -> list[str]:
         return list(self.names)
 
-    @property
+    @functools.cached_property
     def letters(self) -> list[str]:
         """The columns that stand in the file."""
         return [column for column in self.names if column not in self.added]
