@@ -142,3 +142,9 @@ def test_a_title_may_be_the_temperature():
 def test_temperatures_that_cannot_be_used(header, message):
     with pytest.raises(FileError, match=message):
         read(isotherms(header, 10, 25), temperature="=A")
+
+
+@pytest.mark.parametrize("names", ["Char qt (mg/g),Clay qt (mg/g)", "Char (mg/g),Clay (mg/g)"])
+def test_series_in_time_side_by_side(names):
+    tubes = read(f"t (min),{names}\n5,1,4\n10,2,6\n30,3,7\n60,3.5,8\n", time="t")
+    assert tubes.groupby(tubes.attrs["by"]).sorbed.max().to_dict() == {"Char": 3.5, "Clay": 8}

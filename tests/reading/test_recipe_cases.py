@@ -26,7 +26,7 @@ TWINS = {
     "bottle-own-ci": {"Sorbent": "Char", "K1": "oak", "K2": "pine"},
     "remove-flag": {"qc_flag": "Comment", "remove": "outlier - do not use"},
     "without-sorbent": {"Sample ID": "Vial", "without clay": "no biochar", "with clay": "char"},
-    "difference-as-ce": {"ZnConcAfter": "Filtrate", "Zn_Spiked-Zn_Final": "Initial-Final"},
+    "difference-as-ce": {"ZnConcAfter": "Filtrate", "Zn_Spiked-Zn_Final": "Spiked - Final"},
     "fresh-and-dry": {"Mass_mud_fresh_g": "Soil (g)", "drywt_g": "Oven-dry (g)"},
     "moisture": {"Moisture (%)": "Water content [%]", "Soil (g)": "m [g]"},
     "dilution-column": {"Dilution factor": "DF", "Ce (": "Final ("},
@@ -241,3 +241,17 @@ def test_a_proposed_command_without_a_question_mark_runs(attempt, path):
         assert question.as_proposed().tubes is not None
     else:
         assert "If that is right, run" not in question.said
+
+
+def test_a_dilution_is_not_offered_for_grouping(sheet):
+    tubes = [(0.5, 0.15, 1), (1, 0.34, 1), (5, 2.1, 1), (20, 1.03, 10), (50, 2.68, 10)]
+    rows = [(ci, ce * error, times, 5, 25) for ci, ce, times in tubes for error in (1, 1.01)]
+    (warning,) = sheet("C0 (mg/L),Ce (mg/L),DF,m (g),V (mL)", rows).tubes.attrs["warnings"]
+    assert warning.startswith("ce was not multiplied")
+
+
+@pytest.mark.parametrize("name", ["kinetics-one-ci", "kinetics-q-only"])
+def test_a_series_in_time_is_sent_to_kinetics(attempt, name):
+    said = attempt(CASES / f"{name}.csv").said
+    assert said.startswith("The table looks like a series in time")
+    assert "run freundlich kinetics" in said

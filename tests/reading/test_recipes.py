@@ -278,7 +278,7 @@ def test_inspect_shows_the_guess_and_writes_a_draft(run):
     assert "1. Question: No column is recognised as ce." in shown
     assert "# In doubt: No column" in Path("draft.toml").read_text("utf-8")
     assert run("fit --recipe draft.toml", case)[0] == 1
-    assert run('fit --recipe draft.toml --ce "=20*D" --unit ce=mg/L', case)[0] == 0
+    assert run('fit --recipe draft.toml --unit ce=mg/L --ce "=20*D"', case)[0] == 0
     data = json.loads(run("inspect --format json", case)[1])
     assert (data["can_be_fitted"], data["doubts"][0]["kind"]) == (False, "no calibration")
     assert data["recipe"]["table"][0]["mass"] == {"column": "B", "header": "Mass (g)", "unit": "g"}

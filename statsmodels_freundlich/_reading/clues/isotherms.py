@@ -161,6 +161,12 @@ class Search:
                 if same and same.is_plain and (cut(self.given, same.codes) == keyed).all():
                     sure = [same]
                     break
+        if len(sure) == 1 and sure[0].candidate.is_setting:  # a name is better than a measured ci
+            for candidate in (own for own in candidates if not own.is_setting):
+                codes = pd.factorize(candidate.labels)[0]
+                if (cut(self.given, codes) == keyed).all():
+                    sure = [Cause(candidate, codes, "isotherms", is_plain=True)]
+                    break
         doubtful = [cause for cause in causes if cause.reason != "isotherms"]
         return Causes(sure=sure, doubtful=doubtful, keyed=keyed, finest=isotherm)
 
@@ -231,7 +237,7 @@ class Search:
         # A second column for a role follows the first, unless it is constant for whole series.
         is_spare = candidate.is_numeric and header.role not in (None, "organic_carbon")
         is_spare &= not candidate.is_setting and not (shape and shape.only_blocks and shape.even)
-        may_stop = not (is_incidental or is_spare or header.mentions("remark"))
+        may_stop = not (is_incidental or is_spare or header.mentions("remark", "dilution"))
         is_series = False
         if may_stop and len(distinct) <= len(codes) / 2:
             if shape is None:

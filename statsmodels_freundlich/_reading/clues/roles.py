@@ -147,6 +147,7 @@ def choose(table: Table, role: str, columns: Sequence[str], partners: Iterable[s
     """One of `columns`, or all if they are replicates; at best in the unit of the `partners`."""
     for lesser in ("signal", "mean"):
         columns = [c for c in columns if not header_of(table, c).mentions(lesser)] or columns
+    columns = [c for c in columns if not header_of(table, c).is_difference] or columns
     if replicates := _as_replicates(table, list(columns)):
         return Choice(columns=replicates)
     units = {table.header(column).unit for column in partners}

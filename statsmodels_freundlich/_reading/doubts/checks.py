@@ -85,11 +85,17 @@ def _check_table(
     yield from mistaken_roles(applied)
     yield from rows.doubt_desorption(applied)
     grouping = IsothermDoubts(applied)
-    yield from grouping.doubts()
-    yield from rows.doubt_tubes(applied, grouping.tubes.dosed, grouping.causes.keyed)
-    yield from numbers.doubt_units(applied, Units.of(first).ce)
+    specific = list(rows.doubt_tubes(applied, grouping.tubes.dosed, grouping.causes.keyed))
+    specific += numbers.doubt_units(applied, Units.of(first).ce)
     if "ce" in applied.quantities and not grouping.causes.sure:
-        yield from _check_amounts(applied, extracted)
+        specific += _check_amounts(applied, extracted)
+    yield from specific
+    # Where it is known why a column matters, advice to group by it would mislead.
+    explained = {column for doubt in specific if not doubt.is_note for column in doubt.columns}
+    for doubt in grouping.doubts():
+        is_general = doubt.kind.startswith("column matters") or doubt.kind == "fitted together"
+        if not (is_general and explained.issuperset(doubt.columns)):
+            yield doubt
 
 
 def _time_course(applied: AppliedTable, request: Request, lacks_roles: bool) -> Doubt | None:
@@ -106,7 +112,8 @@ def _time_course(applied: AppliedTable, request: Request, lacks_roles: bool) -> 
         settings = (means["ci"], means["ratio"])
         has_one_level = all(np.fmax.reduce(own) < 1.1 * np.fmin.reduce(own) for own in settings)
     # Without M/V, one ci may still have had many doses.
-    if has_one_level and has_dose(applied.quantities) and request.needs_dose:
+    is_sure = has_one_level and has_dose(applied.quantities)
+    if request.needs_dose and (is_sure or (lacks_roles and recipe.quantities.keys() == {"sorbed"})):
         severity = Severity.STOPS
     elif has_one_level or (lacks_roles and "ci" not in recipe.quantities):
         severity = Severity.CONTRADICTED

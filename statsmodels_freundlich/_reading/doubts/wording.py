@@ -358,8 +358,8 @@ _TEXTS: dict[str, tuple[str, str]] = {
         "Name what tells them apart, as in {0}. If the column only marks replicates, give {1}.",
     ),
     "column matters: differs": (
-        "Column {name!r} varies within an isotherm, and tubes that differ in it differ in their "
-        f"sorption, {_MIXES}",
+        "Column {name!r} has several values within one isotherm, and the sorption depends on the "
+        f"value, {_MIXES}",
         _SEPARATE,
     ),
     "column matters: alike": (
@@ -414,7 +414,7 @@ _TEXTS: dict[str, tuple[str, str]] = {
     ),
     "recovered": (
         "{Role} is recovered from {name!r} and the balance. It is about {value:.4g} {unit}, and "
-        "constant within each isotherm.",
+        "constant for the tubes that are fitted together.",
         "",
     ),
     "recovered without unit": (
@@ -424,7 +424,7 @@ _TEXTS: dict[str, tuple[str, str]] = {
     ),
     "not recovered": (
         "{Role} cannot be recovered from {name!r}, because the balance gives no constant value "
-        "within each isotherm.",
+        "for tubes that are fitted together.",
         "Give {0}.",
     ),
     "balance: agrees": ("{name!r} agrees with the balance of ci and ce.", ""),
@@ -544,7 +544,12 @@ def typed_arguments(arguments: Iterable[tuple[str, str]]) -> str:
 
 def option_label(option: Option) -> str:
     """A few words for a button."""
-    labels = list(dict.fromkeys(map(_change_label, option.changes)))
+    first, *others = option.changes
+    if len(others) == 1 and others[0].key == "unit" and others[0].target == first.key:
+        unit = f" (in {others[0].value})" if others[0].is_complete else ""
+        labels = [_change_label(first) + unit]
+    else:
+        labels = list(dict.fromkeys(map(_change_label, option.changes)))
     text = ", and ".join(labels[:3]) + (" ..." if labels[3:] else "")
     return text[:1].upper() + text[1:]
 
@@ -555,12 +560,14 @@ def _change_label(change: Change) -> str:
     if key in ROLE_NAMES:
         if values == ("?",):
             return f"choose {ROLE_NAMES[key]}"
+        if all(value.startswith("=") and not value[1:].isalpha() for value in values):
+            return f"compute {ROLE_NAMES[key]} as {listing([value[1:] for value in values])}"
         return f"use {shown} as {'replicates of ' if values[1:] else ''}{ROLE_NAMES[key]}"
     if key == "unit":
         name = ROLE_NAMES[change.target]
         return f"{name} is in {change.value}" if change.is_complete else f"give the unit of {name}"
     labels = {
-        "by": f"fit apart by {shown}",
+        "by": f"fit one isotherm for each value of {shown}",
         "ignore": f"ignore {shown}",
         "keep": f"keep the rows with {shown} in {change.target!r}",
         "drop": f"leave out the rows with {shown} in {change.target!r}",

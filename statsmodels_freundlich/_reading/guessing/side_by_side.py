@@ -8,7 +8,7 @@ from itertools import groupby
 
 from ...exceptions import FileError
 from ..clues.headers import KINDS, Header, header_of, is_of_something_else, parse_header
-from ..clues.roles import desorption_columns
+from ..clues.roles import choose, desorption_columns, measured
 from ..doubts.doubt import Doubt, Severity
 from ..recipe.ranges import CellRange, column_of
 from ..recipe.request import EACH_COLUMN, Request
@@ -42,6 +42,9 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
     ignored = {column for name in request.ignore for column in table.matching(name)}
     ce = [column for column, role in roles.items() if role == "ce" and column not in ignored]
     by_header = EACH_COLUMN in (request.by or ())
+    label = EACH_COLUMN if by_header else "Isotherm"
+    if not ce and request.wants("time") and (series := _series_in_time(table, request, ignored)):
+        ce, roles, by_header, label = list(series), roles | series, True, "Series"
     names = request.names_for("ce")
     are_listed = len(set(names)) > 1 and not table.matching(str(request.roles["ce"]))
     if len(ce) < 2 or (are_listed and not by_header):  # columns that were listed are replicates
@@ -68,7 +71,6 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
     if "sorbed" in map(roles.get, shared) and "ci" not in roles.values():
         raise FileError("Each isotherm needs its own sorbed amount. Head them qe A, qe B, ...")
     found = replace(found, recipe=with_skipped_rows(found.recipe, table, ce))
-    label = EACH_COLUMN if by_header else "Isotherm"
     if table.matching(label):
         label = "Block"
     doubts.append(Doubt.of("side by side", Severity.NOTE, count=len(blocks), label=label))
@@ -76,6 +78,20 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
         _block(found, table, {label: title}, own, shared, roles, by_header)
         for title, own in blocks.items()
     ]
+
+
+def _series_in_time(table: Table, request: Request, ignored: set[str]) -> ByColumn:
+    """The role of each column that is a series of its own, as in "Biochar qt", "Zeolite qt"."""
+    if not request.roles.keys().isdisjoint({"ce", "sorbed"}):
+        return {}
+    columns = measured(table, [column for column in table.letters if column not in ignored])
+    headers = {column: header_of(table, column) for column in columns}
+    amounts = [c for c, header in headers.items() if header.unit and header.unit.kind == "per mass"]
+    left = [c for c, own in headers.items() if own.mentions("ce in time") and not own.role]
+    for role, own in (("sorbed", amounts), ("ce", left)):
+        if len(own) > 1 and choose(table, role, own).rivals:
+            return dict.fromkeys(own, role)
+    return {}
 
 
 def _block(
@@ -216,7 +232,8 @@ def _own_titles(table: Table, roles: ByColumn) -> ByColumn:
     turns: Counter[tuple[str, str]] = Counter()
     for column, role in roles.items():
         parts = table.header(column).name.replace("_", " ").split() if role in KINDS else []
-        rest = [part for part in parts if not mentions(words_of(part), role, f"symbol {role}")]
+rest = [part for part in parts if not mentions(words_of(part), role, f"symbol {role}")]
+        rest = [part for part in rest if fold(part) not in ("qt", "ct")]
         title = " ".join(rest).strip("()-, ")
         turns[role, title] += 1
         turn = turns[role, title]

@@ -27,7 +27,7 @@ from .model import (
 from .ranges import CellRange
 
 MAX_RECIPE_BYTES = 2_000_000
-_OPENING = "A recipe for freundlich. Use it with: freundlich fit FILE --recipe THIS_FILE"
+_OPENING = "A recipe for freundlich. Use it with: freundlich {} FILE --recipe THIS_FILE"
 _FILE_KEYS = ("decimal", "encoding", "separator")
 
 
@@ -42,7 +42,9 @@ def recipe_to_data(recipe: Recipe) -> dict[str, Any]:
 
 def recipe_to_toml(recipe: Recipe, comments: Sequence[str] = ()) -> str:
     """The text of a recipe. The `comments` stand at the top."""
-    lines = [_comment(line) for text in (_OPENING, *comments) for line in text.splitlines()]
+    is_in_time = any("time" in table.quantities for table in recipe.tables)
+    opening = _OPENING.format("kinetics" if is_in_time else "fit")
+    lines = [_comment(line) for text in (opening, *comments) for line in text.splitlines()]
     data = recipe_to_data(recipe)
     tables, fit = data.pop("table", []), data.pop("fit", {})
     lines += _assignments(data)
