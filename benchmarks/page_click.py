@@ -7,13 +7,14 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
 from common import ratio, simulate, time_in_turn
 from playwright.sync_api import Page, sync_playwright
 
-from statsmodels_freundlich import fit_isotherms
+from statsmodels_freundlich import FreundlichWarning, fit_isotherms
 
 ROUNDS = 7
 LEVELS = [0.1, 0.32, 1, 3.2, 10]
@@ -52,9 +53,10 @@ def exclude_row(page: Page, row: int) -> float:
 
 def measure(page: Page, folder: Path, isotherms: int, form: str) -> None:
     tubes = simulate(lambda c: 2 * c**0.8, LEVELS, doses=1, replicates=3, number=isotherms)
-    path = folder / f"{isotherms}.csv"
+    path = folder / f"{isotherms}-{form}.csv"
     tubes[list(HEADERS)].rename(columns=HEADERS).to_csv(path, index=False, float_format="%.5g")
     page.locator("#file").set_input_files(path)
+    page.get_by_text(path.name).first.wait_for()
     page.wait_for_selector('#answer[aria-busy="false"] .plot')
     page.locator("#form").select_option(form)
     page.wait_for_selector('#answer[aria-busy="false"]')
@@ -83,6 +85,7 @@ def main() -> None:
     if chromium is None:
         print("Skipped: there is no chromium on the PATH.")
         return
+    warnings.simplefilter("ignore", FreundlichWarning)
     command = [sys.executable, "-m", "statsmodels_freundlich", "app", "--no-browser"]
     with (
         subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,

@@ -15,6 +15,9 @@ from .tabs import Work
 #: The name of cells that were pasted. page.js gives it.
 PASTED = "pasted.txt"
 _LONGEST_NAME = 200
+_NO_ROW_EXCLUDED = (
+    "The recipe excludes rows that were chosen on other data. They were not excluded here."
+)
 
 
 def open_work(
@@ -27,10 +30,14 @@ def open_work(
     cells = load_cells(
         io.BytesIO(content), name=name, encoding=given.encoding, separator=given.separator
     )
-    reading = read_cells(cells, request=Request(needs_dose=True), recipe=recipe)
+    reading, remark = read_cells(cells, request=Request(needs_dose=True), recipe=recipe), ""
     if recipe is None:
         reading = _in_time_if_kinetics(reading)
-    return Work(reading=reading, fit=given.fit, content=content, is_saved=is_saved)
+    elif reading.stops and any(table.exclude for table in recipe.tables):
+        with_all_rows = read_cells(cells, Request(needs_dose=True, exclude=()), recipe=recipe)
+        if not with_all_rows.stops:
+            reading, remark = with_all_rows, _NO_ROW_EXCLUDED
+    return Work(reading=reading, fit=given.fit, content=content, is_saved=is_saved, remark=remark)
 
 
 def _in_time_if_kinetics(reading: Reading) -> Reading:

@@ -34,6 +34,8 @@ class Work:
     content: bytes
     #: False for pasted cells and examples, of which the user has no file.
     is_saved: bool
+    #: What the user must know about how the file was opened.
+    remark: str = ""
     #: None until the answer is asked for, so that the sheet is shown without waiting for a fit.
     outcome: Outcome | None = field(default=None, init=False)
 

@@ -224,12 +224,18 @@ def test_settings_and_downloads_of_the_example(user, run, monkeypatch):
 def test_a_recipe_serves_another_file(user):
     user.open_text(PLAIN)
     user.set_role("C", re.compile("^mg$"))
+    user.press("Exclude rows")
+    user.type("Rows", "3-4")
+    user.press("Exclude")
+    assert user.page.locator("td.reason", has_text="excluded").count() == 2
     recipe = user.download("Recipe")
     user.press("Close")
     user.press("Open another")
     user.open_text(PLAIN.replace(",2,25", ",2000,25"), "next-week.csv")
     user.choose_file(recipe, "Load a recipe")
     assert_shows(user, 12, 0.8)
+    assert "chosen on other data" in user.text("#questions")
+    assert user.page.locator(".struck").count() == 0
 
 
 def test_comparing_forms_and_colouring_points(user):
