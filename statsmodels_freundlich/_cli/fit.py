@@ -8,6 +8,7 @@ from .._figures.plot_data import MOST_DRAWN
 from .._sections.isotherms import isotherm_document
 from .._study.settings import KEYS, Settings
 from .._study.study import Study, analyse
+from ..exceptions import InputError
 from . import outputs
 from .console import tell
 from .file_input import read_input
@@ -18,6 +19,11 @@ def run(options: argparse.Namespace) -> None:
     flags = {key: value for key in KEYS if (value := getattr(options, key)) is not None}
     Settings.from_mapping(flags)  # a mistyped flag is refused before the file is read
     reading = read_input(options)
+    if "time" in reading.tubes.attrs["taken"]:
+        raise InputError(
+            "This recipe describes uptake over time, and not an isotherm. Run freundlich kinetics "
+            "with the same file and recipe."
+        )
     settings = Settings.from_mapping({**reading.recipe.fit, **flags})
     if outputs.is_only_for_programs(options):
         study = Study(reading, settings, settings.method)

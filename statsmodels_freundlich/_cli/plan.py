@@ -20,6 +20,8 @@ from .values import in_unit
 
 _PLAIN = ["kf", "exponent", "gamma_i", "gamma_e", "tubes", "target_cv", "parameter", "top"]
 _PLAIN += ["min_delta", "min_levels", "min_replicates", "min_span"]
+# A design is one line, even where its list of ci is long.
+_WIDEST = 1000
 _KEY = (
     "The designs are ranked by the half-width (+-) of their 95 % intervals. That assumes that both "
     "CVs are estimated from the experiment, so analyse the ci of every level."
@@ -92,4 +94,4 @@ def _table(designs: pd.DataFrame) -> str:
     }
     citations, notes = cite(designs["notes"].str.split("; "))
     cells = pd.DataFrame(shown).assign(notes=citations, ci=each("levels", _listed))
-    return table_text(Table(cells, left=("notes", "ci"), notes=notes), narrow=True)
+    return table_text(Table(cells, left=("notes", "ci"), notes=notes), _WIDEST)

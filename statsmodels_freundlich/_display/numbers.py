@@ -8,7 +8,7 @@ import numpy as np
 def percent(fraction: float) -> str:
     if np.isnan(fraction):
         return "-"
-    return f"{100 * fraction:#.3g} %" if fraction < 0.9995 else f"{100 * fraction:.3g} %"
+    return f"{rounded(100 * fraction, 3)} %"
 
 
 def number(value: float, digits: int = 5) -> str:

@@ -172,7 +172,7 @@ def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:
 
 
 def table_text(table: Table, width: int = WIDTH, narrow: bool = False) -> str:
-    """A table that is too wide loses its spare columns if `narrow`, and else comes in parts."""
+    """A table that is too wide comes in parts, or, if `narrow`, without its spare columns."""
     cells = without_empty(table.cells)
 
     def fits(names: list[str]) -> bool:
@@ -180,7 +180,7 @@ def table_text(table: Table, width: int = WIDTH, narrow: bool = False) -> str:
         return max(map(cells_filled, lines)) <= width
 
     names = list(cells.columns)
-    if narrow:
+    if narrow and table.spare:
         for spare in table.spare:
             if spare in names and not fits(names):
                 names.remove(spare)

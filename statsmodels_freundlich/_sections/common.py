@@ -21,6 +21,7 @@ from .._version import __version__
 
 PROGRAM = f"statsmodels-freundlich {__version__}"
 _SUMMARY_LINES = 30
+_ALWAYS_TOLD = ("controls", "excluded")
 _ROLE_NAMES = {"sorbed": "X", "mass_per_volume": "M/V", "organic_carbon": "organic carbon"}
 
 
@@ -32,8 +33,7 @@ def line_budget(rows: int) -> int:
 def notice(message: Message, number: int | None = None) -> Notice:
     short = message.short if number is None else message.unnamed
     if message.category is None:
-        # The recovery of the controls is always reported.
-        optional = not message.could_be_wrong and message.kind != "controls"
+        optional = not message.could_be_wrong and message.kind not in _ALWAYS_TOLD
         return Notice(message.text, "note", number, short, optional)
     level = "grave" if message.could_be_wrong else "warning"
     return Notice(message.text, level, number, short)  # type: ignore[arg-type]

@@ -140,8 +140,8 @@ def estimators_section(study: Study) -> Section:
             parameters = in_units(compared, fit.record.parameters, study.units, study.c_ref)
             labels = [label_text(label) for label in compared.index]
             table = estimates_table(parameters, labels, "estimator", study.alpha)
-            citations, footnotes = cite(compared["notes"].str.split("; "))
-            yield replace(with_column(table, "notes", citations), notes=footnotes)
+            citations, footnotes = cite(fit.in_units_shown(compared["notes"]).str.split("; "))
+            yield replace(with_column(table, "notes", citations), notes=footnotes, spare=())
 
     return Section("estimators", "Other estimators", content, Depth.SUMMARY)
 

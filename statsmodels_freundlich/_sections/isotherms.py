@@ -10,7 +10,7 @@ import pandas as pd
 from .._display.blocks import Block, Document, Facts, Notice, Section
 from .._display.text import capitalised
 from .._fitting.record import METHOD_TITLES
-from .._messages import listing, option
+from .._messages import option
 from .._study.study import Study, analyse
 from . import across, common, details, figures, forms, program_tables
 from .answer import answer_section, numbered_messages
@@ -25,7 +25,7 @@ def isotherm_document(study: Study) -> Document:
     cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
     sections = [
         cautions,
-        common.reading_section(study.reading, _marked_tubes(study)),
+        common.reading_section(study.reading),
         answer_section(study),
         forms.other_forms_section(study),
         *(section for extension in EXTENSIONS for section in extension(study)),
@@ -63,18 +63,6 @@ def _title(study: Study) -> str:
     return f"{kind} isotherm{'' if len(study.isotherms) == 1 else 's'}: {study.source}"
 
 
-def _marked_tubes(study: Study) -> list[str]:
-    """Notes on the tubes that the file itself excludes, with a mark such as "<LOQ"."""
-    if not study.results.status.any():
-        return []
-    reasons = study.excluded["reason"]
-    marked = reasons[reasons.str.contains('"')]
-    return [
-        f"Excluded, because {reason}: row {listing(rows)}."
-        for reason, rows in marked.index.groupby(marked.to_numpy()).items()
-    ]
-
-
 def _data(study: Study, kind: str) -> pd.DataFrame:
     # A program would find no number in the table, and must learn of that.
     remedy = f"Another fit has an answer: add {option('method', 'auto')}."
@@ -107,7 +95,7 @@ def _data_warnings(study: Study) -> Iterator[Notice]:
 def _beside_data(study: Study) -> Iterator[Block]:
     own = study.for_programs
     yield Facts(program_tables.settings_facts(own))
-    for note in (*common.reading_notes(own.reading), *_marked_tubes(own)):
+    for note in common.reading_notes(own.reading):
         yield Notice(note, "note")
     for message in (study.default_warning, *own.fit_messages):
         if message is not None:

@@ -10,6 +10,8 @@ import pandas as pd
 from .._display.parameters import Shown, in_units
 from .._display.units import Units
 from .._figures.plot_data import PlotData, plot_data
+from .._findings.finding import Finding
+from .._findings.messages import limits_by_isotherm
 from .._fitting.frames import by_isotherm
 from .._fitting.record import FittedIsotherms
 from .._fitting.result_table import ResultTable
@@ -17,6 +19,14 @@ from .._fitting.steering import SteeringPoint
 from .._forms import SLOPE_EPC0, Parameter
 from .._messages import joined
 from .._typing import Ints
+
+
+def _limit_in(units: Units, limit: Finding) -> Finding:
+    """Of the coefficients of the simpler curve at a limit, only the first is proportional to X."""
+    values = limit.values.astype(float)
+    first = values if values.ndim == 1 else values[:, 0]
+    first *= units.sorbed_factor
+    return limit._replace(values=values)
 
 
 class Fit:
@@ -29,11 +39,8 @@ class Fit:
         self.form, self.method = record.estimates.form, record.method
         self.results = ResultTable.of(record, alpha, steering=steering)
         self.results.show_estimates = self._estimates_without
-        # The coefficient of the simpler curve at a limit is proportional to X.
         self.results.findings = [
-            each._replace(values=each.values * units.sorbed_factor)
-            if each.kind == "limit"
-            else each
+            _limit_in(units, each) if each.kind == "limit" else each
             for each in self.results.findings
         ]
 
@@ -95,6 +102,16 @@ class Fit:
         named = self.record.batch.table.isotherms.labels is not None
         tables = compare_estimators(self.record, self.alpha)
         return by_isotherm(tables, self.record.labels[self.record.fitted] if named else None)
+
+    def in_units_shown(self, notes: pd.Series) -> pd.Series:
+        """The notes of `comparison`, with the simpler curves at a limit converted."""
+        in_table = limits_by_isotherm(self.record.findings)
+        converted = limits_by_isotherm(self.results.findings)
+        replacements = {
+            "; ".join(limits): "; ".join(converted[isotherm])
+            for isotherm, limits in in_table.items()
+        }
+        return notes.map(lambda note: replacements.get(note, note))
 
     def _estimates_without(self, point: SteeringPoint) -> str:
         texts = [

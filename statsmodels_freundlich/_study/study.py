@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from .._fitting.tube_table import TubeTable
 from .._forms import FORMS
 from .._messages import label_text, option, suggestion
 from .._reading.reading import Reading
+from .._reading.recipe.frame import exclusion_remark
 from .._reading.text import fold
 from .._tubes.columns import Columns
 from .._tubes.inputs import read_inputs
@@ -172,7 +174,14 @@ class Study:
     def fit_messages(self) -> list[Message]:
         """The doubts about the reading, and the warnings and notes of the fit."""
         doubts = [Message(ReadingWarning, text, Gravity.WRONG) for text in self.attrs["warnings"]]
-        return doubts + (self.ranking or self.results).messages()
+        if not self.results.status.any():
+            return doubts + (self.ranking or self.results).messages()
+        self.results.exclusion_reasons = self.exclusion_reasons
+        messages = (self.ranking or self.results).messages()
+        if self.exclusion_reasons.str.startswith(exclusion_remark("")).all():
+            # The user's own choice needs no warning.
+            messages = [replace(m, category=None) if m.kind == "excluded" else m for m in messages]
+        return doubts + messages
 
     @cached_property
     def messages(self) -> list[Message]:

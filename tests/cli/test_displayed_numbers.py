@@ -205,6 +205,33 @@ def test_the_simpler_curve_at_a_limit_is_in_the_units_shown(run):
     assert slope == pytest.approx(CE @ sorbed / (CE @ CE), rel=1e-3)
 
 
+@pytest.mark.parametrize("flags", ["--details", "--compare"])
+def test_only_the_amount_of_a_simpler_form_with_two_parameters_is_converted(run, flags):
+    sorbed = langmuir(CE, 12, 0.15) * [1, 1, 1, 1, 1, 0.98, 0.93]  # falls, which it cannot follow
+    save_ce_and_x(CE, sorbed, "mg/L", "mg/g")
+    expected = optimize.curve_fit(langmuir, CE, sorbed, [10, 0.1])[0]
+    out = " ".join(run(f"fit t.csv --form redlich_peterson {flags}")[1].split())
+    found = re.findall(r"qmax = ([\d.e+-]+\d).{0,20}?(?:kl|KL) = ([\d.e+-]+\d)", out)
+    assert len(found) == 1 + (flags == "--compare")
+    assert_allclose(np.array(found, float), [expected] * len(found), rtol=1e-3)
+
+
+def test_the_standard_errors_and_the_cvs_of_the_workbook(run, report):
+    table = pd.DataFrame({"Ce (mg/L)": CE, "qe (mg/g)": SORBED})
+    pd.concat([table.assign(Sorbent="a"), table.assign(Sorbent="b")]).to_csv("t.csv", index=False)
+    line = stats.linregress(np.log(CE), np.log(SORBED))
+    run("fit t.csv --out r.html --out r.xlsx")
+    cells = report("r.html").table("statistics")["a"]
+    errors = [float(cells[f"standard error of {symbol}"]) for symbol in ("KF", "N")]
+    assert_allclose(errors, [np.exp(line.intercept) * line.intercept_stderr, line.stderr], 5e-3)
+    sheet = pd.read_excel("r.xlsx", "answer", header=None).drop_duplicates(0).set_index(0)
+    numbers = dict(zip(sheet.loc["Sorbent"], sheet.loc["a"], strict=True))
+    assert numbers["CV of KF (%)"] == pytest.approx(100 * line.intercept_stderr)
+    customary = report("r.html").table("customary")["a"]
+    kf = float(customary["KF, (mg/g)(L/mg)^N: the line of log X against log ce"])
+    assert kf == pytest.approx(np.exp(line.intercept), rel=SHOWN)
+
+
 def test_native_solute(shown, report):
     parameter = shown("", CASES / "native.csv")
     assert list(report("shown.html").table("answer")) == ["EPC0", "Slope at EPC0", "KF", "N (1/n)"]

@@ -79,6 +79,15 @@ def test_a_crowded_summary_gives_up_the_least_needed_text_first():
     ]
 
 
+def test_an_excluded_tube_is_told_with_its_own_reason(run):
+    _, out, err = run("fit --exclude-rows 9 --", INPUTS / "soils.csv")
+    assert (err, "excluded by the user (row 9)" in out) == ("", True)
+    tubes = pd.read_csv(INPUTS / "soils.csv", dtype=str)
+    tubes.loc[0, "Ce (mg/L)"] = "<LOQ"
+    tubes.to_csv("t.csv", index=False)
+    assert 'ce is "<LOQ" (row 2)' in run("fit t.csv")[2]
+
+
 def test_a_new_section_is_shown_everywhere(run, monkeypatch):
     section = Section(
         key="new",
@@ -112,6 +121,15 @@ def test_a_recipe_repeats_the_run_and_flags_override_it(run, report):
     page = report("first.html")
     assert Path("r.toml").read_text("utf-8").strip() in page.texts["recipe"]
     assert hashlib.sha256(file.read_bytes()).hexdigest() in dict(page.tables["recipe"][0]).values()
+
+
+def test_a_recipe_of_uptake_over_time_names_its_own_command(run):
+    uptake = {"t (min)": [5, 10, 20, 40, 80], "Ce (mg/L)": [8, 6.8, 5.1, 4.3, 3.6]}
+    dose = {"Ci (mg/L)": 10, "Mass (g)": 0.1, "V (mL)": 50}
+    pd.DataFrame(uptake | dose).to_csv("t.csv", index=False)
+    assert run("kinetics t.csv --form elovich --out k.toml")[0] == 0
+    status, _, err = run("fit t.csv --recipe k.toml")
+    assert (status, "freundlich kinetics" in err) == (1, True)
 
 
 @pytest.mark.usefixtures("quiet")

@@ -32,14 +32,14 @@ def test_content(worked, method, kind):
 
 def test_notes_say_what_would_give_a_priori_errors(worked):
     assert "half the CV of ce. For a priori errors, give gamma_i" in words(fit_of(worked).summary())
-    assert "Both gammas are unknown" in words(fit_of(worked[::3]).summary())
+    assert "Both CVs are unknown" in words(fit_of(worked[::3]).summary())
 
 
 def test_notes_on_values_too_good_to_be_measured(worked):
     worked["ci"] = worked.nominal * np.repeat([1, 1.002, 0.998, 1.002, 0.998], 3)
     assert "seems to be computed" in words(fit_of(worked, nominal="nominal").summary())
     exact = worked.assign(ce=worked.nominal / 3, ci=worked.nominal)
-    assert "read off a fitted curve" in words(fit_of(exact).summary())
+    assert "read from a fitted curve" in words(fit_of(exact).summary())
 
 
 @pytest.mark.parametrize("method", ["summary", "summary2"])
