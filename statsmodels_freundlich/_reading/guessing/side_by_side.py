@@ -232,7 +232,7 @@ def _own_titles(table: Table, roles: ByColumn) -> ByColumn:
     turns: Counter[tuple[str, str]] = Counter()
     for column, role in roles.items():
         parts = table.header(column).name.replace("_", " ").split() if role in KINDS else []
-rest = [part for part in parts if not mentions(words_of(part), role, f"symbol {role}")]
+        rest = [part for part in parts if not mentions(words_of(part), role, f"symbol {role}")]
         rest = [part for part in rest if fold(part) not in ("qt", "ct")]
         title = " ".join(rest).strip("()-, ")
         turns[role, title] += 1

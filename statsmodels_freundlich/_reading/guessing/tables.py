@@ -91,7 +91,8 @@ def table_in_range(grid: Grid, span: CellRange) -> Found | None:
     first_place = head.place - head.uses_row_above
     recipe = replace(found.recipe, range=span, names=names)
     recipe = replace(recipe, header_rows=recipe.header_rows + first_place - place)
-    titles = [(own, [clean(cell) for cell in window[own]]) for own, _ in found.titles]
+    padding = [""] * (span.last_column + 1 - window.shape[1])
+    titles = [(own, [*map(clean, window[own]), *padding]) for own, _ in found.titles]
     return Found(recipe=recipe, grid=grid, titles=titles)
 
 
