@@ -29,9 +29,8 @@ notebooks: $(VENV)/.dev
 		--ExecutePreprocessor.record_timing=False notebooks/*.ipynb
 
 benchmarks: $(VENV)/.benchmarks
-	for name in single_fit many_isotherms paper_study dask_cluster large_file pooling \
-		interval_coverage balance_coverage balance_speed real_data waiting false_alarms; do \
-		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || exit 1; \
+	for script in $(filter-out benchmarks/common.py,$(wildcard benchmarks/*.py)); do \
+		echo "== $$script"; $(BIN)/python $$script || exit 1; \
 	done
 
 clean:
