@@ -76,7 +76,7 @@ def _as_lines(reading: Reading, options: argparse.Namespace) -> Iterator[str]:
         yield ""
         yield from _doubt_lines(doubt, number)
     yield ""
-    if reading.stops:
+    if reading.origins is None:
         yield "The file cannot be fitted until the questions above are answered."
         yield from advice(outlook, reading.request, options.arguments, with_columns=False)
     else:

@@ -104,7 +104,8 @@ class Reading:
         if table not in self.tables:
             return self._bare_columns(table)
         applied = self.tables[table]
-        recipe, units = applied.recipe, {}
+        recipe = applied.recipe
+        units: dict[str, str | None] = {}
         roles = dict.fromkeys(recipe.ignore, "ignore")
         roles |= {condition.column: "where" for condition in recipe.where}
         roles |= {c: "by" for made in recipe.made if made.name in recipe.by for c in made.columns}

@@ -123,11 +123,11 @@ class Measurements:
         points = pd.DataFrame({"x": self._x[rows], "y": self._y[rows]})
         x, y = (points - points.groupby(isotherm[rows]).transform("mean")).to_numpy().T
         residuals = y - x * (x @ y) / (x @ x + 1e-12)
-        total, chances = residuals @ residuals + 1e-12, []
+        total, chances = float(residuals @ residuals) + 1e-12, []
         for own in codes:
             sizes = np.bincount(own[rows])
-            between = np.sum(np.bincount(own[rows], residuals) ** 2 / np.maximum(sizes, 1))
-            groups = np.count_nonzero(sizes)
+            between = float(np.sum(np.bincount(own[rows], residuals) ** 2 / np.maximum(sizes, 1)))
+            groups = int(np.count_nonzero(sizes))
             spare = len(residuals) - groups - 1
             ratio = between * spare / (max(total - between, 1e-12) * max(groups - 1, 1))
             chances.append(special.fdtrc(groups - 1, spare, ratio))

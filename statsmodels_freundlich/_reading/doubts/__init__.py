@@ -1,1 +1,1 @@
-"""Check a recipe against the cells. A doubt is data, and only `wording` puts it in words."""
+"""Check a recipe against the cells. A doubt is data, and all its words are in `texts`."""

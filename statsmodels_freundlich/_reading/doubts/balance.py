@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,7 +86,11 @@ class Comparison:
     def _disagreement(self) -> Doubt:
         balance, known, worst = self.balance, self.known, self.isotherm == self.off[0]
         times = float(np.nanmedian(self.quotients[worst]))
-        facts = {"name": self.name, "times": times / self.expected, "isotherms": self._labels()}
+        facts: dict[str, Any] = {
+            "name": self.name,
+            "times": times / self.expected,
+            "isotherms": self._labels(),
+        }
         balance.within = np.isin(self.isotherm, self.off)
         if rival := self._rival():
             role, column = rival
@@ -151,7 +156,7 @@ def doubt_recovery(applied: AppliedTable, role: str) -> Doubt:
     numbers, name = applied.quantities[role], _sorbed_name(applied)
     known = {other: own for other, own in applied.quantities.items() if other != role}
     unknown = [Change(own, UNKNOWN) for own in ("mass", "volume") if own not in known]
-    facts = {"role": role, "name": name, "value": typical(numbers.values)}
+    facts: dict[str, Any] = {"role": role, "name": name, "value": typical(numbers.values)}
     facts["unit"] = numbers.unit.name if numbers.unit else MODEL_UNITS[role]
     options = [Option.of(*unknown)]
     if not Balance(known, applied.isotherm).is_steady():

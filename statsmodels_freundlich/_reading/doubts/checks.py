@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,8 @@ def find_doubts(
 
 
 def _no_tubes(applied: AppliedTable, is_alone: bool) -> Doubt:
-    kind, facts = "no rows", {}
+    kind = "no rows"
+    facts: dict[str, Any] = {}
     if emptied := [own for own in applied.rows.filtered if own.dropped.all() and len(own.dropped)]:
         condition = emptied[0].condition
         cells = emptied[0].before.cells(condition.column)
@@ -204,7 +206,7 @@ def _rows_past_the_range(applied: AppliedTable) -> Iterator[Doubt]:
     goes_on = all(map(is_number, grid.cells[place, columns]))
     if goes_on and (recipe.stop_at_empty_row or is_other_data(recipe, whole)):
         options = [Option.of(Change("range", UNKNOWN))]
-        facts = {"range": str(recipe.range)}
+        facts: dict[str, Any] = {"range": str(recipe.range)}
         yield Doubt.of(
             "rows past the range",
             Severity.LEFT_OUT,

@@ -1,5 +1,6 @@
 """Doubts about a correction that ce or the mass may still need."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..recipe.scales import concentration_unit, converted_if_possible, row_means
 from .doubt import Doubt, Option, Severity, ignoring, in_formula, use_columns
 
 _MOST_COMPARED = 60
+_WATER_SHARE = re.compile(r"\bwater (?:content|frac)")
 
 
 def _numbers(applied: AppliedTable, column: str) -> Floats:
@@ -75,10 +77,8 @@ def _fresh_mass(applied: AppliedTable) -> Doubt | None:
                 )
     for column, header in headers.items():
         is_share = header.unit is None or header.unit.kind == "fraction"
-        has_water = header.mentions("moisture") or {"water", "content"} <= set(header.words)
-        has_water = has_water or (
-            "water" in header.words and {"frac", "fraction"} & set(header.words)
-        )
+        has_water = header.mentions("moisture") or _WATER_SHARE.search(" ".join(header.words))
+
         is_dry_share = header.mentions("dry") and header.unit is not None
         if not (is_share and (has_water or is_dry_share) and table.has_numbers(column)):
             continue

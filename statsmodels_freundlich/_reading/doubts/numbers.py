@@ -1,6 +1,7 @@
 """Doubts about cells that are no numbers, and about units."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ..._tubes.inputs import MOST_RATIO
 from ..clues.headers import header_of
@@ -30,7 +31,8 @@ def bad_cells(applied: AppliedTable) -> Iterator[Doubt]:
     table = applied.table
     for column, cells in applied.bad_cells.items():
         for cell in cells:
-            row, facts = table.rows[cell.position], {}
+            row = table.rows[cell.position]
+            facts: dict[str, Any] = {}
             options, proposal = [excluding(applied, [row], f"the cell reads {cell.text}")], []
             if cell.cause == "decimal mark":
                 options = [Option.of(Change("decimal", mark)) for mark in ".,"]
@@ -58,7 +60,7 @@ def _unit_options(role: str, names: Sequence[str] = ()) -> list[Option]:
     return [Option.of(Change("unit", name, target=role)) for name in (*names, UNKNOWN)]
 
 
-def _ask_unit(applied: AppliedTable, kind: str, role: str, **facts: object) -> Doubt:
+def _ask_unit(applied: AppliedTable, kind: str, role: str, **facts: Any) -> Doubt:
     return Doubt.of(
         kind,
         Severity.STOPS,
@@ -86,7 +88,11 @@ def doubt_units(applied: AppliedTable, ce_unit: Unit | None) -> Iterator[Doubt]:
             kind = "inconvertible"
             if unit and role in ("sorbed", *CONCENTRATIONS):
                 kind = "inconvertible to ce"
-            facts = {"role": role, "unit": numbers.unit.name, "target": unit and unit.name}
+            facts: dict[str, Any] = {
+                "role": role,
+                "unit": numbers.unit.name,
+                "target": unit and unit.name,
+            }
             options = _unit_options(role)
             yield Doubt.of(
                 kind, Severity.STOPS, columns=applied.columns(role), options=options, **facts
@@ -111,7 +117,7 @@ def _written_units(applied: AppliedTable) -> Iterator[Doubt]:
             continue
         header = applied.table.header(quantity.columns[0])
         meanings = [unit.name for unit in unit_meanings(header.written_unit or "")]
-        facts = {"name": header.text, "written": header.written_unit}
+        facts: dict[str, Any] = {"name": header.text, "written": header.written_unit}
         if header.strange_unit and numbers.unit is None:
             kind = "unknown unit" if header.strange_unit.isascii() else "garbled unit"
             yield _ask_unit(applied, kind, role, **facts)
@@ -129,7 +135,7 @@ def _written_units(applied: AppliedTable) -> Iterator[Doubt]:
 
 
 def _assumed(
-    applied: AppliedTable, kind: str, is_risky: bool, other: dict[str, str], **facts: object
+    applied: AppliedTable, kind: str, is_risky: bool, other: dict[str, str], **facts: Any
 ) -> Doubt:
     """`other` has the units that are the likeliest alternative."""
     changes = [Change("unit", unit, target=role) for role, unit in other.items()]
@@ -212,5 +218,9 @@ def _dose(applied: AppliedTable, bare: set[str], sizes: dict[str, float]) -> Ite
         )
     else:
         assumed = "kg and L" if in_litres else "g and mL"
-        facts = {"assumed": assumed, "rival": " and ".join(other.values()), "ratio": ratio}
+        facts: dict[str, Any] = {
+            "assumed": assumed,
+            "rival": " and ".join(other.values()),
+            "ratio": ratio,
+        }
         yield _assumed(applied, "dose units assumed", is_risky, other, **facts)

@@ -1,6 +1,7 @@
 """Doubts about what the columns are: a role that is missing, and one that may be mistaken."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -109,7 +110,7 @@ class MissingRoles:
         changes: dict[str, Change | None],
         more: Sequence[Change] = (),
         options: Sequence[Option] = (),
-        **facts: object,
+        **facts: Any,
     ) -> Doubt:
         """`changes` has, for each role, what the file gives evidence for."""
         proposal = [change or Change(role, UNKNOWN) for role, change in changes.items()]
@@ -241,8 +242,8 @@ class MissingRoles:
         ]
         if signals:
             wanted["ce"] = Change("ce", f"={UNKNOWN} * {in_formula(table, signals[0])}")
-            unit = Change("unit", UNKNOWN, target="ce")
-            return self._ask("no calibration", wanted, [*more, unit], name=table.names[signals[0]])
+            more = [*more, Change("unit", UNKNOWN, target="ce")]
+            return self._ask("no calibration", wanted, more, name=table.names[signals[0]])
         found, sorbed, mass = self._amount_and_volume(), self._term("sorbed"), self._term("mass")
         if not (found and sorbed and mass and parse_unit(found[2])):
             return None

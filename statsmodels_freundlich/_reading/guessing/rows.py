@@ -138,7 +138,8 @@ def is_written_in_blocks(cells: Cells) -> bool:
     adjacent = is_filled[1:] & is_filled[:-1]
     # Values on row after row, equal or not, are each tube's own.
     are_own = np.count_nonzero(adjacent) > max(np.count_nonzero(is_filled) / 3, 1)
-    return is_filled.any() and not are_own and not (adjacent & (cells[1:] == cells[:-1])).any()
+    is_repeated = (adjacent & (cells[1:] == cells[:-1])).any()
+    return bool(is_filled.any() and not are_own and not is_repeated)
 
 
 def with_filled_labels(recipe: TableRecipe, table: Table, keys: set[str]) -> TableRecipe:

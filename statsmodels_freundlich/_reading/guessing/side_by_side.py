@@ -23,7 +23,7 @@ ByColumn = dict[str, str]
 
 def roles_of(table: Table, request: Request) -> ByColumn:
     """For each column, what it was named as, or else what its header suggests; else ""."""
-    named = {}
+    named: ByColumn = {}
     for role in request.roles:
         named |= {
             column: role for name in request.names_for(role) for column in table.matching(name)

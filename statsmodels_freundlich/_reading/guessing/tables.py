@@ -91,7 +91,7 @@ def table_in_range(grid: Grid, span: CellRange) -> Found | None:
     first_place = head.place - head.uses_row_above
     recipe = replace(found.recipe, range=span, names=names)
     recipe = replace(recipe, header_rows=recipe.header_rows + first_place - place)
-    padding = [""] * (span.last_column + 1 - window.shape[1])
+    padding = [""] * (span.last_column + 1 - len(window[place]))
     titles = [(own, [*map(clean, window[own]), *padding]) for own, _ in found.titles]
     return Found(recipe=recipe, grid=grid, titles=titles)
 

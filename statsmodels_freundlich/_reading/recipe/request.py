@@ -102,7 +102,7 @@ class Request:
     @property
     def names(self) -> list[str]:
         """Those of columns, without the values for all tubes that may also stand above a table."""
-        names = []
+        names: list[str] = []
         for role, choice in self.roles.items():
             if role == "ce" or not split_quantity(str(choice)):
                 for name in self.names_for(role):

@@ -108,8 +108,12 @@ def rows_matching(table: Table, rules: Sequence[RowRule]) -> Mask:
     matched = np.isin(table.rows, [rule.row for rule in rules if rule.row is not None])
     for column in {rule.column for rule in rules if rule.column is not None}:
         texts = {fold(rule.text) for rule in rules if rule.column == column}
-        matched |= where_cells(table.cells(column), lambda cell, own=texts: fold(cell) in own)
+        matched |= _has_text(table.cells(column), texts)
     return matched
+
+
+def _has_text(cells: Cells, texts: set[str]) -> Mask:
+    return where_cells(cells, lambda cell: fold(cell) in texts)
 
 
 def rows_after_the_numbers(table: Table, measured: Sequence[str]) -> Mask:

@@ -217,7 +217,8 @@ class _Entries:
     def _checked(self, key: str, value: Any, kind: type) -> Any:
         if kind is float and type(value) is int and abs(value) < 1e300:
             value = float(value)
-        if type(value) is not kind or (kind is float and not math.isfinite(value)):
+        is_infinite = isinstance(value, float) and not math.isfinite(value)
+        if is_infinite or type(value) is not kind:
             raise self.fault(f"{key} must be {_KIND_NAMES[kind]}, and not {str(value)[:60]!r}.")
         return value
 

@@ -109,7 +109,7 @@ class Table:
     @functools.cached_property
     def _columns_by_name(self) -> list[dict[str, list[str]]]:
         """One index for each way of matching, from the strictest to the loosest."""
-        indexes: list[dict[str, list[str]]] = [{} for _ in range(5)]
+        indexes: list[dict[str, list[str]]] = [{} for _ in range(6)]
         for column in self.names:
             header = self.header(column)
             text, name = fold(header.text), fold(header.name)
@@ -119,6 +119,7 @@ class Table:
                 {name},
                 {text.replace(" rep ", " "), name.replace(" rep ", " ")},
                 {fold(header.numbered[0])} if header.numbered else set(),
+                {re.split(r" ?[(\[]", text)[0]},  # "Time" for "Time (min)"
             )
             for index, own in zip(indexes, spellings, strict=True):
                 for spelling in own:
