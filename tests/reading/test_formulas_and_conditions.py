@@ -148,3 +148,10 @@ def test_temperatures_that_cannot_be_used(header, message):
 def test_series_in_time_side_by_side(names):
     tubes = read(f"t (min),{names}\n5,1,4\n10,2,6\n30,3,7\n60,3.5,8\n", time="t")
     assert tubes.groupby(tubes.attrs["by"]).sorbed.max().to_dict() == {"Char": 3.5, "Clay": 8}
+
+
+def test_a_series_in_time_and_an_isotherm_with_an_empty_column_between():
+    text = "t (min),qt 1 (mg/g),qt 2 (mg/g),,Ce (mg/L),qe (mg/g)\n"
+    text += "5,1,1.1,,1,10\n10,2,2.1,,3,17\n30,3,3.1,,9,30\n60,3.5,3.6,,,\n"
+    assert read(text, time="t").sorbed.tolist() == [1, 1.1, 2, 2.1, 3, 3.1, 3.5, 3.6]
+    assert read(text).sorbed.tolist() == [10_000, 17_000, 30_000]

@@ -52,6 +52,12 @@ class Header(HeaderText):
         return replace(self, name=self.numbered[0]) if self.numbered else None
 
     @property
+    def role_in_time(self) -> str | None:
+        """The role of qt or Ct, alone or numbered."""
+        name = self.numbered[0] if self.numbered else self.name
+        return next((role for role in ("sorbed", "ce") if means(name, f"{role} in time")), None)
+
+    @property
     def is_per_carbon(self) -> bool:
         """Whether it is an amount per mass of carbon. In "mg OC/g", carbon is the solute."""
         text = re.sub(r"(?<=[gl]) ?[A-Za-z]+ ?/", "/", self.text)

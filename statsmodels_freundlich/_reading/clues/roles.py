@@ -14,7 +14,7 @@ from ..recipe.editing import replicate_columns
 from ..recipe.matching import columns_of
 from ..recipe.model import DOSE, QUANTITIES, TableRecipe
 from ..recipe.table import Table
-from ..text import clean, fold, means, mentions
+from ..text import clean, fold, mentions
 from ..units import factor
 from .headers import header_of, is_of_something_else
 
@@ -83,10 +83,12 @@ def candidates(table: Table, free: Sequence[str], in_time: bool = False) -> dict
         header = header_of(table, column)
         role = header.role or header.condition
         if in_time and not role:
-            role = next((r for r in ("sorbed", "ce") if means(header.name, f"{r} in time")), None)
+            role = header.role_in_time
         is_axis = has_axes and fold(header.name) == "x" and not header.unit
         if role and column not in desorbed and not is_axis and _can_be(role, table, column):
             found[role].append(column)
+    for role in ("sorbed", "ce") if in_time else ():  # qt comes before qe
+        found[role] = [c for c in found[role] if header_of(table, c).role_in_time] or found[role]
     return found
 
 

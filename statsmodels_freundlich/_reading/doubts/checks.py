@@ -115,7 +115,11 @@ def _time_course(applied: AppliedTable, request: Request, lacks_roles: bool) -> 
         has_one_level = all(np.fmax.reduce(own) < 1.1 * np.fmin.reduce(own) for own in settings)
     # Without M/V, one ci may still have had many doses.
     is_sure = has_one_level and has_dose(applied.quantities)
-    if request.needs_dose and (is_sure or (lacks_roles and recipe.quantities.keys() == {"sorbed"})):
+    if lacks_roles and "ce" not in recipe.quantities:
+        headers = [header_of(table, column) for column in table.letters]
+        has_amount = any(own.has_unit_of("sorbed") or own.role_in_time for own in headers)
+        is_sure = has_amount and "ce" not in {own.role for own in headers}
+    if is_sure and request.needs_dose:
         severity = Severity.STOPS
     elif has_one_level or (lacks_roles and "ci" not in recipe.quantities):
         severity = Severity.CONTRADICTED

@@ -342,7 +342,7 @@ TEXTS: dict[str, tuple[str, str]] = {
     ),
     "column matters: time": (
         f"Column {{name!r}} is a time that varies within an isotherm, {_MIXES}",
-        _SEPARATE,
+        f"{_SEPARATE} To fit series in time, run freundlich kinetics.",
     ),
     "column matters: temperature": (
         f"Column {{name!r}} is a temperature that varies within an isotherm, {_MIXES}",

@@ -15,7 +15,7 @@ from ..doubts.rows import desorption_left_out, maybe_desorption
 from ..formats.grids import Grid
 from ..recipe.request import Change, Request
 from ..text import fold
-from .side_by_side import roles_of, split_side_by_side
+from .side_by_side import part_at_empty_column, roles_of, split_side_by_side
 from .tables import Found, find_tables, table_in_range
 
 
@@ -30,9 +30,8 @@ def find_tube_tables(cells: FileCells, request: Request, doubts: list[Doubt]) ->
     kept = _sheets_of_tubes(on_sheets, grids, request, doubts) if on_sheets else []
     tables = []
     for sheet in kept:
-        blocks = [
-            block for own in on_sheets[sheet] for block in split_side_by_side(own, request, doubts)
-        ]
+        parts = [part for own in on_sheets[sheet] for part in part_at_empty_column(own)]
+        blocks = [block for own in parts for block in split_side_by_side(own, request, doubts)]
         tables += _without_desorption(_of_the_wanted_kind(blocks, request, doubts), request, doubts)
     if request.wants("time") and not request.sheets:
         tables = _of_the_wanted_kind(tables, request, doubts)

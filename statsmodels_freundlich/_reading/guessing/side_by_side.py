@@ -8,12 +8,12 @@ from itertools import groupby
 
 from ...exceptions import FileError
 from ..clues.headers import KINDS, Header, header_of, is_of_something_else, parse_header
-from ..clues.roles import choose, desorption_columns, measured
+from ..clues.roles import choose, desorption_columns, is_time_course, measured
 from ..doubts.doubt import Doubt, Severity
 from ..recipe.ranges import CellRange, column_of
 from ..recipe.request import EACH_COLUMN, Request
 from ..recipe.table import Table, address_of
-from ..text import fold, means, mentions, words_of
+from ..text import fold, is_empty, mentions, words_of
 from .rows import with_skipped_rows
 from .tables import Found
 
@@ -80,6 +80,30 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
     ]
 
 
+def part_at_empty_column(found: Found) -> list[Found]:
+    """A series in time and an isotherm that an empty column keeps apart, or else the one table."""
+    table, span = found.table(), found.recipe.range
+    gaps = (c for c in table.letters[1:-1] if not table.names[c] and is_empty(table.cells(c)).all())
+    if (gap := next(gaps, None)) is None:
+        return [found]
+    spans = (
+        replace(span, last_column=column_of(gap) - 1),
+        replace(span, first_column=column_of(gap) + 1),
+    )
+    parts, kinds = [], set()
+    for own in spans:
+        names = {c: name for c, name in found.recipe.names.items() if column_of(c) in own.columns}
+        parts.append(replace(found, recipe=replace(found.recipe, range=own, names=names)))
+        part = parts[-1].table()
+        headers = [header_of(part, column) for column in part.letters]
+        roles = {header.role or header.role_in_time for header in headers}
+        if is_time_course(part) and roles & {"ce", "sorbed"}:
+            kinds.add("in time")
+        elif "ce" in roles and roles & {"ci", "sorbed"}:
+            kinds.add("isotherm")
+    return parts if len(kinds) == 2 else [found]
+
+
 def _series_in_time(table: Table, request: Request, ignored: set[str]) -> ByColumn:
     """The role of each column that is a series of its own, as in "Biochar qt", "Zeolite qt"."""
     if not request.roles.keys().isdisjoint({"ce", "sorbed"}):
@@ -135,7 +159,7 @@ def _tell_apart(titles: ByColumn, ce: list[str]) -> bool:
 def _is_private(table: Table, column: str, roles: ByColumn, titles: ByColumn) -> bool:
     """Whether a column that only one block has belongs to it, and is not for all."""
     header = header_of(table, column)
-    if roles[column] == "sorbed" or means(header.name, "sorbed in time"):
+    if roles[column] == "sorbed" or header.role_in_time == "sorbed":
         return True
     later = table.letters[table.letters.index(column) :]
     before_ce = any(roles[other] == "ce" and titles[other] == titles[column] for other in later)

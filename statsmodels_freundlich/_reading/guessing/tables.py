@@ -141,7 +141,7 @@ def _named_roles(row: Cells, wanted: set[str]) -> set[str]:
             found.add(header.text if is_wanted else header.role or "")
             if header.condition == "time":
                 in_time.add("time")
-            elif header.role == "sorbed" or means(header.name, "sorbed in time"):
+            elif header.role == "sorbed" or header.role_in_time == "sorbed":
                 in_time.add("sorbed")
     found.discard("")
     # A time counts only beside an amount, as all there is of a series in time.

@@ -126,7 +126,8 @@ def apply_table(recipe: TableRecipe, whole: Table, decimal: str | None) -> Appli
         _read_quantities(applied)
     if applied.has_measurements:
         _multiply_dose(applied)
-        _number_series(applied)
+    _number_series(applied)
+    if applied.has_measurements:
         _recover_dose(applied)
         _multiply_dose(applied)  # M/V may have come only now
     return applied
@@ -170,13 +171,16 @@ def _multiply_dose(applied: AppliedTable) -> None:
 
 def _number_series(applied: AppliedTable) -> None:
     for made in applied.recipe.made:
-        if made.rule == "series":
-            design = design_of(row_means(applied.quantities))
-            rows = applied.table.rows
+        if made.rule != "series":
+            continue
+        series = np.ones(len(applied.table), int)
+        if applied.has_measurements:
+            design, rows = design_of(row_means(applied.quantities)), applied.table.rows
             series = series_numbers(design, applied.isotherm, rows, applied.headers_again)
-            applied.rows.table = applied.table.with_cells(made.name, series.astype(object))
             if made.name in applied.recipe.by:
                 applied.isotherm = cut(applied.isotherm, series)
+        numbered = applied.table.with_cells(made.name, series.astype(object))
+        applied.rows.table = applied.reader.table = numbered
 
 
 def _recover_dose(applied: AppliedTable) -> None:

@@ -12,7 +12,7 @@ from ..formats.grids import Cells
 from ..text import as_labels, clean, fold, is_empty
 from ..units import Unit
 from .apply import AppliedTable
-from .model import CONDITIONS, QUANTITIES, ROLES
+from .model import CONDITIONS, ROLES
 from .ranges import column_of
 from .scales import concentration_unit, converted_if_possible
 from .table import numbers_or_labels
@@ -153,9 +153,8 @@ def _frame(
         if fold(name) not in keys:
             cells = stacked([own.get(name) for own in along])
             data[_free_name(name, reserved)] = numbers_or_labels(cells).array
-    for role in QUANTITIES:
-        if any(role in applied.fitted for applied in tables):
-            data[role] = np.concatenate([_values(applied, role, units) for applied in tables])
+    for role in dict.fromkeys(role for applied in tables for role in applied.fitted):
+        data[role] = np.concatenate([_values(applied, role, units) for applied in tables])
     for role in tables[0].recipe.label_roles:
         data[role] = as_labels(stacked([own.recipe.label_roles.get(role) for own in tables])).array
     data["remark"] = np.concatenate([_remarks(applied) for applied in tables])
@@ -191,9 +190,8 @@ def _taken(tables: Sequence[AppliedTable]) -> dict[str, str]:
     """For each role, where it comes from."""
     sources: dict[str, list[str]] = {}
     for applied in tables:
-        for role in QUANTITIES:
-            if role in applied.fitted:
-                sources.setdefault(role, []).append(source_text(applied, role))
+        for role in applied.fitted:
+            sources.setdefault(role, []).append(source_text(applied, role))
         for role, column in applied.recipe.label_roles.items():
             sources.setdefault(role, []).append(f"column {applied.table.names[column]!r}")
     return {role: "; ".join(dict.fromkeys(texts)) for role, texts in sources.items()}
