@@ -1,4 +1,4 @@
-"""How often each estimator's 95 % interval holds the truth over the paper's systems.
+"""How often each estimator's 95 % interval holds the truth over Boesten's systems.
 
 Every draw goes through `compare_estimators`, so this takes about ten minutes on two cores. Give a
 smaller number of draws for each system as the argument.

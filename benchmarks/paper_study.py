@@ -1,4 +1,4 @@
-"""The paper's whole study, beside the cost of its random numbers and logarithms alone."""
+"""Boesten's whole study, beside the cost of its random numbers and logarithms alone."""
 
 import resource
 
