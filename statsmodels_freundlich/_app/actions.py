@@ -76,7 +76,7 @@ def _still_applying(fit: Mapping[str, Any], reading: Reading, before: Work) -> d
         keys.remove("form")
     if not any("temperature" in table.quantities for table in reading.recipe.tables):
         keys -= {"molar_mass"} if "across" in fit else {"molar_mass", "between_sd"}
-    return {key: value for key, value in fit.items() if key in keys}
+    return {**analysis.defaults, **{key: value for key, value in fit.items() if key in keys}}
 
 
 def _checked(screen: Screen, work: Work) -> Work:

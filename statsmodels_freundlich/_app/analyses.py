@@ -33,6 +33,8 @@ class Analysis(NamedTuple):
     #: The settings that it takes, and the title of each form.
     keys: tuple[str, ...]
     forms: Mapping[str, str]
+    #: Settings that the page always gives.
+    defaults: Mapping[str, Any]
     settings: Callable[[Mapping[str, Any]], Any]
     analyse: Callable[[Reading, Any], AnyStudy]
     document: Callable[[AnyStudy], Document]
@@ -49,6 +51,8 @@ ISOTHERMS = Analysis(
     symbols=("ce", "X"),
     keys=KEYS,
     forms={name: capitalised(form.title) for name, form in FORMS.items()},
+    # Without a method, the first sheets of a workbook may hold another fit than the page shows.
+    defaults={"method": "auto"},
     settings=Settings.from_mapping,
     analyse=analyse,
     document=isotherm_document,
@@ -63,6 +67,7 @@ KINETICS = Analysis(
     symbols=("t", "q"),
     keys=KINETIC_KEYS,
     forms={name: capitalised(title) for name, title in FORM_TITLES.items()},
+    defaults={},
     settings=KineticSettings.from_mapping,
     analyse=analyse_kinetics,
     document=kinetics.kinetics_document,

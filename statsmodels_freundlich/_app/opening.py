@@ -37,7 +37,8 @@ def open_work(
         with_all_rows = read_cells(cells, Request(needs_dose=True, exclude=()), recipe=recipe)
         if not with_all_rows.stops:
             reading, remark = with_all_rows, _NO_ROW_EXCLUDED
-    return Work(reading=reading, fit=given.fit, content=content, is_saved=is_saved, remark=remark)
+    fit = {**analysis_of(reading.recipe).defaults, **given.fit}
+    return Work(reading=reading, fit=fit, content=content, is_saved=is_saved, remark=remark)
 
 
 def _in_time_if_kinetics(reading: Reading) -> Reading:

@@ -90,6 +90,7 @@ def test_two_sorbents(user, run):
     user.wait()
     assert_is_near_the_truth(user, 40, 0.55)
     assert_command_repeats_it(user, run, CASES / "bottle-own-ci.csv")
+    assert pd.read_excel(user.download("Workbook"))["method"].tolist() == ["gls", "gls"]
 
 
 def test_a_real_workbook(user, run, measured):
