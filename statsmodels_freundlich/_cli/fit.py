@@ -19,7 +19,7 @@ def run(options: argparse.Namespace) -> None:
     flags = {key: value for key in KEYS if (value := getattr(options, key)) is not None}
     Settings.from_mapping(flags)  # a mistyped flag is refused before the file is read
     reading = read_input(options)
-    if "time" in reading.tubes.attrs["taken"]:
+    if any("time" in table.quantities for table in reading.recipe.tables):
         raise InputError(
             "This recipe describes uptake over time, and not an isotherm. Run freundlich kinetics "
             "with the same file and recipe."

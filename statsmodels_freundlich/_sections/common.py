@@ -63,6 +63,7 @@ def cited_notice_sections(
 
 
 def reading_facts(reading: Reading, noun: str = "tube") -> list[tuple[str, str]]:
+    assert reading.tubes is not None
     attrs = reading.tubes.attrs
     facts = [("File", f"{reading.name}, with {count(len(reading.tubes), noun)}")]
     facts += [(_ROLE_NAMES.get(role, role), text) for role, text in attrs["taken"].items()]
@@ -75,6 +76,7 @@ def reading_facts(reading: Reading, noun: str = "tube") -> list[tuple[str, str]]
 
 def reading_notes(reading: Reading) -> list[str]:
     """What was assumed or skipped, without what is a warning."""
+    assert reading.tubes is not None
     attrs = reading.tubes.attrs
     return [note for note in attrs["notes"] if note not in attrs["warnings"]]
 

@@ -44,9 +44,9 @@ def answer_picture(study: Study) -> Picture:
     if len(study.fitted) <= _MOST_NAMED:
         caption = f"The fitted isotherms, each with its {confidence(study.alpha)} confidence band."
     elif len(study.fitted) <= MOST_DRAWN:
-        caption = "The fitted isotherms with their points. Each has a figure of its own below."
+        caption = "An overview of the fitted isotherms. Each has a figure below, with all tubes."
     else:
-        caption = f"The first {MOST_DRAWN} of the fitted isotherms, with their points."
+        caption = f"An overview of the first {MOST_DRAWN} fitted isotherms."
     return Picture("The tubes and the fitted isotherms", partial(_overlay, study), caption)
 
 

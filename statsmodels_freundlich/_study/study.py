@@ -64,6 +64,7 @@ class Study:
     def __init__(
         self, reading: Reading, settings: Settings, asked: str | None, answer: Answer | None = None
     ) -> None:
+        assert reading.tubes is not None, "a reading that stops cannot be fitted"
         settings = settings_for(reading, settings)
         self.reading, self.settings, self.asked = reading, settings, asked
         self.source, self.alpha = reading.name, settings.alpha
