@@ -1,5 +1,6 @@
 """Put all that stops a reading into one message, which ends with a command to copy."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -59,6 +60,9 @@ def look_ahead(reading: Reading) -> Outlook:
 def _proposed(doubts: Sequence[Doubt]) -> list[Change]:
     """Every proposal, with those for `by` joined into one."""
     changes = list(dict.fromkeys(change for doubt in doubts for change in doubt.proposal))
+    # One flag cannot give each table a value of its own.
+    counts = Counter(own.key for own in changes if own.key in QUANTITIES and own.is_complete)
+    changes = [own for own in changes if not (own.is_complete and counts[own.key] > 1)]
     by = [name for change in changes if change.key == "by" for name in change.value]
     joint = Change("by", tuple(dict.fromkeys(by)))
     return list(dict.fromkeys(joint if change.key == "by" else change for change in changes))

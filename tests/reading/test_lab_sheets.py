@@ -174,3 +174,27 @@ def test_a_series_that_begins_again_can_name_the_isotherms(sheet):
 def test_faults_in_the_sorbed_amount_do_not_stop_the_balance(sheet):
     rows = [(*tube, x(tube[0]) if tube[0] > 1 else "see notebook") for tube in tubes()]
     assert sheet(f"{PLAIN},Cs (mg/kg)", rows).fits.kf.tolist() == pytest.approx([10], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("Removal (%)", lambda c: 100 * (1 - ce(c) / c)),
+        ("C0-Ce (mg/L)", lambda c: c - ce(c)),
+        ("Uptake (mg/L)", lambda c: c - ce(c)),
+    ],
+)
+def test_what_left_the_solution_is_not_proposed_as_ce(sheet, name, value):
+    question = sheet(f"C0 (mg/L),{name},m (g),V (mL)", [(c, value(c), 5, 25) for c in LEVELS])
+    assert question.as_proposed().fits.kf.tolist() == pytest.approx([10], rel=1e-4)
+
+
+def test_each_table_has_the_mass_that_stands_above_it(sheet):
+    def block(name, mass, kf):
+        top = [(), (name,), ("mass", mass), ("volume", "25 mL"), ("Ci (mg/L)", "Ce (mg/L)")]
+        return top + [(c, ce(c, kf)) for c in LEVELS]
+
+    rows = block("Clay", "5 g", 10) + block("Loam", "2.5 g", 4)
+    fits = sheet("", rows).as_proposed().fits
+    assert fits.kf.to_dict() == pytest.approx({"Clay": 10, "Loam": 8}, rel=1e-4)
+    assert "above the table says 2.5 g" in sheet("", rows, '--mass "5 g" --volume "25 mL"').said

@@ -12,12 +12,13 @@ from itertools import pairwise, permutations
 import numpy as np
 
 from ..._typing import Floats
+from ...exceptions import FileError
 from ..formats.grids import Cells
-from ..numbers import is_number, read_ratio
+from ..numbers import is_number, read_quantity, read_ratio
 from ..recipe.table import Table, address_of
 from ..text import clean, mentions, words_of
 from ..units import Unit, factor, parse_unit
-from .headers import DOSE_UNITS, header_of, parse_header
+from .headers import DOSE_UNITS, Header, header_of, parse_header
 from .roles import count_distinct, measured, rises_with, rough_numbers, varying
 
 _QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
@@ -37,10 +38,17 @@ def concentration_columns(table: Table, columns: Sequence[str]) -> list[str]:
         has_other_unit = header.unit and (
             not header.has_unit_of("ce") or header.unit.name in DOSE_UNITS
         )
-        is_other = header.mentions("extraction", "signal", "dilution") or header.is_difference
+        is_other = header.mentions("extraction", "signal", "dilution") or is_decrease(header)
         if not has_other_unit and not is_other:
             found.append(column)
     return found
+
+
+def is_decrease(header: Header) -> bool:
+    """Whether it is what left the solution, as in "C0 - Ce" or "Uptake (mg/L)"."""
+    is_taken_up = header.mentions("sorbed", "adsorption", "removal")
+    says_when = header.mentions("ci", "ce", "perhaps ci", "perhaps ce")
+    return header.is_difference or (is_taken_up and not says_when)
 
 
 def _in_one_unit(table: Table, column: str) -> Floats:
@@ -154,8 +162,18 @@ def amount_added(table: Table, free: Sequence[str]) -> str | None:
 
 
 def rows_above(table: Table) -> Cells:
-    first = table.header_places[0]
-    return table.grid.cells[max(first - _ROWS_ABOVE, 0) : first]
+    """The rows between the header and any table higher up."""
+    cells, first = table.grid.cells, table.header_places[0]
+    start = first
+    while start > max(first - _ROWS_ABOVE, 0) and not _is_row_of_numbers(cells[start - 1]):
+        start -= 1
+    return cells[start:first]
+
+
+def _is_row_of_numbers(row: Cells) -> bool:
+    texts = [text for cell in row if (text := clean(cell))]
+    bare = sum(is_number(text) and not text[-1].isalpha() for text in texts)
+    return bare > max(len(texts) / 2, 1)
 
 
 @dataclass(frozen=True)
@@ -165,6 +183,15 @@ class StatedValue:
     text: str
     unit: Unit
     address: str
+
+    @property
+    def value(self) -> float:
+        """NaN if it can be read in two ways, as "1,000 mL" can."""
+        try:
+            found = read_quantity(self.text)
+        except FileError:
+            return np.nan
+        return found[0] if found else np.nan
 
 
 def stated_values(table: Table) -> list[StatedValue]:
@@ -209,6 +236,13 @@ def dose_offers(table: Table, free: Sequence[str]) -> dict[str, list[str | State
     for role, columns in offers.items():
         offers[role] = columns or [own for own in stated.values() if _dose_role(own.unit) == role]
     return offers
+
+
+def stated_dose(table: Table, role: str) -> StatedValue | None:
+    """The one mass, volume or M/V that stands above the table."""
+    found = {own.text: own for own in stated_values(table) if _dose_role(own.unit) == role}
+    values = list(found.values())
+    return values[0] if len(values) == 1 and np.isfinite(values[0].value) else None
 
 
 def _dose_role(unit: Unit) -> str:

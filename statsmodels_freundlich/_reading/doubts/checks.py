@@ -147,6 +147,7 @@ def _check_amounts(applied: AppliedTable, extracted: bool) -> Iterator[Doubt]:
         yield from corrections.doubt_difference(applied)
         if not is_confirmed:
             yield from corrections.doubt_doses(applied)
+            yield from corrections.doubt_given_values(applied)
             yield from corrections.doubt_dilution(applied)
 
 

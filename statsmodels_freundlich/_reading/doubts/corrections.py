@@ -7,12 +7,14 @@ import numpy as np
 
 from ..._typing import Floats
 from ..clues.headers import header_of
+from ..clues.offers import stated_dose
 from ..clues.roles import measured
 from ..numbers import read_ratio
 from ..recipe.apply import AppliedTable
-from ..recipe.model import Quantity
+from ..recipe.model import DOSE, Quantity
 from ..recipe.request import UNKNOWN, Change
 from ..recipe.scales import concentration_unit, converted_if_possible, row_means, typical
+from ..units import factor
 from .doubt import Doubt, Option, Severity, ignoring, in_formula, use_columns
 
 _MOST_COMPARED = 60
@@ -50,6 +52,26 @@ def doubt_doses(applied: AppliedTable) -> Iterator[Doubt]:
                 columns=quantity.columns,
                 options=map(Option.of, options),
                 name=table.names[quantity.columns[0]],
+            )
+
+
+def doubt_given_values(applied: AppliedTable) -> Iterator[Doubt]:
+    """A value for all tubes that is not the one stated above the table."""
+    for role in DOSE:
+        quantity = applied.recipe.quantities.get(role)
+        if quantity is None or quantity.value is None or not quantity.unit:
+            continue
+        stated = stated_dose(applied.table, role)
+        change = factor(stated.unit.name, quantity.unit) if stated else None
+        if stated and change and not np.isclose(stated.value * change, quantity.value, 0.01, 0):
+            yield Doubt.of(
+                "other value above",
+                Severity.CONTRADICTED,
+                options=[Option.of(Change(role, stated.text))],
+                role=role,
+                given=f"{quantity.value:g} {quantity.unit}",
+                text=stated.text,
+                address=stated.address,
             )
 
 

@@ -244,6 +244,9 @@ class MissingRoles:
             wanted["ce"] = Change("ce", f"={UNKNOWN} * {in_formula(table, signals[0])}")
             more = [*more, Change("unit", UNKNOWN, target="ce")]
             return self._ask("no calibration", wanted, more, name=table.names[signals[0]])
+        if from_ci := self._ce_from_decrease():
+            name, wanted["ce"], ci_unit = from_ci
+            return self._ask("ce from decrease", wanted, [*more, ci_unit], name=name)
         found, sorbed, mass = self._amount_and_volume(), self._term("sorbed"), self._term("mass")
         if not (found and sorbed and mass and parse_unit(found[2])):
             return None
@@ -254,6 +257,24 @@ class MissingRoles:
         times = "" if change == 1 else f" * {change:.12g}"
         wanted["ce"] = Change("ce", f"=({added} - {sorbed[0]} * {mass[0]}{times}) / {volume}")
         return self._ask("ce by difference", wanted, [*more, Change("unit", unit, target="ce")])
+
+    def _ce_from_decrease(self) -> tuple[str, Change, Change] | None:
+        """The header of the one column that says how much left the solution; ce and its unit."""
+        table, ci, found = self.table, self._term("ci"), []
+        for column in self.unknown:
+            header, term = header_of(table, column), in_formula(table, column)
+            if not (
+                ci and header.unit and offers.is_decrease(header) and table.has_numbers(column)
+            ):
+                continue
+            if header.unit.name == "%" and not header.mentions("uncertainty"):
+                found.append((header.text, f"={ci[0]} * (1 - {term} / 100)"))
+            elif header.unit.name == ci[1] and not header.mentions("uncertainty"):
+                found.append((header.text, f"={ci[0]} - {term}"))
+        if not ci or len(found) != 1:
+            return None
+        name, formula = found[0]
+        return name, Change("ce", formula), Change("unit", ci[1], target="ce")
 
     # ---- Mass and volume
 

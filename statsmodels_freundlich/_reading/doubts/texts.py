@@ -84,7 +84,8 @@ TEXTS: dict[str, tuple[str, str]] = {
     ),
     "empty ce": (
         "Column {names!r} is empty.",
-        "If it holds formulas, open the workbook and save it, so that their values are stored.",
+        "If it holds formulas, open the workbook and save it, so that their values are stored. "
+        "The table must have a row for each tube, below its header.",
     ),
     # ---- Roles
     "no column": (_NO_COLUMN, "Give {flags}."),
@@ -110,6 +111,15 @@ TEXTS: dict[str, tuple[str, str]] = {
         "No column is recognised as ce. It can be worked out from the amount that was added and "
         "the amount that was sorbed.",
         "If no solute was lost, give {0}.",
+    ),
+    "ce from decrease": (
+        "No column is recognised as ce. It can be worked out from ci and {name!r}.",
+        "If that column is what left the solution, give {0}.",
+    ),
+    "value from above": ("{Role} is {text}, as stated above the table in cell {address}.", ""),
+    "other value above": (
+        "{Role} is taken as {given}, but cell {address} above the table says {text}.",
+        "If that cell is right, give {0}. A recipe can give each table its own value.",
     ),
     "no dose": (
         "No column is recognised as {missing}.",
@@ -190,7 +200,8 @@ TEXTS: dict[str, tuple[str, str]] = {
     # ---- Cells and units
     "not a number": (
         f"{_BAD_CELL}, which is not a number.",
-        "Correct the cell, or leave that tube out with {0}.",
+        "Correct the cell, or leave that tube out with {0}. If the table ends above it, give "
+        "--range.",
     ),
     "decimal mark": (
         f"{_BAD_CELL}, which may be {{point:g}} or {{comma:g}}.",

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...exceptions import FileError
 from ..cells import FileCells
+from ..clues.offers import stated_dose
 from ..doubts.doubt import Doubt, error_doubt
 from ..recipe.apply import AppliedTable, apply_table
 from ..recipe.editing import (
@@ -16,14 +17,14 @@ from ..recipe.editing import (
     with_row_choices,
     with_units,
 )
-from ..recipe.model import LABEL_ROLES, Recipe, TableRecipe
+from ..recipe.model import DOSE, LABEL_ROLES, Recipe, TableRecipe
 from ..recipe.request import Request
 from ..recipe.rows import find_tube_rows, measured_columns
 from ..recipe.scales import has_dose
 from ..recipe.table import Table, cut_table
 from ..text import fold, is_empty
 from . import from_numbers, rows
-from .roles import RoleGuesser, choose_named, with_implied_units, with_stated_values
+from .roles import RoleGuesser, choose_named, with_implied_units, with_own_dose, with_stated_values
 from .sheets import find_tube_tables
 from .tables import Found
 
@@ -65,6 +66,7 @@ def draft_recipe(cells: FileCells, request: Request) -> Draft:
             drafts.append(_TableDraft(found=own, table=table, request=share, recipe=own.recipe))
         for draft in drafts:
             _draft_columns(draft)
+        _take_differing_doses(drafts)
         for draft in drafts:
             _draft_rows(draft, _columns_beside(draft, drafts))
             _draft_from_numbers(draft)
@@ -86,6 +88,20 @@ def _draft_columns(draft: _TableDraft) -> None:
     draft.recipe = with_stated_values(
         with_implied_units(with_units(guessed, request), table), table
     )
+
+
+def _take_differing_doses(drafts: list[_TableDraft]) -> None:
+    """Take the values above the tables where they differ, since no one flag could give them."""
+    for role in DOSE if len(drafts) > 1 else ():
+        lacking = []
+        for draft in drafts:
+            quantities = draft.recipe.quantities
+            if "ci" in quantities and role not in quantities and not has_dose(quantities):
+                lacking.append(draft)
+        stated = [stated_dose(draft.table, role) for draft in lacking]
+        if all(stated) and len({own.text for own in stated if own}) > 1:
+            for draft in lacking:
+                draft.recipe = with_own_dose(draft.recipe, draft.table, role, draft.doubts)
 
 
 def _columns_beside(draft: _TableDraft, drafts: list[_TableDraft]) -> list[str]:

@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...exceptions import FileError
 from ..clues.headers import header_of
-from ..clues.offers import stated_values
+from ..clues.offers import stated_dose, stated_values
 from ..clues.roles import amounts_per_mass, candidates, choose, free_columns
 from ..doubts.doubt import Doubt, Severity
-from ..numbers import read_quantity
 from ..recipe.editing import from_columns
-from ..recipe.model import DOSE, TableRecipe
+from ..recipe.model import DOSE, Quantity, TableRecipe
 from ..recipe.request import Request
 from ..recipe.scales import has_dose
 from ..recipe.table import Table, text_at
@@ -140,15 +138,24 @@ def with_implied_units(recipe: TableRecipe, table: Table) -> TableRecipe:
     return replace(recipe, quantities=quantities)
 
 
+def with_own_dose(recipe: TableRecipe, table: Table, role: str, doubts: list[Doubt]) -> TableRecipe:
+    """The recipe with the value for `role` that stands above this table."""
+    if (stated := stated_dose(table, role)) is None:
+        return recipe
+    doubts.append(
+        Doubt.of(
+            "value from above", Severity.NOTE, role=role, text=stated.text, address=stated.address
+        )
+    )
+    quantity = Quantity(value=stated.value, unit=stated.unit.name)
+    return with_stated_values(recipe.with_quantity(role, quantity), table)
+
+
 def with_stated_values(recipe: TableRecipe, table: Table) -> TableRecipe:
     """Tie a value to the cell above the table that states it, since next week's may differ."""
     values = {(own.value, own.unit) for own in recipe.quantities.values() if own.value is not None}
     expect = dict(recipe.expect)
     for stated in stated_values(table) if values else ():
-        try:
-            given = read_quantity(stated.text)
-        except FileError:
-            continue
-        if given and (given[0], stated.unit.name) in values:
+        if (stated.value, stated.unit.name) in values:
             expect[stated.address] = text_at(table.grid, stated.address)
     return replace(recipe, expect=expect)

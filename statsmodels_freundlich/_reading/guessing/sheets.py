@@ -8,6 +8,7 @@ import numpy as np
 from ...exceptions import FileError
 from ..cells import FileCells
 from ..clues.headers import Header, parse_header
+from ..clues.offers import rows_above
 from ..clues.roles import is_time_course
 from ..clues.rows import phases
 from ..doubts.doubt import Doubt, Option, Severity
@@ -78,7 +79,7 @@ def _tables(grid: Grid, request: Request, doubts: list[Doubt]) -> list[Found]:
 
 
 def _captioned(found: Found, number: int) -> Found:
-    caption = found.caption()
+    caption = found.caption(rows=len(rows_above(found.table())))
     label = caption[1] if caption else f"table {number}"
     recipe = replace(
         found.recipe, labels={"Table": label}, expect=dict([caption] if caption else [])

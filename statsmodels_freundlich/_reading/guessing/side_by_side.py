@@ -54,7 +54,7 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
     # Columns of one kind correspond to one another from block to block.
     kinds = {column: role or fold(table.header(column).name) for column, role in roles.items()}
     titles = _own_titles(table, roles) if by_header else _titles_above(found, kinds, ce, doubts)
-    if not by_header and not _tell_apart(titles, ce):
+    if not by_header and not (_tell_apart(titles, ce) and _keep_pairs(titles, roles)):
         titles = _differing_cells(found, kinds, ce)
     if not _tell_apart(titles, ce):
         return [found]
@@ -69,7 +69,10 @@ def split_side_by_side(found: Found, request: Request, doubts: list[Doubt]) -> l
     in_blocks = {column for own in blocks.values() for column in own}
     shared = [column for column in table.letters if column not in in_blocks and table.names[column]]
     if "sorbed" in map(roles.get, shared) and "ci" not in roles.values():
-        raise FileError("Each isotherm needs its own sorbed amount. Head them qe A, qe B, ...")
+        raise FileError(
+            "Several isotherms stand side by side, but it is unclear which sorbed amount belongs "
+            "to which ce. Choose one isotherm with --range, or describe each in a recipe."
+        )
     found = replace(found, recipe=with_skipped_rows(found.recipe, table, ce))
     if table.matching(label):
         label = "Block"
@@ -156,6 +159,12 @@ def _tell_apart(titles: ByColumn, ce: list[str]) -> bool:
     return len(distinct) > 1 and "" not in distinct and not _are_replicates(distinct)
 
 
+def _keep_pairs(titles: ByColumn, roles: ByColumn) -> bool:
+    """Where each ce has a sorbed amount, whether both stand under one title."""
+    ce, sorbed = ([titles[c] for c in roles if roles[c] == role] for role in ("ce", "sorbed"))
+    return len(ce) != len(sorbed) or Counter(ce) == Counter(sorbed)
+
+
 def _is_private(table: Table, column: str, roles: ByColumn, titles: ByColumn) -> bool:
     """Whether a column that only one block has belongs to it, and is not for all."""
     header = header_of(table, column)
@@ -223,10 +232,10 @@ def _differing_cells(found: Found, kinds: ByColumn, ce: list[str]) -> ByColumn:
 
     That covers rows such as "Clay, illite, Clay, smectite".
     """
-    titles, letters = dict.fromkeys(kinds, ""), list(kinds)
+    titles, letters = dict.fromkeys(kinds, ""), [column for column in kinds if kinds[column]]
     places = [letters.index(column) for column in ce]
     width, counts = places[1] - places[0], Counter(kinds.values())
-    first = next(n for n, kind in enumerate(kinds.values()) if kind and counts[kind] > 1)
+    first = next(place for place, column in enumerate(letters) if counts[kinds[column]] > 1)
     if width < 2 or places != list(range(places[0], places[-1] + 1, width)):
         return titles
     blocks = [letters[start : start + width] for start in range(first, places[-1] + 1, width)]

@@ -36,9 +36,9 @@ class Found:
     def table(self) -> Table:
         return cut_table(self.recipe, self.grid)
 
-    def caption(self) -> tuple[str, str] | None:
-        """The address and the text of what stands alone in the row above the header."""
-        for place, texts in self.titles[:1]:
+    def caption(self, rows: int = 1) -> tuple[str, str] | None:
+        """The address and the text of what stands alone in one of the `rows` above the header."""
+        for place, texts in self.titles[:rows]:
             filled = [column for column, text in enumerate(texts) if text]
             if len(filled) == 1:
                 return address_of(self.grid, place, filled[0]), texts[filled[0]]
@@ -211,12 +211,25 @@ def _next_header(grid: Grid, head: _Head) -> int | None:
         is_repeat = all(
             fold(texts[c]) in (fold(headers[c].text), fold(headers[c].name)) for c in measured
         )
-        if is_repeat and head.start == head.place + 1:
+        has_units_row = head.start > head.place + 1
+        if is_repeat and not has_units_row and not _has_own_preamble(grid, place, measured):
             continue
         says_what = any(parse_header(text).role or parse_header(text).unit for text in texts)
         if says_what or any(left and right for left, right in pairwise(texts)):
             return int(place)
     return None
+
+
+def _has_own_preamble(grid: Grid, header: int, measured: list[int]) -> bool:
+    """Whether a line such as "mass, 2 g" stands above the header, after an empty row."""
+    start = _end_before(grid, header) + 1
+    if grid.rows[start] == grid.rows[start - 1] + 1:
+        return False
+    for row in grid.cells[start:header]:
+        has_text = any(clean(cell)[-1:].isalpha() for cell in row[measured])
+        if has_text and np.count_nonzero(row != "") > 1:
+            return True
+    return False
 
 
 def _is_word(cell: str | float) -> bool:
@@ -226,8 +239,14 @@ def _is_word(cell: str | float) -> bool:
 def _end_before(grid: Grid, header: int) -> int:
     """The place of the last row of numbers above a header."""
     place = header - 1
-    while place > 0 and sum(map(is_number, grid.cells[place])) == 0:
+    while place > 0 and not any(map(is_number, grid.cells[place])):
         place -= 1
+    # Values such as "mass, 2 g" after the last empty row belong to the table below.
+    start = place
+    while start > 0 and sum(map(is_number, grid.cells[start])) < 2:
+        if grid.rows[start] > grid.rows[start - 1] + 1:
+            return _end_before(grid, start)
+        start -= 1
     return place
 
 
