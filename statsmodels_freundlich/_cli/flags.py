@@ -122,13 +122,13 @@ def _across(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--between-sd",
-        type=float,
+        type=quantity_as_typed,
         metavar="SD",
-        help="how much isotherms differ at random, if you know it; 0 for treatments of one sorbent",
+        help="how much isotherms differ at random, if you know it, such as 0.3 or 30%%; give 0 for "
+        "treatments of one sorbent",
     )
     add(
         "--molar-mass",
-        type=float,
         metavar="M",
         help="of the solute, in g/mol, for the standard enthalpy, entropy and Gibbs energy",
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -62,15 +62,17 @@ def cited_notice_sections(
     )
 
 
-def reading_facts(reading: Reading, noun: str = "tube") -> list[tuple[str, str]]:
+def reading_facts(
+    reading: Reading, noun: str = "tube", also_used: Collection[str] = ()
+) -> list[tuple[str, str]]:
     assert reading.tubes is not None
     attrs = reading.tubes.attrs
     facts = [("File", f"{reading.name}, with {count(len(reading.tubes), noun)}")]
     facts += [(_ROLE_NAMES.get(role, role), text) for role, text in attrs["taken"].items()]
     if attrs["by"]:
         facts.append(("Grouped by", joined([repr(name) for name in attrs["by"]])))
-    if attrs["unused"]:
-        facts.append(("Not used", listing([repr(name) for name in attrs["unused"]], 8)))
+    if unused := [repr(name) for name in attrs["unused"] if name not in also_used]:
+        facts.append(("Not used", listing(unused, 8)))
     return facts
 
 
@@ -82,10 +84,15 @@ def reading_notes(reading: Reading) -> list[str]:
 
 
 def reading_section(
-    reading: Reading, further_notes: Iterable[str] = (), noun: str = "tube"
+    reading: Reading,
+    further_notes: Iterable[str] = (),
+    noun: str = "tube",
+    also_used: Collection[str] = (),
 ) -> Section:
+    """`also_used` are columns that have no role in the fit, but that an analysis takes."""
+
     def content() -> Iterator[Block]:
-        yield Facts(reading_facts(reading, noun))
+        yield Facts(reading_facts(reading, noun, also_used))
         for note in (*further_notes, *reading_notes(reading)):
             yield Notice(note, "note", optional=True)
 

@@ -11,6 +11,7 @@ from .._display.blocks import Block, Document, Facts, Notice, Section
 from .._display.text import capitalised
 from .._fitting.record import METHOD_TITLES
 from .._messages import option
+from .._reading.text import fold
 from .._study.study import Study, analyse
 from . import across, common, details, figures, forms, program_tables
 from .answer import answer_section, numbered_messages
@@ -25,7 +26,7 @@ def isotherm_document(study: Study) -> Document:
     cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
     sections = [
         cautions,
-        common.reading_section(study.reading),
+        common.reading_section(study.reading, also_used=_across_columns(study)),
         answer_section(study),
         forms.other_forms_section(study),
         *(section for extension in EXTENSIONS for section in extension(study)),
@@ -61,6 +62,12 @@ def isotherm_document(study: Study) -> Document:
 def _title(study: Study) -> str:
     kind = "Sorption" if study.ranking else capitalised(study.fits[0].form.title)
     return f"{kind} isotherm{'' if len(study.isotherms) == 1 else 's'}: {study.source}"
+
+
+def _across_columns(study: Study) -> list[str]:
+    if study.settings.across is None:
+        return []
+    return [name for name in study.attrs["unused"] if fold(name) == fold(study.settings.across)]
 
 
 def _data(study: Study, kind: str) -> pd.DataFrame:

@@ -96,8 +96,8 @@ class Settings:
             compare=given.get("compare", False),
             across=_column(given, "across"),
             temperature=_column(given, "temperature"),
-            between_sd=_size(given, "between_sd", zero_allowed=True),
-            molar_mass=_size(given, "molar_mass", zero_allowed=False),
+            between_sd=_between_sd(given),
+            molar_mass=_molar_mass(given),
         )
 
     def c_ref_in(self, ce_unit: str | None) -> float:
@@ -175,15 +175,23 @@ def _quantity(given: Mapping[str, Any], key: str) -> tuple[float, Unit | None] |
     return quantity
 
 
-def _size(given: Mapping[str, Any], key: str, zero_allowed: bool) -> float | None:
-    quantity = _quantity(given, key)
+def _between_sd(given: Mapping[str, Any]) -> float | None:
+    quantity = _quantity(given, "between_sd")
     if quantity is None:
         return None
     value, unit = quantity
-    if unit is not None or value < 0 or (value == 0 and not zero_allowed):
-        least = "of at least 0" if zero_allowed else "over 0"
-        raise _refusal(given, key, f"a number {least}, without a unit")
-    return value
+    if value < 0 or (unit is not None and unit.name != "%"):
+        raise _refusal(given, "between_sd", 'a number of at least 0, such as 0.3 or "30%"')
+    return value if unit is None else value / 100
+
+
+def _molar_mass(given: Mapping[str, Any]) -> float | None:
+    if "molar_mass" not in given:
+        return None
+    quantity = read_quantity(str(given["molar_mass"]).strip().removesuffix("g/mol").strip())
+    if quantity is None or quantity[1] is not None or not 0 < quantity[0] < math.inf:
+        raise _refusal(given, "molar_mass", 'a number over 0 in g/mol, such as "200 g/mol"')
+    return quantity[0]
 
 
 def _column(given: Mapping[str, Any], key: str) -> str | None:

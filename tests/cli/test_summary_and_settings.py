@@ -143,6 +143,11 @@ def test_the_lines_of_python_repeat_the_run(run, given):
     pd.testing.assert_frame_equal(names["table"], study.table)
 
 
+def test_settings_may_have_their_units():
+    settings = Settings.from_mapping({"between_sd": "30%", "molar_mass": "215.7 g/mol"})
+    assert (settings.between_sd, settings.molar_mass) == (0.3, 215.7)
+
+
 @pytest.mark.parametrize(
     ("given", "message"),
     [
@@ -156,6 +161,7 @@ def test_the_lines_of_python_repeat_the_run(run, given):
         ({"pool": 3}, "the name of a column"),
         ({"c_ref": "much"}, "a number"),
         ({"molar_mass": 0}, "over 0"),
+        ({"molar_mass": "2 kg/mol"}, "in g/mol"),
         ({"between_sd": float("nan")}, "a number"),
     ],
 )
