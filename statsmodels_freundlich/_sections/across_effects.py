@@ -17,8 +17,9 @@ from .._display.blocks import Block, Depth, Notice, Picture, Section, Table, Tex
 from .._display.numbers import confidence, rounded
 from .._figures import canvas
 from .._figures.effects import draw_effects
-from .._messages import label_text
-from .._study.effects import Effect, Effects, effects_of, find_column
+from .._messages import label_text, option
+from .._study.compared import compared_column
+from .._study.effects import Effect, Effects, effects_of
 from .._study.fit import Fit
 from .._study.study import Study
 from .._uncertainty.distributions import t_tail
@@ -48,7 +49,8 @@ class Contrast:
 class EffectSections:
     def __init__(self, study: Study, fit: Fit, wanted: str) -> None:
         self.study, self.fit = study, fit
-        self.column = find_column(study, wanted)
+        self.compared = compared_column(study, wanted)
+        self.column = self.compared.title
 
     def sections(self) -> list[Section]:
         title = f"Effect of {self.column}"
@@ -59,7 +61,7 @@ class EffectSections:
 
     @cached_property
     def found(self) -> Effects:
-        return effects_of(self.study, self.fit, self.column)
+        return effects_of(self.study, self.fit, self.compared)
 
     def _summary(self) -> Iterator[Block]:
         effects = self.found.effects
@@ -81,27 +83,50 @@ class EffectSections:
                 yield Notice(each.text, each.level, short=each.text)
 
     def _sentence(self, effect: Effect) -> str:
-        regression, symbol = effect.regression, effect.parameter.symbol
-        contrasts, isotherms = self._contrasts(effect), f"these {len(regression.labels)} isotherms"
-        opening = f"For {effect.stratum}, " if effect.stratum else ""
+        contrasts = self._contrasts(effect)
         if len(contrasts) > 1:
-            rows = np.eye(len(regression.fit.params))[-len(contrasts) :]
-            pvalue = regression.fit.joint_pvalue(rows)
-            verdict = "show" if pvalue < self.study.alpha else "do not show"
-            return (
-                f"{opening}{isotherms if opening else isotherms.capitalize()} {verdict} that "
-                f"{symbol} differs between the {len(contrasts) + 1} kinds of {self.column} "
-                f"({_p_text(pvalue)}). The report, and --details, give the size of each difference."
+            text, differ = self._on_several_labels(effect, n_labels=len(contrasts) + 1)
+        else:
+            text, differ = self._on_one_change(effect, contrasts[0])
+        if differ and _compares_samples(effect):
+            text += (
+                " There is only one isotherm for each value, so the difference may have other "
+                f"causes than {self.column}."
             )
-        (contrast,) = contrasts
-        verb = "rises" if contrast.estimate > 0 else "falls"
-        verdict = "show" if contrast.lower > 0 or contrast.upper < 0 else "do not show"
-        return (
-            f"{opening}{symbol} {verb} by {_size(effect, contrast.estimate)} {contrast.phrase}. "
-            f"The {confidence(self.study.alpha)} interval runs from "
-            f"{_change(effect, contrast.lower)} to {_change(effect, contrast.upper)}, so "
-            f"{isotherms} {verdict} an effect."
+        return text
+
+    def _on_several_labels(self, effect: Effect, n_labels: int) -> tuple[str, bool]:
+        """The sentence, and whether it finds a difference."""
+        fit = effect.regression.fit
+        pvalue = fit.joint_pvalue(np.eye(len(fit.params))[-(n_labels - 1) :])
+        differ = pvalue < self.study.alpha
+        opening = f"For {effect.stratum}, these" if effect.stratum else "These"
+        text = (
+            f"{opening} {len(effect.regression.labels)} isotherms "
+            f"{'show' if differ else 'do not show'} that {effect.parameter.symbol} differs between "
+            f"the {n_labels} kinds of {self.column} ({_p_text(pvalue)}). The report, and "
+            "--details, give the size of each difference."
         )
+        return text, differ
+
+    def _on_one_change(self, effect: Effect, contrast: Contrast) -> tuple[str, bool]:
+        """The sentence, and whether it finds a difference."""
+        differ = contrast.lower > 0 or contrast.upper < 0
+        if not differ:
+            verdict = "do not show an effect"
+        elif _compares_samples(effect):
+            verdict = "differ"
+        else:
+            verdict = "show an effect"
+        opening = f"For {effect.stratum}, " if effect.stratum else ""
+        verb = "rises" if contrast.estimate > 0 else "falls"
+        text = (
+            f"{opening}{effect.parameter.symbol} {verb} by {_size(effect, contrast.estimate)} "
+            f"{contrast.phrase}. The {confidence(self.study.alpha)} interval runs from "
+            f"{_change(effect, contrast.lower)} to {_change(effect, contrast.upper)}, so these "
+            f"{len(effect.regression.labels)} isotherms {verdict}."
+        )
+        return text, differ
 
     def _contrasts(self, effect: Effect) -> list[Contrast]:
         fit = effect.regression.fit
@@ -136,12 +161,17 @@ class EffectSections:
         yield self._table()
         yield Text(
             "The last column is the standard deviation between the isotherms that neither this "
-            "effect nor the errors of the fits explain. "
-            "An interval that includes 0 does not prove that "
-            "there is no effect: any change within it is possible. An effect need not be a cause, "
-            f"because other properties may change along with {self.column}.",
+            "effect nor the errors of the fits explain. An interval that includes 0 does not "
+            "prove that there is no effect: any change within it is possible. An effect need not "
+            f"be a cause, because other properties may change along with {self.column}.",
             "quiet",
         )
+        if self.fit.form.name == "freundlich":
+            yield Text(
+                "KF describes sorption at one concentration. If N changes too, the effect is "
+                f"larger or smaller at other concentrations. Choose one with {option('c_ref')}.",
+                "quiet",
+            )
         strata = list(dict.fromkeys(effect.stratum for effect in self.found.effects))
         for stratum in strata[:_MOST_FIGURES]:
             caption = (
@@ -247,6 +277,11 @@ class EffectSections:
             if sentence not in described:
                 described.add(sentence)
                 yield sentence
+
+
+def _compares_samples(effect: Effect) -> bool:
+    """Whether the variation between isotherms is unknown, and so is not in the interval."""
+    return effect.regression.fit.basis is Basis.ASSUMED_ZERO
 
 
 def _is_exponent(effect: Effect) -> bool:

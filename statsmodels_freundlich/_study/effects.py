@@ -14,11 +14,11 @@ from .._across.response import known_parameters
 from .._display.parameters import Shown
 from .._findings.kind import Gravity
 from .._findings.messages import Message
-from .._messages import joined, label_text, option, suggestion
-from .._reading.text import fold
+from .._messages import joined, label_text, listing, option
 from .._tubes.screening import USED
 from .._typing import Ints
-from ..exceptions import BetweenIsothermsWarning, FailedFitWarning, InputError, NotEstimableError
+from ..exceptions import BetweenIsothermsWarning, FailedFitWarning, NotEstimableError
+from .compared import ComparedColumn
 from .fit import Fit
 from .study import Study
 
@@ -52,47 +52,40 @@ class _Plan(NamedTuple):
     blocks: list[str]
 
 
-def find_column(study: Study, wanted: str) -> str:
-    """The column of the tubes that the user means, who may leave out its unit."""
-    names = [name for name in study.tubes.columns if name != "remark"]
-    if wanted in names:
-        return wanted
-    for spelling in (fold, lambda name: fold(re.sub(r"\s*[(\[].*", "", name))):
-        matches = [name for name in names if spelling(name) == fold(wanted)]
-        if len(matches) == 1:
-            return matches[0]
-    raise InputError(
-        f"There is no column {wanted!r} ({option('across')}). {suggestion(wanted, names)}"
-    )
-
-
-def effects_of(study: Study, fit: Fit, column: str) -> Effects:
+def effects_of(study: Study, fit: Fit, compared: ComparedColumn) -> Effects:
     """Regress the form's first parameter, as a logarithm, and its exponent if it has one."""
+    column = compared.title
     if len(study.isotherms) < 2:
         raise NotEstimableError(
             f"{option('across')} compares isotherms, but the file was read as one isotherm. Name "
-            f"the column that tells the isotherms apart, as in {option('by', column)}."
+            f"the column that tells the isotherms apart, as in {option('by', compared.name)}."
         )
-    tubes = _used_tubes(study, fit, column)
-    values = tubes.groupby(_KEY)[column].first()
+    tubes = _used_tubes(study, fit, compared)
+    values = tubes.groupby(_KEY)[compared.name].first()
     if values.nunique() < 2:
         raise NotEstimableError(
             f"The isotherms do not differ in {column!r}, so its effect cannot be estimated. Give "
             f"{option('across')} a column that has another value for some of them."
         )
-    plan = _plan(tubes, study.by, column)
+    plan = _plan(tubes, study.by, compared.name)
     variable = _formula_name(column)
-    found = Effects(variable, messages=_describe_plan(plan, study.by, column))
-    data = pd.DataFrame({_KEY: tubes[_KEY], variable: tubes[column]})
+    found = Effects(variable, messages=_describe_plan(plan, study.by, compared.name))
+    if compared.not_numbers:
+        cells = listing([repr(cell) for cell in compared.not_numbers])
+        text = f"{column} is taken as missing where it is not a number: {cells}."
+        found.messages.append(Message(None, text))
+    data = pd.DataFrame({_KEY: tubes[_KEY], variable: tubes[compared.name]})
     terms = [f'Q("{variable}")']
     if plan.blocks:
         blocks = _formula_name(joined(plan.blocks))
         data[blocks] = _joint_labels(tubes, plan.blocks)
         terms.insert(0, f'Q("{blocks}")')
 
+    first, *others = fit.parameters
+    parameters = [first, *(each for each in others if each.name == "exponent")]
     failures = []
     for stratum, isotherms in _strata(study, plan.strata).items():
-        for parameter in fit.parameters[:1] + [p for p in fit.parameters if p.name == "exponent"]:
+        for parameter in parameters:
             try:
                 regression = _regress(study, fit, parameter, isotherms, " + ".join(terms), data)
             except NotEstimableError as error:
@@ -133,26 +126,14 @@ def _regress(
     return regress(f"{response} ~ {terms}", table, data, between_sd=between_sd, scope={})
 
 
-def _used_tubes(study: Study, fit: Fit, column: str) -> pd.DataFrame:
+def _used_tubes(study: Study, fit: Fit, compared: ComparedColumn) -> pd.DataFrame:
     """Controls and excluded tubes are left out, since their pH is not that of the isotherm."""
     used = fit.results.status == USED
-    tubes = study.tubes.loc[used, list(dict.fromkeys([*study.by, column]))]
-    tubes = tubes.reset_index(drop=True)
+    tubes = study.tubes.loc[used, study.by].reset_index(drop=True)
     labels = np.array([study.label(isotherm) for isotherm in range(len(fit.record))], object)
     tubes[_KEY] = labels[study.tube_table.isotherms.codes[used]]
-    tubes[column] = _numbers_or_labels(tubes[column])
+    tubes[compared.name] = compared.values[used].reset_index(drop=True)
     return tubes
-
-
-def _numbers_or_labels(column: pd.Series) -> pd.Series:
-    """Text among numbers, such as "n.d.", is a missing number. Labels keep the file's order."""
-    if column.dtype.kind in "fiu":
-        return column
-    text = column.astype(object).where(column.notna() & (column != ""))
-    numbers = pd.to_numeric(text, errors="coerce")
-    if column.dtype.kind != "b" and numbers.nunique() > text.nunique() / 2:
-        return numbers
-    return text.astype(pd.CategoricalDtype(text.dropna().unique()))
 
 
 def _plan(tubes: pd.DataFrame, by: list[str], column: str) -> _Plan:

@@ -130,3 +130,47 @@ def test_real_files_as_their_owners_would(run, measured):
     assert expected in " ".join(out.split())
     _, out, _ = run("fit --across temperature", measured / "as-saved" / "pfoa.xlsx")
     assert re.search("KF rises by .* for each increase of 100 in temperature", out)
+
+
+def effect_sentence(text):
+    return re.search(r"KF (rises|falls) by .*? isotherms [a-z ]+\.", text)[0]
+
+
+@pytest.mark.parametrize(
+    ("write", "title"),
+    [
+        (lambda value: f"{value}%", "pH (%)"),
+        (lambda value: f"{value} °C", "pH (°C)"),
+        (lambda value: str(value).replace(".", ","), "pH"),
+    ],
+)
+def test_numbers_are_numbers_however_they_are_written(fit, soil_tubes, write, title):
+    clean = soil_tubes.assign(pH=soil_tubes.pH.where(soil_tubes.soil != "B"))
+    written = soil_tubes.assign(pH=soil_tubes.pH.map(write).where(soil_tubes.soil != "B", "n.d."))
+    expected = effect_sentence(fit(clean, "--by soil --across pH")[1])
+    _, text = fit(written, "--by soil --across pH")
+    assert effect_sentence(text) == expected.replace("pH", title)
+    assert "missing where it is not a number: 'n.d.'" in text
+
+
+@pytest.mark.parametrize("name", ['"OC (%)"', "oc", "organic_carbon", '"organic carbon (%)"', "=A"])
+def test_the_effect_of_organic_carbon_is_given_in_per_cent(fit, soil_tubes, name):
+    per_cent = soil_tubes.oc * 300
+    table = sf.fit_isotherms(soil_tubes, by="soil", **OPTIONS)
+    slope = sf.regress_isotherms("np.log(kf) ~ oc", table, soil_tubes.assign(oc=per_cent)).params.oc
+    tubes = soil_tubes.drop(columns="oc")
+    tubes.insert(0, "OC (%)", per_cent)
+    _, text = fit(tubes, f"--by soil --across {name} --method wls")
+    assert f"KF falls by {-100 * np.expm1(slope):.0f} % for each unit of organic carbon (%)" in text
+
+
+def test_isotherms_are_not_compared_by_their_own_measurements(fit, soil_tubes):
+    status, text = fit(soil_tubes, "--by soil --across ce")
+    assert status == 1
+    assert "cannot be compared by it" in text
+
+
+def test_two_soils_differ_but_do_not_show_an_effect(fit, soil_tubes):
+    _, text = fit(soil_tubes[soil_tubes.soil < "C"], "--by soil --across pH")
+    assert effect_sentence(text).endswith("so these 2 isotherms differ.")
+    assert "may have other causes than pH" in text
