@@ -13,6 +13,7 @@ from statsmodels.iolib import summary, summary2
 from statsmodels.regression.linear_model import WLS, RegressionResults
 from statsmodels.stats.contrast import ContrastResults
 
+from ._across.between import Basis
 from ._across.plot_data import effect_plot
 from ._across.summary import coefficient_table, summary_facts, summary_notes
 from ._display import rendering
@@ -129,17 +130,21 @@ class AcrossIsothermsResults(RegressionResults, metaclass=ABCMeta):
         statsmodels.regression._prediction.PredictionResults
             In its ``summary_frame()``, the ``mean_ci`` columns are for the mean of all such
             isotherms. The ``obs_ci`` columns are for the true value of one new isotherm, such as
-            an untested soil.
+            an untested soil. They are NaN where there are only as many isotherms as coefficients
+            and `between_sd` was not given, since nothing then tells how much soils differ.
         """
         if weights is not None:
             raise UnsupportedError(
                 "The variance of a new isotherm follows from between_sd. Leave out the weights."
             )
         rows, labels = self._rows_for(exog, transform)
+        between_variance = self.between_sd**2
+        if self._fit.basis is Basis.ASSUMED_ZERO:
+            between_variance = np.nan
         return LinePrediction(
             mean=rows @ self.params,
             variance=self._fit.variance(rows),
-            scatter=np.full(len(rows), self.between_sd**2),
+            scatter=np.full(len(rows), between_variance),
             df_mean=self._df,
             df_obs=self._df,
             labels=labels if row_labels is None else row_labels,

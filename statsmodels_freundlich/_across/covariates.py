@@ -36,7 +36,8 @@ def isotherm_labels(table: pd.DataFrame) -> pd.Index:
         return table.index
     first_parameter = table.columns.get_indexer_for(parameters_of(table)).min()
     before = table.iloc[:, :first_parameter]
-    if before.shape[1] == 0 or not isinstance(table.index, pd.RangeIndex):
+    # Row numbers are no labels, also after the rows were sorted or filtered.
+    if before.shape[1] == 0 or table.index.dtype.kind not in "iu":
         return table.index
     if before.shape[1] == 1:
         return pd.Index(before.iloc[:, 0])
@@ -55,7 +56,7 @@ def gather(names: Sequence[str], table: pd.DataFrame, data: pd.DataFrame | None)
     # A label is the same in both by definition, since it is what pairs their rows.
     wanted = [name for name in names if name in names_of(data) and name not in labels.names]
     if data is not None and wanted:
-        isotherm_of_row = _pair_rows(labels, data)
+        isotherm_of_row = _pair_rows(_pairing_labels(table, data, wanted), data)
         for name in wanted:
             values, varies = _by_isotherm(name, _column(data, name), isotherm_of_row, labels)
             if name in columns:
@@ -70,6 +71,18 @@ def gather(names: Sequence[str], table: pd.DataFrame, data: pd.DataFrame | None)
 def _column(frame: pd.DataFrame, name: str) -> pd.Series:
     column = Columns(frame).column("the formula", name).reset_index(drop=True)
     return column.infer_objects() if column.dtype == object else column
+
+
+def _pairing_labels(table: pd.DataFrame, data: pd.DataFrame, wanted: list[str]) -> pd.Index:
+    """For a table that names no labels, a column that `data` shares is safer than the order."""
+    labels = isotherm_labels(table)
+    if any(name in names_of(data) for name in labels.names):
+        return labels
+    for name, column in table.items():
+        is_shared = name in names_of(data) and name not in wanted
+        if is_shared and column.dtype.kind != "f" and column.is_unique:
+            return pd.Index(column)
+    return labels
 
 
 def _pair_rows(labels: pd.Index, data: pd.DataFrame) -> Ints:
@@ -99,7 +112,8 @@ def _pair_rows(labels: pd.Index, data: pd.DataFrame) -> Ints:
     if not (isotherm_of_row >= 0).any():
         raise InputError(
             f"No row of data belongs to an isotherm of the table. The table has {listing(labels)}, "
-            f"and data has {listing(theirs.unique())}. Make the labels agree."
+            f"and data has {listing(theirs.unique())}. Make the labels agree. If they look alike, "
+            "they are text in one and numbers in the other."
         )
     return isotherm_of_row
 

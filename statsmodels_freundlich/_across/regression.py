@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,8 +18,10 @@ from .._statsmodels.formula_columns import plain_column
 from .._tubes.columns import as_frame
 from .._typing import Floats, Mask
 from ..exceptions import (
+    BetweenIsothermsWarning,
     FailedFitWarning,
     FormulaError,
+    InputError,
     LackOfFitWarning,
     NotEstimableError,
     NoUncertaintyWarning,
@@ -39,6 +42,7 @@ from .response import (
 # Names that the formula engines define themselves.
 _BUILT_IN = {"Treatment", "Sum", "Diff", "Helmert", "Poly", "contr", "True", "False", "None"}
 _KEYWORDS = {"and", "or", "not", "in", "is", "if", "else"}
+_NUMBER_AS_TEXT = re.compile(r"\s*[-+]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*%?\s*")
 
 
 @dataclass
@@ -80,6 +84,13 @@ class IsothermRegression:
     def messages(self) -> list[Message]:
         """The warnings, and after them the notes."""
         messages = []
+        if self._repeats_isotherms():
+            text = (
+                f"Several rows have the same {self.response.symbol} and the same standard error, "
+                "so one isotherm seems to be counted several times. The intervals are then far too "
+                "narrow. Keep one row for each isotherm. Do not merge the tubes into the table."
+            )
+            messages.append(Message(BetweenIsothermsWarning, text, Gravity.WRONG))
         if self.left_out:
             parts = [f"{listing(labels)} ({reason})" for reason, labels in self.left_out.items()]
             text = (
@@ -99,6 +110,12 @@ class IsothermRegression:
             )
             messages.append(Message(None, text))
         return messages
+
+    def _repeats_isotherms(self) -> bool:
+        """A few rounded estimates may agree by chance, but not half of them, nor their labels."""
+        estimates = pd.DataFrame({"value": self.values, "variance": self.variance})
+        repeats = estimates.duplicated().to_numpy() & (self.variance > 0)
+        return bool(repeats.mean() >= 0.5 or (repeats & self.labels.duplicated()).any())
 
     def _basis_messages(self) -> list[Message]:
         fit, symbol = self.fit, self.response.symbol
@@ -184,6 +201,8 @@ def regress(
 
     variables = [name for name in names_in(right_side) if name in known]
     covariates = gather([response.parameter, *variables], table, data)
+    for name in variables:
+        _refuse_numbers_as_text(name, covariates.frame[name], right_side)
     labels = isotherm_labels(table)
     used = np.ones(len(table), bool)
     left_out = {}
@@ -236,6 +255,23 @@ def _check_names(
                 f"{name!r} is a variable of yours and not a column, so its values may be in "
                 "another order than the isotherms. Add it to the table or to data."
             )
+
+
+def _refuse_numbers_as_text(name: str, values: pd.Series, right_side: str) -> None:
+    """One "n.d." makes a column text. Each value would be a label, and seem to have an effect."""
+    is_text = values.dtype.kind in "OU" and not isinstance(values.dtype, pd.CategoricalDtype)
+    is_factor = re.search(rf"""\bC\(\s*(Q\(\s*["'])?{re.escape(name)}(?!\w)""", right_side)
+    if not is_text or is_factor:
+        return
+    texts = [str(value) for value in values.dropna().unique()]
+    others = [text for text in texts if not _NUMBER_AS_TEXT.fullmatch(text)]
+    if len(others) < len(texts) / 2:
+        example = (others or texts)[0]
+        raise InputError(
+            f"{name!r} holds numbers, but it is a column of text, with values such as {example!r}. "
+            "Convert it to numbers, with NaN for what is missing. If each value is meant as a "
+            "label, put it inside C() in the formula."
+        )
 
 
 def _reasons_to_leave_out(

@@ -118,6 +118,14 @@ def check_table(table: pd.DataFrame, response: Response) -> None:
             f"The table holds several values of c_ref ({listing(references)}), and KF depends on "
             "c_ref. Fit all isotherms with the same c_ref."
         )
+    units = _distinct(table, f"{response.parameter}_unit")
+    if response.parameter != "exponent" and len(units) < 2:
+        units = _distinct(table, "ce_unit")
+    if len(units) > 1:
+        raise InputError(
+            f"The table holds several units ({listing(units)}), so its values of {response.symbol} "
+            "cannot be compared. Fit all isotherms with the same units."
+        )
     if response.parameter not in parameters_of(table):
         raise FormulaError(
             f"{response.parameter!r} is not a fitted parameter of the table, so it cannot be the "

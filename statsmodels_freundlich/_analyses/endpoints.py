@@ -103,11 +103,13 @@ def _check_table(table: pd.DataFrame, intervals: bool) -> None:
         )
     if "aic" in table or ("form" in table and "kf" not in table):
         raise InputError("These means are of Freundlich alone. Give the table of that one form.")
-    if "kfoc" in table and "c_ref" in table and table["c_ref"].nunique() > 1:
+    for name in ("c_ref", "ce_unit"):
+        if "kfoc" not in table or name not in table or table[name].nunique() < 2:
+            continue
         text = (
-            f"The table holds several values of c_ref ({listing(table['c_ref'].unique())}), and "
-            "KFoc depends on c_ref, so its mean has no meaning. Fit all isotherms with the same "
-            "c_ref."
+            f"The table holds several values of {name} ({listing(table[name].dropna().unique())}). "
+            "KFoc depends on the reference concentration, so its mean has no meaning. Fit all "
+            "isotherms with the same c_ref, in the same unit."
         )
         if intervals:
             raise InputError(text)
