@@ -9,7 +9,7 @@ import numpy as np
 
 from .._findings.kind import Gravity
 from .._forms import Form
-from .._messages import joined, option
+from .._messages import either, joined, option
 from .._typing import Floats
 from ..exceptions import (
     ExtrapolationWarning,
@@ -20,11 +20,12 @@ from ..exceptions import (
 )
 from .between import SCATTER_LEVEL, Basis
 from .enthalpy import TemperatureSeries
-from .thresholds import LEAST_STEP
+from .thresholds import HIGHEST_KELVIN, LEAST_STEP
 from .vant_hoff import TemperatureLine
 
-# ΔH° is "far" from an isosteric ΔH past this share of itself, and past this many kJ/mol.
-_FAR_SHARE, _FAR_KILOJOULES = 0.1, 1.0
+# ΔH° is "far" from an isosteric ΔH past two of its standard errors, held between these shares of
+# itself, and never within this many kJ/mol.
+_FAR_SHARES, _FAR_KILOJOULES = (0.1, 0.5), 1.0
 
 #: Writes an amount sorbed, with its unit where that is known.
 ShowAmount = Callable[[float], str]
@@ -43,7 +44,8 @@ def remarks_on(series: TemperatureSeries, form: Form, amount: ShowAmount) -> lis
     if not series.has_result:
         remarks = [Remark(why_no_enthalpy(series, form, amount), FailedFitWarning, Gravity.WRONG)]
     else:
-        remarks = list(_on_the_isotherms(series, form, amount))
+        remarks = list(_on_the_temperatures(series.temperatures))
+        remarks += _on_the_isotherms(series, form, amount)
     for place, line in enumerate(series.lines):
         if line is not None:
             remarks += [remark._replace(loading=place) for remark in _on_the_errors(line)]
@@ -53,11 +55,17 @@ def remarks_on(series: TemperatureSeries, form: Form, amount: ShowAmount) -> lis
 
 
 def why_no_enthalpy(series: TemperatureSeries, form: Form, amount: ShowAmount) -> str:
+    """Temperatures that were misread are the likelier cause, so they come first."""
+    doubts = [remark.text for remark in _on_the_temperatures(series.temperatures)]
+    return " ".join([*doubts, _what_is_lacking(series, form, amount)])
+
+
+def _what_is_lacking(series: TemperatureSeries, form: Form, amount: ShowAmount) -> str:
     if len(series.temperatures) < 2:
         return (
-            "An enthalpy needs at least two temperatures, and this group has only one. Give "
-            f"{option('by')} only the columns that stay the same from one temperature to the next, "
-            "such as the solute."
+            "An enthalpy needs at least two temperatures, and this group has only one. If you "
+            f"measured several, give {option('by')} only the columns that stay the same from one "
+            "temperature to the next, such as the solute."
         )
     if len(series.fitted) < 2:
         text = (
@@ -97,10 +105,17 @@ def _shared(series: TemperatureSeries, amount: ShowAmount) -> str:
     return f"All temperatures were measured from X = {amount(least)} to {amount(most)}."
 
 
-def _on_the_isotherms(
-    series: TemperatureSeries, form: Form, amount: ShowAmount
-) -> Iterator[Remark]:
-    if np.diff(series.temperatures).min() < LEAST_STEP:
+def _on_the_temperatures(temperatures: Floats) -> Iterator[Remark]:
+    if (temperatures > HIGHEST_KELVIN).any():
+        yield Remark(
+            "The temperatures are far above the boiling point of water. An enthalpy needs the "
+            "temperature of the tubes, so check the column and its unit. For a temperature at "
+            "which the sorbent was made, as in pyrolysis, use "
+            f"{either('regress_isotherms', '--across')}.",
+            SuspectDataWarning,
+            Gravity.WRONG,
+        )
+    if (np.diff(temperatures) < LEAST_STEP).any():
         yield Remark(
             f"Some temperatures differ by less than {LEAST_STEP:g} K, and each was taken as an "
             "isotherm of its own. If they are readings of one temperature, give all of those tubes "
@@ -108,6 +123,11 @@ def _on_the_isotherms(
             SuspectDataWarning,
             Gravity.WRONG,
         )
+
+
+def _on_the_isotherms(
+    series: TemperatureSeries, form: Form, amount: ShowAmount
+) -> Iterator[Remark]:
     unfitted = np.setdiff1d(series.temperatures, series.fitted)
     if len(unfitted):
         text = f"The enthalpy leaves out {kelvins(unfitted)}, where no isotherm could be fitted."
@@ -194,9 +214,12 @@ def _on_the_standard_quantities(
     if len(missed):
         text = f"The standard quantities leave out {kelvins(missed)}, where KL is 0 or infinite."
         yield Remark(text, FailedFitWarning, Gravity.BIASED)
-    standard = line.standard_quantities(0.05)["standard_enthalpy"]
+    quantities = line.standard_quantities(0.05)
+    standard = quantities["standard_enthalpy"]
     isosteric = [each.isosteric_enthalpy(0.05)["enthalpy"] for each in series.lines if each]
-    tolerance = max(_FAR_SHARE * abs(standard), _FAR_KILOJOULES)
+    least, most = (share * abs(standard) for share in _FAR_SHARES)
+    by_chance = 2 * np.nan_to_num(quantities["standard_enthalpy_se"])
+    tolerance = max(np.clip(by_chance, least, most), _FAR_KILOJOULES)
     finite = capacities[np.isfinite(capacities)]
     if len(finite) and any(abs(each - standard) > tolerance for each in isosteric):
         yield Remark(

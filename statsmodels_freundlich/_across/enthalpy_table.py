@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,7 +37,13 @@ class Enthalpies:
         return f"{value:g} {self.amount_unit}".rstrip()
 
     def label(self, group: int) -> str:
-        return "" if self.labels is None else label_text(self.labels[group])
+        return "" if self.labels is None else self.name(self.labels[group])
+
+    def name(self, label: Hashable) -> str:
+        """A bare number says little in a sentence, so it gets the name of its column."""
+        if self.labels is not None and self.labels.dtype.kind in "fiu" and self.labels.name:
+            return f"{self.labels.name} {label_text(label)}"
+        return label_text(label)
 
     @cached_property
     def has_standard_quantities(self) -> bool:

@@ -18,7 +18,7 @@ from .._display.blocks import Block, Depth, Notice, Picture, Section, Table, Tex
 from .._display.numbers import confidence, decimals, rounded
 from .._figures import canvas
 from .._figures.isosteres import MOST_PANELS, draw_isosteres
-from .._messages import label_text, option
+from .._messages import option
 from .._study.fit import Fit
 from .._study.study import Study
 from ..exceptions import InputError
@@ -90,13 +90,15 @@ class EnthalpySections:
     def _row_labels(self) -> list[str]:
         if self.enthalpies.labels is None:
             return [""] * len(self.frame)
-        return [label_text(label) for label in self.frame.index]
+        return [self.enthalpies.name(label) for label in self.frame.index]
 
     def _summary(self) -> Iterator[Block]:
         notices = [notice(message) for message in self.enthalpies.messages()]
         yield from (each for each in notices if each.level == "grave")
         if self.study.ranking is not None:
             yield Text(f"This is for {self.fit.form.title}, which fits most isotherms best.")
+        if self.kind == "apparent" and "form" not in self.study.settings.given:
+            yield Text("The linear form was chosen, because each temperature has only one point.")
         with_labels = self.frame.assign(label=self._row_labels()).dropna(subset="enthalpy")
         groups = [rows for _, rows in with_labels.groupby("label", sort=False)]
         for rows in groups[:_MOST_SENTENCES]:

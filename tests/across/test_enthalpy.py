@@ -124,3 +124,37 @@ def test_the_plot_has_the_slopes_of_the_table(warm_tubes, pyplot):
     table = fit_enthalpy(warm_tubes(), fig=figure, **LANGMUIR)
     slopes = [np.polyfit(*line.get_data(), 1)[0] for line in figure.axes[0].lines[::2]]
     assert_allclose(R * np.array(slopes), table.enthalpy)
+
+
+def test_a_temperature_of_pyrolysis_is_doubted(warm_tubes):
+    tubes = warm_tubes()
+    with pytest.warns(sf.SuspectDataWarning) as caught:
+        fit_enthalpy(tubes.assign(T=tubes["T"] + 500), **LANGMUIR)
+    assert any("pyrolysis, use regress_isotherms" in str(each.message) for each in caught)
+
+
+@pytest.mark.usefixtures("quiet")
+def test_a_reading_for_each_tube_is_named_as_the_cause(warm_tubes):
+    tubes = warm_tubes()
+    readings = tubes["T"] + 0.1 * (tubes["nominal"] > 25)
+    with pytest.raises(sf.NotEstimableError, match=r"^Some temperatures differ by less than 1 K"):
+        sf.fit_enthalpy(tubes, readings, form="langmuir", mass_per_volume="ratio")
+
+
+@pytest.mark.usefixtures("quiet")
+def test_a_gap_within_the_error_of_the_standard_enthalpy_is_not_called_far(warm_tubes):
+    """qmax is constant in these 40 simulated studies."""
+    exact = warm_tubes(error=0)
+    tubes = pd.concat([exact.assign(study=study) for study in range(40)], ignore_index=True)
+    tubes["ce"] *= np.random.default_rng(0).normal(1, 0.1, len(tubes))
+    table = sf.fit_enthalpy(
+        tubes, "T", by="study", form="langmuir", molar_mass=200, mass_per_volume="ratio"
+    )
+    studies = table.assign(gap=(table.enthalpy - table.standard_enthalpy).abs())
+    studies = studies.sort_values("gap").groupby("study").last()
+    share = studies.gap / studies.standard_enthalpy.abs()
+    is_called_far = studies.notes.str.contains("far from")
+    by_chance = share.between(0.1, 0.5) & (studies.gap < 2 * studies.standard_enthalpy_se)
+    assert by_chance.any()
+    assert not is_called_far[by_chance].any()
+    assert is_called_far[share > 0.5].all()
