@@ -1,4 +1,4 @@
-"""How often a simulated study finds an effect that is not there, and how often ΔH is held.
+"""How often a simulated study finds an effect that is not there.
 
 Run with a number to change the count of studies in each row.
 """
@@ -12,7 +12,6 @@ import pandas as pd
 from statsmodels_freundlich import (
     FreundlichWarning,
     FreundlichWLS,
-    fit_enthalpy,
     fit_isotherms,
     regress_isotherms,
 )
@@ -21,7 +20,6 @@ from statsmodels_freundlich.equations import equilibrium_concentration
 LEVELS = np.array([0.1, 0.32, 1.0, 3.2, 10.0])
 KF, EXPONENT, MASS_PER_VOLUME = 3.0, 0.8, 0.5
 GAMMA_I, GAMMA_E = 0.01, 0.05
-ENTHALPY, GAS_CONSTANT = -20.0, 8.314463e-3  # in kJ/mol and kJ/(mol K)
 OPTIONS = {"mass_per_volume": MASS_PER_VOLUME, "nominal": "nominal"}
 # The joint formula is slow, and its failure is plain in fewer studies.
 JOINT_STUDIES = 200
@@ -59,39 +57,11 @@ def false_effects(n_soils: int, n_studies: int, rng: np.random.Generator) -> dic
     }
 
 
-def enthalpy_coverage(
-    n_temperatures: int, between_runs: float, n_studies: int, rng: np.random.Generator
-) -> dict[str, float]:
-    """With one N at all temperatures, ΔH is the same at every loading."""
-    kelvin = np.linspace(283.15, 313.15, n_temperatures)
-    ln_ce_shift = ENTHALPY / GAS_CONSTANT * (1 / kelvin - 1 / 298.15)
-    ln_ce_shift = ln_ce_shift + rng.normal(0, between_runs, (n_studies, n_temperatures))
-    tubes = simulate_tubes(KF * np.exp(-EXPONENT * ln_ce_shift), rng)
-    tubes["temperature"] = kelvin[tubes["isotherm"]]
-    table = fit_enthalpy(tubes, by="study", **OPTIONS)
-    held = (table["enthalpy_lower"] <= ENTHALPY) & (table["enthalpy_upper"] >= ENTHALPY)
-    by_loading = 100 * held.to_numpy().reshape(n_studies, 3).mean(axis=0)
-    return {
-        "temperatures": n_temperatures,
-        "between runs, %": 100 * between_runs,
-        "held at the low loading, %": by_loading[0],
-        "middle": by_loading[1],
-        "high": by_loading[2],
-    }
-
-
 def main(n_studies: int) -> None:
     warnings.simplefilter("ignore", FreundlichWarning)
     rng = np.random.default_rng(1)
     print(f"A false effect of pH at the 5 % level, in {n_studies:,} simulated studies a row")
     rows = [false_effects(n_soils, n_studies, rng) for n_soils in (4, 6, 12)]
-    print(pd.DataFrame(rows).round(1).to_string(index=False), flush=True)
-    print(f"\nThe 95 % interval of ΔH, in {n_studies:,} simulated studies a row")
-    rows = [
-        enthalpy_coverage(n_temperatures, between_runs, n_studies, rng)
-        for n_temperatures in (3, 4, 6)
-        for between_runs in (0.0, 0.1)
-    ]
     print(pd.DataFrame(rows).round(1).to_string(index=False))
 
 
