@@ -78,7 +78,7 @@ def effects_of(study: Study, fit: Fit, compared: ComparedColumn) -> Effects:
     terms = [f'Q("{variable}")']
     if plan.blocks:
         blocks = _formula_name(joined(plan.blocks))
-        data[blocks] = _joint_labels(tubes, plan.blocks)
+        data[blocks] = _joint_labels(tubes, plan.blocks).astype("category")
         terms.insert(0, f'Q("{blocks}")')
 
     first, *others = fit.parameters

@@ -14,6 +14,7 @@ import statsmodels_freundlich as sf
 pytestmark = pytest.mark.usefixtures("quiet")
 HEADERS = {"ci": "ci (mg/L)", "ce": "ce (mg/L)", "ratio": "M/V (kg/L)"}
 OPTIONS = {"mass_per_volume": "ratio", "nominal": "nominal"}
+BY_SOIL_AND_PH = "--by soil pH --across pH"
 ONE_TUBE_EACH = """T (°C),C0 (mg/L),Ce (mg/L),qe (mg/g)
 15,60,17.34,42.66
 25,60,14.25,45.75
@@ -174,3 +175,13 @@ def test_two_soils_differ_but_do_not_show_an_effect(fit, soil_tubes):
     _, text = fit(soil_tubes[soil_tubes.soil < "C"], "--by soil --across pH")
     assert effect_sentence(text).endswith("so these 2 isotherms differ.")
     assert "may have other causes than pH" in text
+
+
+def test_sorbents_may_be_named_by_numbers(fit, soil_tubes):
+    """Three sorbents, each at two pH."""
+    position = soil_tubes.soil.map("ABCDEF".index)
+    tubes = soil_tubes.drop(columns=["use", "oc"]).assign(pH=5 + position % 2)
+    by_letter = fit(tubes.assign(soil=(position // 2).map("xyz".__getitem__)), BY_SOIL_AND_PH)[1]
+    by_number = fit(tubes.assign(soil=position // 2), BY_SOIL_AND_PH)[1]
+    assert "within each soil" in by_number
+    assert effect_sentence(by_number) == effect_sentence(by_letter)
