@@ -9,6 +9,7 @@ from .._display.blocks import Block, Depth, Document, Notice, Section, Table, un
 from .._messages import label_text
 from .._output.html import blocks_html
 from .._reading.doubts.doubt import Severity
+from .._study.compared import comparable_columns
 from ..exceptions import FreundlichError, InputError
 from .analyses import Analysis, AnyStudy
 from .figure import figure_of
@@ -62,6 +63,7 @@ def answer_panel(screen: Screen) -> str:
         figure=None if shown is None else figure_of(screen, study, shown),
         arrangement=arrangement,
         columns=columns,
+        comparable=comparable_columns(study) if study and "across" in work.analysis.keys else [],
         temperature=temperature,
         settings=[each for each in settings if each.key in work.analysis.keys],
     )

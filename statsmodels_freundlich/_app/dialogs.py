@@ -40,7 +40,7 @@ def _column(screen: Screen, fields: Fields) -> str:
     quantities = screen.reading.recipe.tables[about["table"]].quantities
     has_other_ce = role != "ce" and "ce" in quantities and bool(quantities["ce"].columns)
     return render(
-        "dialogs/column",
+        "dialog_column",
         use=use,
         role=role,
         roles=CHOSEN_ROLES,
@@ -67,7 +67,7 @@ def _quantity(screen: Screen, fields: Fields) -> str:
     if quantity is not None:
         source = as_typed(quantity) or "; ".join(f"={letter}" for letter in quantity.columns)
     return render(
-        "dialogs/quantity",
+        "dialog_quantity",
         role=role,
         roles={name: own for name, own in CHOSEN_ROLES.items() if name in QUANTITIES},
         quantity=quantity,
@@ -95,7 +95,7 @@ def _filter(screen: Screen, fields: Fields) -> str:
 
     values = [(text, count, is_kept(text)) for text, count in counts.items()]
     return render(
-        "dialogs/filter",
+        "dialog_filter",
         letter=letter,
         values=values if len(values) <= _MOST_VALUES else None,
         is_filtered=bool(conditions),
@@ -108,7 +108,7 @@ def _rows(screen: Screen, fields: Fields) -> str:
     row = fields.number("row") if "row" in fields else None
     reason = None if row is None else screen.work.rows_left_out(table).get(row)
     return render(
-        "dialogs/rows",
+        "dialog_rows",
         table=table,
         row=row,
         reason=reason,
@@ -125,20 +125,20 @@ def _table(screen: Screen, fields: Fields) -> str:
         block = str(screen.reading.recipe.tables[place].range)
     elif not block and place is None and len(grid.rows):
         block = f"A{grid.rows[0]}:{letter_of(grid.cells.shape[1] - 1)}"
-    return render("dialogs/table", table=None if is_new else place, range=block)
+    return render("dialog_table", table=None if is_new else place, range=block)
 
 
 def _sheets(screen: Screen, fields: Fields) -> str:
     read = {table.sheet for table in screen.reading.recipe.tables}
-    return render("dialogs/sheets", cells=screen.reading.cells, read=read)
+    return render("dialog_sheets", cells=screen.reading.cells, read=read)
 
 
 def _forms(screen: Screen, fields: Fields) -> str:
-    return render("dialogs/forms", forms=screen.work.analysis.forms, chosen=screen.work.forms)
+    return render("dialog_forms", forms=screen.work.analysis.forms, chosen=screen.work.forms)
 
 
 def _open(screen: Screen, fields: Fields) -> str:
-    return render("dialogs/open", examples=EXAMPLES)
+    return render("dialog_open", examples=EXAMPLES)
 
 
 DIALOGS: dict[str, Callable[[Screen, Fields], str]] = {

@@ -65,4 +65,4 @@ def take_away_dialog(screen: Screen) -> str:
         arguments = [paths["cells"], "--recipe", paths["recipe"], "--out", paths["report"]]
         command = command_line(["freundlich", work.analysis.command, *arguments])
         python = work.analysis.python_lines(outcome.study, names["recipe"])
-    return render("dialogs/take_away", offered=offered, names=names, command=command, python=python)
+    return render("dialog_take_away", offered=offered, names=names, command=command, python=python)
