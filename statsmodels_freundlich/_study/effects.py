@@ -70,6 +70,14 @@ def effects_of(study: Study, fit: Fit, compared: ComparedColumn) -> Effects:
     plan = _plan(tubes, study.by, compared.name)
     variable = _formula_name(column)
     found = Effects(variable, messages=_describe_plan(plan, study.by, compared.name))
+    if plan.blocks and values.dtype.kind in "fiu" and values.nunique() > 2:
+        # Each block then adds degrees of freedom that say nothing of how its slope differs.
+        text = (
+            f"The interval is for the kinds of {joined(plan.blocks)} that you measured. If the "
+            "effect differs between them, the interval is too narrow for other kinds. To see the "
+            f"effect in one of them, choose it with {option('where')}."
+        )
+        found.messages.append(Message(None, text))
     if compared.not_numbers:
         cells = listing([repr(cell) for cell in compared.not_numbers])
         text = f"{column} is taken as missing where it is not a number: {cells}."

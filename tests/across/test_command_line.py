@@ -184,4 +184,11 @@ def test_sorbents_may_be_named_by_numbers(fit, soil_tubes):
     by_letter = fit(tubes.assign(soil=(position // 2).map("xyz".__getitem__)), BY_SOIL_AND_PH)[1]
     by_number = fit(tubes.assign(soil=position // 2), BY_SOIL_AND_PH)[1]
     assert "within each soil" in by_number
+    assert "too narrow for other kinds" not in by_number
     assert effect_sentence(by_number) == effect_sentence(by_letter)
+
+
+def test_a_slope_within_sorbents_is_not_claimed_for_other_sorbents(fit, soil_tubes):
+    position = soil_tubes.soil.map("ABCDEF".index)
+    tubes = soil_tubes.drop(columns=["use", "oc"]).assign(pH=5 + position % 3, soil=position // 3)
+    assert "too narrow for other kinds" in fit(tubes, BY_SOIL_AND_PH)[1]
