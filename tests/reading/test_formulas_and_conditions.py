@@ -3,6 +3,7 @@
 import io
 
 import numpy as np
+import openpyxl
 import pytest
 
 from statsmodels_freundlich import FileError, read_tubes
@@ -155,3 +156,17 @@ def test_a_series_in_time_and_an_isotherm_with_an_empty_column_between():
     text += "5,1,1.1,,1,10\n10,2,2.1,,3,17\n30,3,3.1,,9,30\n60,3.5,3.6,,,\n"
     assert read(text, time="t").sorbed.tolist() == [1, 1.1, 2, 2.1, 3, 3.1, 3.5, 3.6]
     assert read(text).sorbed.tolist() == [10_000, 17_000, 30_000]
+
+
+def test_the_name_of_a_sheet_may_be_the_temperature(tmp_path):
+    book = openpyxl.Workbook()
+    for name in ("10 °C", "Run at 25 °C"):
+        page = book.create_sheet(name)
+        for row in (["Ce (mg/L)", "qe (mg/g)"], [1, 2], [4, 4]):
+            page.append(row)
+    book.save(path := tmp_path / "baths.xlsx")
+    tubes = read_tubes(path, temperature="sheet")
+    assert tubes.temperature.tolist() == [283.15] * 2 + [298.15] * 2
+    assert (tubes.attrs["by"], tubes.attrs["temperature_column"]) == (["sheet"], "sheet")
+    (recipe := tmp_path / "baths.toml").write_text(tubes.attrs["recipe"], "utf-8")
+    assert read_tubes(path, recipe=recipe).equals(tubes)

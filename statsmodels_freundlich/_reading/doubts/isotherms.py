@@ -55,8 +55,11 @@ class IsothermDoubts:
     def _more_isotherms(self) -> Doubt:
         sure = self.causes.sure
         candidate = next((cause for cause in sure if not cause.is_plain), sure[0]).candidate
+        kind = (
+            "more isotherms or series" if candidate.header.condition == "time" else "more isotherms"
+        )
         return Doubt.of(
-            "more series" if "time" in self.applied.quantities else "more isotherms",
+            "more series" if "time" in self.applied.quantities else kind,
             Severity.STOPS,
             columns=[cause.candidate.column for cause in sure],
             options=[Option.of(self._also_by()), ignoring(self.table, candidate.column)],

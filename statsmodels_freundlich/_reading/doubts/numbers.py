@@ -47,7 +47,7 @@ def bad_cells(applied: AppliedTable) -> Iterator[Doubt]:
                 rows=[row],
                 options=options,
                 proposal=proposal,
-                name=table.names[column],
+                name=table.names.get(column, column),
                 text=cell.text,
                 **facts,
             )

@@ -337,6 +337,11 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Name what tells them apart, as in {0}, or pick rows with --where. If the column only "
         "marks replicates or levels, give {1}.",
     ),
+    "more isotherms or series": (
+        "Column {name!r} is a time with several values: {values}.",
+        "To fit series in time, run freundlich kinetics on this file. To fit an isotherm for each "
+        "time, give {0}. If the time does not matter, give {1}.",
+    ),
     "more series": (
         "Column {name!r} suggests several series in time: {values}.",
         "Name what tells them apart, as in {0}. If the column only marks replicates, give {1}.",
@@ -357,7 +362,7 @@ TEXTS: dict[str, tuple[str, str]] = {
     ),
     "column matters: temperature": (
         f"Column {{name!r}} is a temperature that varies within an isotherm, {_MIXES}",
-        _SEPARATE,
+        f"{_SEPARATE} For the enthalpy of sorption, name it with --temperature.",
     ),
     "fitted together": ("Fitted together: {name} = {values}.", "To fit them apart, give {0}."),
     "many columns": (

@@ -8,7 +8,7 @@ from ..clues.offers import stated_dose, stated_values
 from ..clues.roles import amounts_per_mass, candidates, choose, free_columns
 from ..doubts.doubt import Doubt, Severity
 from ..recipe.editing import from_columns
-from ..recipe.model import DOSE, Quantity, TableRecipe
+from ..recipe.model import CONDITIONS, DOSE, Quantity, TableRecipe
 from ..recipe.request import Request
 from ..recipe.scales import has_dose
 from ..recipe.table import Table, text_at
@@ -126,7 +126,7 @@ def with_implied_units(recipe: TableRecipe, table: Table) -> TableRecipe:
     """Add the units that a name implies: foc is a fraction, and "solution:soil" is V/M."""
     quantities = dict(recipe.quantities)
     for role, quantity in recipe.quantities.items():
-        if quantity.unit or len(quantity.columns) != 1:
+        if quantity.unit or len(quantity.columns) != 1 or role in CONDITIONS:
             continue
         header = header_of(table, quantity.columns[0])
         if header.written_unit:

@@ -212,7 +212,7 @@ def _next_header(grid: Grid, head: _Head) -> int | None:
             fold(texts[c]) in (fold(headers[c].text), fold(headers[c].name)) for c in measured
         )
         has_units_row = head.start > head.place + 1
-        if is_repeat and not has_units_row and not _has_own_preamble(grid, place, measured):
+        if is_repeat and not has_units_row and not _has_own_preamble(grid, int(place), measured):
             continue
         says_what = any(parse_header(text).role or parse_header(text).unit for text in texts)
         if says_what or any(left and right for left, right in pairwise(texts)):

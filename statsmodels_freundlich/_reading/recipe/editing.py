@@ -19,6 +19,7 @@ from .model import (
     CONDITIONS,
     DOSE,
     LABEL_ROLES,
+    SHEET,
     Condition,
     Exclusion,
     Quantity,
@@ -315,6 +316,13 @@ def named_quantity(table: Table, role: str, choice: Any, choose: Chooser) -> Qua
         chosen = choose(table, role, columns) if len(columns) > 1 else columns
         return from_columns(table, role, chosen or [table.find(choice, flag(role))])
     text = str(choice)
+    if role in CONDITIONS and fold(text) == SHEET and table.grid.sheet is not None:
+        if value_with_unit(role, table.grid.sheet) is None:
+            raise FileError(
+                f"The name of sheet {table.grid.sheet!r} has no {role} with a unit. Rename the "
+                "sheet, or leave it out with --sheet."
+            )
+        return Quantity(columns=(SHEET,))
     if text.startswith("="):
         return _from_names(table, role, _formulas(table, text))
     if role in CONDITIONS and (stated := value_with_unit(role, text)):

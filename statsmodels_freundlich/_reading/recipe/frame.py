@@ -12,7 +12,7 @@ from ..formats.grids import Cells
 from ..text import as_labels, clean, fold, is_empty
 from ..units import Unit
 from .apply import AppliedTable
-from .model import CONDITIONS, ROLES
+from .model import CONDITIONS, ROLES, SHEET
 from .ranges import column_of
 from .scales import concentration_unit, converted_if_possible
 from .table import numbers_or_labels
@@ -65,6 +65,8 @@ def join_tables(tables: Sequence[AppliedTable], extracted: bool) -> pd.DataFrame
     if "temperature" in taken:
         names = [tables[0].table.names[column] for column in tables[0].columns("temperature")]
         own_name = _free_name(names[0], reserved) if len(names) == 1 else "temperature"
+        if len(frames) > 1 and tables[0].recipe.quantities["temperature"].columns == (SHEET,):
+            own_name = "sheet"
         tubes.attrs["temperature_column"] = own_name
     return tubes
 
@@ -207,6 +209,8 @@ def source_text(applied: AppliedTable, role: str) -> str:
     names = ", ".join(repr(column_name(applied, column)) for column in columns)
     if quantity.recovered:
         return f"recovered from column {names}"
+    if not columns and quantity.columns:
+        return "the name of the sheet"
     if quantity.formulas:
         text = f"formula {', '.join(quantity.formulas)}"
     else:

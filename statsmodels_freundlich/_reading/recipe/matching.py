@@ -9,7 +9,7 @@ from ...exceptions import FileError
 from ..header_text import split_header
 from ..text import clean, fold
 from .formulas import parse_formula
-from .model import Quantity, TableRecipe
+from .model import CONDITIONS, SHEET, Quantity, TableRecipe
 from .ranges import is_letter, letter_of
 from .table import Table, address_of, text_at
 
@@ -18,7 +18,7 @@ _SEARCHED_ROWS = 200
 
 def columns_of(quantity: Quantity, table: Table) -> list[str]:
     """The columns that a quantity is read from, directly or through its formulas."""
-    columns = list(quantity.columns)
+    columns = [column for column in quantity.columns if column != SHEET or SHEET in table.names]
     for formula in quantity.formulas:
         columns += map(table.referred, parse_formula(formula).references)
     return list(dict.fromkeys(columns))
@@ -113,6 +113,9 @@ def _new_place(table: Table, header: str) -> str | None:
 def _refuse_unknown_columns(recipe: TableRecipe, table: Table) -> None:
     known = [*table.columns, *(made.name for made in recipe.made)]
     rules = (*recipe.skip, *recipe.never_fill)
+    for role, quantity in recipe.quantities.items():
+        if SHEET in quantity.columns and role not in CONDITIONS:
+            raise FileError(f"The name of a sheet cannot give {role}. Give it a column's letter.")
     # Captions and the marks of rows may stand beside the table.
     beside = {rule.column for rule in rules if rule.column is not None}
     beside |= {c for made in recipe.made if made.rule == "captions" for c in made.columns}

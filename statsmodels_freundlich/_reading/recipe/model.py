@@ -20,6 +20,8 @@ CONDITIONS = ("time", "temperature")
 QUANTITIES = (*ROLES, *CONDITIONS)
 #: The quantities that give M/V.
 DOSE = ("mass", "volume", "mass_per_volume")
+#: In place of a column, a time or a temperature may be read from the name of the sheet.
+SHEET = "sheet"
 #: Columns of labels that the fit itself uses.
 LABEL_ROLES = ("level", "solution")
 

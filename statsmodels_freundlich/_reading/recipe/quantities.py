@@ -21,7 +21,7 @@ def unit_of_column(table: Table, column: str, role: str) -> Unit | None:
     """The unit that the header states."""
     if role not in CONDITIONS:
         return table.header(column).unit
-    if column in table.added:
+    if column not in table.letters:
         return None
     written = table.written_header(column)
     return unit_in_header(role, table.names[column]) or unit_in_header(role, written)

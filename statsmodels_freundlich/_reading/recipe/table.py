@@ -20,7 +20,7 @@ from ..header_text import HeaderText, split_header
 from ..numbers import comma_floats, is_number, plain_floats
 from ..text import as_labels, clean, fold
 from .formulas import Reference
-from .model import TableRecipe
+from .model import SHEET, TableRecipe
 from .ranges import column_of, is_letter, letter_of, parse_cell
 
 
@@ -57,6 +57,8 @@ class Table:
     def cells(self, column: str) -> Cells:
         if column in self.own_cells:
             return self.own_cells[column]
+        if column == SHEET:
+            return np.full(len(self), self.grid.sheet or "", object)
         return _cells_at(self.grid, self.places, column)
 
     def block(self, columns: Iterable[str]) -> Cells:
