@@ -9,7 +9,7 @@ import numpy as np
 
 from .._findings.finding import Failure, Finding, found
 from .._forms import SLOPE_EPC0, Form
-from .._least_squares.fit import FULL_LEVERAGE, LeastSquaresFit, fit_curves
+from .._least_squares.fit import FULL_LEVERAGE, HIGH_LEVERAGE, LeastSquaresFit, fit_curves
 from .._least_squares.points import CurvePoints
 from .._tubes.blanks import blank_release
 from .._tubes.grouping import Points, average, group_tubes
@@ -23,8 +23,6 @@ from .form_estimates import COLUMN_ENDINGS, FormEstimates, tubes_used, with_sear
 from .record import FittedIsotherms
 from .tube_table import Batch
 
-#: A level with a leverage over this fixes part of the curve by itself.
-HIGH_LEVERAGE = 0.99
 # S under this share of ΣX² is rounding error, which must not decide between forms.
 _LEAST_S = 1e-12
 

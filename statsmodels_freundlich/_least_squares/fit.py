@@ -21,7 +21,6 @@ from .._forms import Form, Parameter, Place
 from .._optimisation.blocks import of_like_length
 from .._optimisation.box import Box
 from .._optimisation.fits import CurveFits
-from .._optimisation.limits import faces
 from .._optimisation.linear_algebra import cross_products, diagonal, sandwich
 from .._optimisation.minimum import Minimum
 from .._typing import Floats, Ints
@@ -30,6 +29,8 @@ from .jackknife import jackknife
 from .objective import LeastSquaresObjective
 from .points import CurveBlock, CurvePoints, KnownErrors
 
+#: A group with a leverage over this fixes part of the curve almost by itself.
+HIGH_LEVERAGE = 0.99
 #: Past this leverage, the jackknife divides by rounding error, and no interval is given.
 FULL_LEVERAGE = 1 - 1e-8
 
@@ -170,15 +171,14 @@ def _widening(minimum: Minimum, covariances: _Covariances, slopes: Floats) -> Fl
 
     box, block = minimum.box, minimum.block
     largest = np.fmax.reduce(ratios)
-    for face in faces(box):
-        there = minimum.is_at(face.bit)
-        if there.any() and face.limit.coefficients:
+    for face in minimum.reached_faces():
+        if face.limit.coefficients:
             functions = [_logarithm_of(each) for each in face.limit.coefficients]
             _, ln_slopes = box.ln_values_and_slopes(
                 minimum.best.coordinates, block.units, functions
             )
             of_coefficients = np.fmax.reduce(variance_ratios(np.where(minimum.free, ln_slopes, 0)))
-            largest = np.where(there, np.fmax(largest, of_coefficients), largest)
+            largest = np.where(minimum.is_at(face.bit), np.fmax(largest, of_coefficients), largest)
     # The simpler form has fewer parameters, and so a smaller s² of its own to compare with.
     simpler = (block.counts - minimum.free.sum(axis=0)) / (block.counts - box.n_axes)
     return np.fmax(np.where(np.isnan(ratios), largest * simpler, ratios), 1)

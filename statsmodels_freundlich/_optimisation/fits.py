@@ -10,7 +10,7 @@ import numpy as np
 
 from .._forms import Form
 from .._typing import Floats, Ints, Mask
-from .limits import LimitNote, faces, limit_notes
+from .limits import LimitNote, limit_notes
 from .minimum import Minimum, SearchFailure
 
 _MOST_COEFFICIENTS = 2
@@ -74,18 +74,12 @@ class CurveFits(ABC):
         self._block_of[isotherms] = len(self._minima)
         self._column_of[isotherms] = np.flatnonzero(fitted)
         self._minima.append(minimum)
-        if minimum.settled.limit.any():
-            self._add_limit_coefficients(minimum, fitted)
-        return isotherms, fitted
-
-    def _add_limit_coefficients(self, minimum: Minimum, fitted: Mask) -> None:
-        place = minimum.box.place(minimum.settled.coordinates, minimum.block.units)
-        for face in faces(minimum.box):
+        for face in minimum.reached_faces():
+            place = minimum.box.place(minimum.settled.coordinates, minimum.block.units)
             there = fitted & minimum.is_at(face.bit)
-            if there.any():
-                for index, coefficient in enumerate(face.limit.coefficients):
-                    isotherms = minimum.block.members[there]
-                    self.limit_coefficients[isotherms, index] = coefficient(place)[there]
+            for index, coefficient in enumerate(face.limit.coefficients):
+                self.limit_coefficients[members[there], index] = coefficient(place)[there]
+        return isotherms, fitted
 
     def reached_limits(self) -> Iterator[ReachedLimit]:
         """Each limit that some isotherms are at."""

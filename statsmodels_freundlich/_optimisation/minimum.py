@@ -13,7 +13,7 @@ import numpy as np
 
 from .._forms import Parameter
 from .._typing import Floats, Ints, Mask
-from .limits import TIE, faces, move_overflows_to_their_limit, settle
+from .limits import TIE, Face, faces, move_overflows_to_their_limit, settle
 from .linear_algebra import diagonal, inverse
 from .objective import Objective
 from .profile import profile_ends
@@ -26,6 +26,8 @@ _CONVERGED = 1e-11
 _HOPELESS = 1e-3
 # A variance inflation factor over this is rounding error: the information matrix is singular.
 _SINGULAR = 1e13
+# S is flat along an axis if, over its whole length, it would rise by less than this share.
+_FLAT = 1e-4
 _STARTS_PER_AXIS = 12
 
 
@@ -53,9 +55,8 @@ class Minimum:
         least, self._converged = multistart(objective, objective.usual_starts(columns), columns)
         self._settle(least)
 
-        # Where an axis has next to no effect, a descent cannot tell which way it should go.
-        has_idle_axis = self.settled.idle.any(axis=0)
-        doubted = np.flatnonzero(objective.fits_badly(self.best) | has_idle_axis | ~self._converged)
+        in_doubt = objective.fits_badly(self.best) | self._is_on_a_plateau() | ~self._converged
+        doubted = np.flatnonzero(in_doubt)
         if len(doubted):
             nearby = self.box.on_each_face(least.coordinates[:, doubted])
             scattered = objective.scattered_starts(doubted, _STARTS_PER_AXIS * self.box.n_axes)
@@ -70,6 +71,16 @@ class Minimum:
         self.best = least
         if self.settled.limit.any():
             self.best = self.objective(self.settled.coordinates, self.block.columns)
+
+    def _is_on_a_plateau(self) -> Mask:
+        """Whether S is flat along some axis, so that a descent cannot tell which way to go.
+
+        That is so for an idle axis, and wherever a shape nears its limit exponentially: once
+        exp(−k·c) has vanished at every point, nothing shows that a smaller k would fit better.
+        """
+        rise_across_box = diagonal(self.best.hessian) * self.box.upper**2
+        is_flat = self.settled.idle | (rise_across_box < _FLAT * self.best.s)
+        return np.count_nonzero(is_flat, axis=0) > 0
 
     @property
     def free(self) -> Mask:
@@ -95,17 +106,18 @@ class Minimum:
         coordinates, units = self.settled.coordinates, self.block.units
         functions = [quantity.ln_value for quantity in quantities]
         ln_values = self.box.ln_values(coordinates, units, functions)
-        for face in faces(self.box) if self.settled.limit.any() else ():
+        caps = np.array([[quantity.cap] for quantity in quantities])
+        # An estimate that only counts as in a corner is shown with the corner's 0 or inf.
+        for face in self.reached_faces():
             if face.limit.within:
                 in_corner = np.where(face.held, face.centre, coordinates)
                 there = self.box.ln_values(in_corner, units, functions)
-                at_an_end = np.isinf(there) | (there == np.log([[q.cap] for q in quantities]))
+                at_an_end = np.isinf(there) | (there == np.log(caps))
                 ln_values = np.where(self.is_at(face.bit) & at_an_end, there, ln_values)
         values = np.exp(ln_values) * self._unit_factors(quantities)
         for row, quantity in enumerate(quantities):
             if quantity.coordinate in self.box.names:
                 values[row, self.settled.idle[self.box.names.index(quantity.coordinate)]] = np.nan
-        caps = np.array([[quantity.cap] for quantity in quantities])
         values = np.where(values > caps * (1 - 1e-15), caps, values)
 
         _, ln_slopes = self.box.ln_values_and_slopes(coordinates, units, functions)
@@ -115,6 +127,12 @@ class Minimum:
 
     def is_at(self, bit: int) -> Mask:
         return self.settled.limit & bit > 0
+
+    def reached_faces(self) -> list[Face]:
+        """The limits that some column is at."""
+        if not self.settled.limit.any():
+            return []
+        return [face for face in faces(self.box) if self.is_at(face.bit).any()]
 
     def curve(self, columns: Ints, c: Floats) -> tuple[Floats, Floats]:
         """X − X0 at one c for each of `columns`, and its derivatives by the coordinates."""
