@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._typing import Floats
-from .form import Form, Place
+from .form import Form, Limit, Place
 
 # Any will do that are not 1, and are no simple multiples of each other.
 _C = np.array([0.23, 1.0, 1.7, 9.1])
@@ -20,7 +22,10 @@ def check_form(form: Form) -> None:
     _check_dimensions(form, place)
     _check_shape(form, place)
     _check_inverses(form, place)
-    _check_limits(form, place)
+    _check_bounds(form, place)
+    for limit, there in _limits_without_native(form, place):
+        _check_simpler_curve(form, limit, there)
+        _check_idle_axes(form, limit, there)
 
 
 def _inner_place(form: Form) -> Place:
@@ -81,19 +86,14 @@ def _check_inverses(form: Form, place: Place) -> None:
             )
 
 
-def _check_limits(form: Form, place: Place) -> None:
+def _check_bounds(form: Form, place: Place) -> None:
     """At each bound of each axis, the shape must be finite, and a limit must say what it is."""
     for name, axis in form.curve.axes.items():
         if name == "origin" or name in form.fixed:
             continue
         for bound in (0.0, axis.upper):
             there = {**place, name: np.float64(bound)}
-            declared = any(
-                all(there[key] == value for key, value in limit.at.items())
-                for limit in form.curve.limits
-                if name in limit.at
-            )
-            if not declared:
+            if not any(name in limit.at and _holds(limit, there) for limit in form.curve.limits):
                 raise ValueError(
                     f"The form {form.name} has no limit at {name} = {bound:g}. Declare what it "
                     "becomes there."
@@ -105,3 +105,52 @@ def _check_limits(form: Form, place: Place) -> None:
                     f"The shape of the form {form.name}, or its derivative, is not finite at "
                     f"{name} = {bound:g}. The functions in _forms/smooth.py avoid 0/0."
                 )
+
+
+def _holds(limit: Limit, place: Place) -> bool:
+    return all(place[name] == bound for name, bound in limit.at.items())
+
+
+def _limits_without_native(form: Form, place: Place) -> Iterator[tuple[Limit, Place]]:
+    """Each limit of the shape that a fit without native solute can report, and a place on it."""
+    if form.crosses_zero:
+        return
+    unvaried = {"size", "origin", *form.fixed}
+    for limit in form.curve.limits:
+        moved = {name: np.float64(limit.at[name]) for name in limit.at.keys() - unvaried}
+        there = {**place, **moved}
+        first_that_holds = next((each for each in form.curve.limits if _holds(each, there)), None)
+        if moved and first_that_holds is limit:
+            yield limit, there
+
+
+def _bounds_text(limit: Limit) -> str:
+    return ", ".join(f"{name} = {bound:g}" for name, bound in limit.at.items() if name != "origin")
+
+
+def _check_simpler_curve(form: Form, limit: Limit, there: Place) -> None:
+    if limit.function is None:
+        return
+    shape, _ = form.curve.first_order(np.log(_C), there, ())
+    coefficients = [coefficient(there) for coefficient in limit.coefficients]
+    if not _agree(limit.function(_C, *coefficients), there["size"] * shape):
+        raise ValueError(
+            f"At {_bounds_text(limit)}, the form {form.name} is not what its limit says "
+            f"({limit.becomes}). Check the bounds of that limit, and its coefficients."
+        )
+
+
+def _check_idle_axes(form: Form, limit: Limit, there: Place) -> None:
+    """An idle axis that is not declared would make the fit fail, and blame the user's points."""
+    for name in form.curve.axes:
+        if name == "origin" or name in form.fixed or name in limit.at:
+            continue
+        shape, _ = form.curve.first_order(np.log(_C), there, ())
+        moved, _ = form.curve.first_order(np.log(_C), {**there, name: there[name] / 2}, ())
+        is_idle = _agree(moved, shape)
+        if is_idle != (name in limit.idle):
+            effect, remedy = ("no", "Add it to") if is_idle else ("an", "Remove it from")
+            raise ValueError(
+                f"At {_bounds_text(limit)}, {name} has {effect} effect on the form {form.name}. "
+                f"{remedy} the idle axes of that limit."
+            )

@@ -69,7 +69,14 @@ def amount(at: Place) -> Floats:
 
 def constant_uptake(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limit:
     """The limit at which the shape is 1 at every c. With native solute it is another curve."""
-    return Limit({"origin": 0, **at}, "the same uptake at every level", idle, "X = {}", (amount,))
+    return Limit(
+        at={"origin": 0, **at},
+        becomes="the same uptake at every level",
+        idle=idle,
+        equation="X = {}",
+        coefficients=(amount,),
+        function=lambda c, x: np.full_like(c, x),
+    )
 
 
 def constant_release(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limit:
@@ -78,13 +85,25 @@ def constant_release(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Lim
     def net_uptake(place: Place) -> Floats:
         return -place.get("net_size", place["size"]) * place["x_unit"]
 
-    becomes = "the same release at every level"
-    return Limit({"origin": 1, **at}, becomes, idle, "X − X0 = {}", (net_uptake,))
+    return Limit(
+        at={"origin": 1, **at},
+        becomes="the same release at every level",
+        idle=idle,
+        equation="X − X0 = {}",
+        coefficients=(net_uptake,),
+    )
 
 
 def linear_limit(at: Mapping[str, float], idle: tuple[str, ...] = ()) -> Limit:
     """The limit at which the shape is c."""
-    return Limit(at, "linear", idle, "X = {}·c", (lambda place: amount(place) / place["c_unit"],))
+    return Limit(
+        at=at,
+        becomes="linear",
+        idle=idle,
+        equation="X = {}·c",
+        coefficients=(lambda place: amount(place) / place["c_unit"],),
+        function=lambda c, kd: kd * c,
+    )
 
 
 def freundlich_limit(at: Mapping[str, float], exponent: Callable[[Place], Floats]) -> Limit:
@@ -93,7 +112,13 @@ def freundlich_limit(at: Mapping[str, float], exponent: Callable[[Place], Floats
     def kf(place: Place) -> Floats:
         return amount(place) / place["c_unit"] * np.exp((exponent(place) - 1) * place["ln_c_ref"])
 
-    return Limit(at, "Freundlich", (), "X = {}·c_ref·(c/c_ref)^{}", (kf, exponent))
+    return Limit(
+        at=at,
+        becomes="Freundlich",
+        equation="X = {}·c_ref·(c/c_ref)^{}",
+        coefficients=(kf, exponent),
+        function=lambda c, kf, n: kf * c**n,
+    )
 
 
 def langmuir_limit(at: Mapping[str, float]) -> Limit:
@@ -105,8 +130,13 @@ def langmuir_limit(at: Mapping[str, float]) -> Limit:
     def kl(place: Place) -> Floats:
         return place["bend"] / (1 - place["bend"]) / place["c_unit"]
 
-    equation = "X = qmax·kl·c/(1 + kl·c) with qmax = {} and kl = {}"
-    return Limit(at, "Langmuir", (), equation, (qmax, kl))
+    return Limit(
+        at=at,
+        becomes="Langmuir",
+        equation="X = qmax·kl·c/(1 + kl·c) with qmax = {} and kl = {}",
+        coefficients=(qmax, kl),
+        function=lambda c, qmax, kl: qmax * kl * c / (1 + kl * c),
+    )
 
 
 def temkin_limit(at: Mapping[str, float]) -> Limit:
@@ -115,4 +145,4 @@ def temkin_limit(at: Mapping[str, float]) -> Limit:
     def bt(place: Place) -> Floats:
         return place["net_size"] * OriginWeights.at(place["origin"]).crossing * place["x_unit"]
 
-    return Limit(at, "Temkin", (), "X − X0 = {}·ln(c/epc0)", (bt,))
+    return Limit(at=at, becomes="Temkin", equation="X − X0 = {}·ln(c/epc0)", coefficients=(bt,))

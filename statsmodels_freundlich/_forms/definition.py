@@ -54,8 +54,8 @@ def define_form(
     Raises
     ------
     ValueError
-        If a dimension does not survive a change of units, the shape is not the function, or a
-        bound has no limit.
+        If a dimension does not survive a change of units, the shape is not the function, a
+        bound has no limit, or a limit is not what it says.
     """
     net = NetUptake(shape, rise)
     by_name = {parameter.name: parameter for parameter in parameters}

@@ -84,14 +84,17 @@ class Limit(NamedTuple):
 
     #: The coordinates that are at a bound, and those bounds.
     at: Mapping[str, float]
-    #: What the form is there, in words.
+    #: What the curve is there: the name of a form, such as "Langmuir", or words such as "linear".
     becomes: str
     #: Coordinates that have no effect there.
     idle: tuple[str, ...] = ()
     #: The simpler curve, with {} for each of at most two coefficients.
     equation: str = ""
-    #: Those coefficients, in the user's units.
+    #: Those coefficients, in the user's units. The first is proportional to X, and a second is
+    #: not: output relies on that, to show them per gram.
     coefficients: tuple[Callable[[Place], Floats], ...] = ()
+    #: The simpler curve as a function of c and its coefficients, by which `checks` tests them.
+    function: Callable[..., Floats] | None = None
     #: With native solute, the curve in a corner may depend on the way in. An estimate this near
     #: to such a corner counts as at it, but is not moved.
     within: float = 0.0

@@ -11,7 +11,11 @@ from balance.cases import KNOWN, fit_of, from_curve
 from statsmodels_freundlich._form_names import COMPARED_FORMS, FORM_NAMES
 from statsmodels_freundlich._forms import FORMS, Axis, Limit, Parameter, define_form
 from statsmodels_freundlich._forms.checks import check_form
-from statsmodels_freundlich._forms.common_parts import exponent_parameter
+from statsmodels_freundlich._forms.common_parts import (
+    exponent_parameter,
+    freundlich_limit,
+    linear_limit,
+)
 from statsmodels_freundlich._forms.smooth import expit, expm1_ratio, log1p_ratio, logit
 
 KR = Parameter("kr", "KR", "X/c", "size", lambda at: np.log(at["size"] / (1 - at["bend"])))
@@ -19,7 +23,12 @@ AR = Parameter(
     "ar", "aR", "1/c^exponent", "bend", lambda at: logit(at["bend"]), lambda ln, at: expit(ln)
 )
 G = exponent_parameter("g", "the exponent", cap=1)
-LIMITS = [Limit({axis: bound}, "simpler") for axis in ("bend", "power") for bound in (0, 1)]
+LIMITS = [
+    Limit({"bend": 0}, "linear", idle=("power",)),
+    Limit({"power": 0}, "linear", idle=("bend",)),
+    Limit({"bend": 1}, "Freundlich"),
+    Limit({"power": 1}, "Langmuir"),
+]
 TEXTBOOK = {
     "name": "textbook",
     "title": "Redlich–Peterson",
@@ -45,6 +54,10 @@ TEXTBOOK = {
         ({"parameters": [KR, AR._replace(inverse=None), G]}, "inverse"),
         ({"function": lambda c, kr, ar, g: kr * c / (2 + ar * c**g)}, "not the function"),
         ({"limits": LIMITS[1:]}, "no limit at bend = 0"),
+        ({"limits": [linear_limit({"bend": 1}), *LIMITS]}, "bend = 1, .* not what its limit says"),
+        ({"limits": [freundlich_limit({"bend": 1}, lambda at: at["power"]), *LIMITS]}, "not what"),
+        ({"limits": [linear_limit({"bend": 0}), *LIMITS]}, "power has no effect"),
+        ({"limits": [Limit({"power": 1}, "Langmuir", ("bend",)), *LIMITS]}, "bend has an effect"),
         ({"shape": lambda ln_c, at: TEXTBOOK["shape"](ln_c, at) / at["bend"] * at["bend"]}, "0/0"),
     ],
 )

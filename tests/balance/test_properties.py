@@ -46,9 +46,8 @@ def test_units_and_order_change_only_what_they_should(form, native):
     ]
     before = fit_of(isotherms, form, native, KNOWN)
     after = fit_of(converted, form, native, KNOWN, c_ref=of_c)
-    factors = {"X": of_x, "X/c": of_x / of_c, "1/c": 1 / of_c, "c": of_c, "": 1}
-    factors["1/c^exponent"] = np.nan
-    factors = [factors[each.dimension] for each in FORMS[form].reported(True)]
+    powers = [each.powers for each in FORMS[form].reported(True)]
+    factors = [np.nan if each.raised_to else of_x**each.of_x * of_c**each.of_c for each in powers]
     np.testing.assert_array_equal([after.limit, after.failure], [before.limit, before.failure])
     np.testing.assert_allclose(least_s(after), least_s(before), rtol=1e-8)
     fixed = ~np.isnan(factors)
