@@ -18,6 +18,8 @@ from .series import SeriesTable
 _LEAST_S = 1e-12
 # Differences in AIC are rounded to this many decimals, so that equal fits keep their order.
 _AIC_DECIMALS = 6
+# Elovich's α overflows where q hardly rises. A lower end of inf would be false, and this is true.
+_LARGEST_LOWER_END = 1e300
 
 
 class FormFit:
@@ -40,6 +42,7 @@ class FormFit:
         fit = self.fit
         columns: dict[str, Floats] = {}
         lower, upper = fit.intervals(self.alpha)
+        lower = np.minimum(lower, _LARGEST_LOWER_END)
         for place, parameter in enumerate(reported(self.form)):
             estimate, se = fit.params[:, place], fit.se[:, place]
             columns |= {
@@ -67,9 +70,32 @@ class FormFit:
 
     @cached_property
     def shows_no_sorption(self) -> Mask:
-        """Whether the curve's size is 0, or has an interval that reaches 0."""
+        """Whether the curve's size is 0, or q = 0 at every time fits about as well."""
         size = self.form.parameters[0].name
-        return (self.columns[size] == 0) | (self.columns[f"{size}_lower"] == 0)
+        reaches_zero = self.columns[f"{size}_lower"] == 0
+        if not self.table.has_balance:
+            # One time with a high leverage can widen an interval to 0, however clear the uptake.
+            fit, q = self.fit, self.table.q
+            s_without_sorption = self.table.segments.dot(q, q)
+            reaches_zero &= s_without_sorption <= fit.s + fit.scale * fit.t(self.alpha) ** 2
+        return (self.columns[size] == 0) | reaches_zero
+
+    def simpler_curves(self, q_factor: float = 1.0) -> np.ndarray:
+        """The equation of the curve at a limit, such as "q = 0.13·t"; "" if it is at none."""
+        curves = np.full(len(self.table), "", object)
+        for note, series, coefficients in reversed(list(self.fit.reached_limits())):
+            curves[series] = [
+                note.equation.format(*(f"{q_factor * each:.4g}" for each in row))
+                for row in coefficients
+            ]
+        return curves
+
+    @cached_property
+    def leverage(self) -> Floats:
+        """By point of the table, the leverage of its level; NaN unless q and t are fitted alone."""
+        leverage = np.full(len(self.table.rows), np.nan)
+        leverage[self.table.fitted_points] = self.fit.group_leverage
+        return leverage
 
     @cached_property
     def q_fitted(self) -> Floats:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._forms import Axis, Form, Limit, Parameter, Place, define_form
-from .._forms.common_parts import amount
+from .._forms import Axis, Form, Parameter, Place, define_form
+from .._forms.common_parts import constant_uptake, linear_limit
 from .._forms.smooth import expit, expm1_ratio, log1p_ratio, logit
 from .._typing import Floats
 
@@ -21,11 +21,10 @@ NEARLY_ALL = 0.95
 STILL_RISING = "still rising in a straight line"
 ALREADY_LEVEL = "equilibrium before the first sample"
 
-_AXES = {"bend": Axis(1, starts=(0.5, 0.05, 0.9))}
-_LIMITS = (
-    Limit({"bend": 0}, STILL_RISING, (), "q = {}·t", (lambda at: amount(at) / at["c_unit"],)),
-    Limit({"bend": 1}, ALREADY_LEVEL, (), "q = {}", (amount,)),
-)
+# Times often span three decades, and S can have a minimum for a bend at each of the early ones.
+_AXES = {"bend": Axis(1, starts=(0.5, 0.05, 0.9, 0.97, 0.99, 0.997, 0.999))}
+_STRAIGHT = linear_limit({"bend": 0})._replace(becomes=STILL_RISING, equation="q = {}·t")
+_LEVEL = constant_uptake({"bend": 1})._replace(becomes=ALREADY_LEVEL, equation="q = {}")
 _AT_EQUILIBRIUM = "the amount sorbed at equilibrium"
 
 
@@ -89,7 +88,7 @@ FIRST_ORDER = define_form(
     ),
     axes=_AXES,
     shape=_first_order_shape,
-    limits=_LIMITS,
+    limits=(_STRAIGHT, _LEVEL),
 )
 SECOND_ORDER = define_form(
     name="second_order",
@@ -117,7 +116,7 @@ SECOND_ORDER = define_form(
     ),
     axes=_AXES,
     shape=_second_order_shape,
-    limits=_LIMITS,
+    limits=(_STRAIGHT, _LEVEL),
 )
 ELOVICH = define_form(
     name="elovich",
@@ -145,7 +144,7 @@ ELOVICH = define_form(
     ),
     axes=_AXES,
     shape=_elovich_shape,
-    limits=_LIMITS,
+    limits=(_STRAIGHT, _LEVEL),
 )
 #: Where forms fit equally well, as at a limit, the earlier one is called the best.
 KINETIC_FORMS = {form.name: form for form in (SECOND_ORDER, FIRST_ORDER, ELOVICH)}

@@ -16,17 +16,10 @@ from .._typing import Mask
 from .._uncertainty.distributions import as_alpha
 from ..exceptions import InputError, NotEstimableError
 from .estimates import FormFit, FormRanking
+from .fit_remarks import remark_on_equilibrium, remarks_on_fit
 from .forms import KINETIC_FORMS
-from .remarks import (
-    Remark,
-    message_of,
-    messages_on_table,
-    notes_of,
-    remark_on_equilibrium,
-    remarks_on_fit,
-    remarks_on_rows,
-    too_few_times,
-)
+from .remarks import Remark, message_of, notes_of
+from .row_remarks import messages_on_table, remarks_on_rows, too_few_times
 from .series import SeriesTable, rows_by_reason
 
 _OF_THE_RANKING = ["n_params", "aic", "delta_aic", "plausible"]

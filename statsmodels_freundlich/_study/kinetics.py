@@ -18,8 +18,9 @@ from .._findings.messages import Message, gravest_first
 from .._forms import Form, Parameter
 from .._kinetics.estimates import FormFit, FormRanking
 from .._kinetics.forms import KINETIC_FORMS, form_phrase, reported
-from .._kinetics.remarks import Remark, message_of, messages_on_table
+from .._kinetics.remarks import Remark, message_of
 from .._kinetics.results import KineticResults, read_forms
+from .._kinetics.row_remarks import messages_on_table
 from .._kinetics.series import open_series
 from .._messages import joined, option
 from .._reading.reading import Reading

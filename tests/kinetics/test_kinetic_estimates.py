@@ -10,6 +10,7 @@ from kinetics.reference import (
     TIMES,
     TRUE,
     DenseFit,
+    covariance,
     dense_balance,
     one_ci,
     simulate,
@@ -17,6 +18,7 @@ from kinetics.reference import (
 from numpy.testing import assert_allclose
 
 from statsmodels_freundlich import fit_kinetics
+from statsmodels_freundlich.exceptions import NoUncertaintyWarning
 
 pytestmark = pytest.mark.usefixtures("quiet")
 WORKED = {
@@ -217,3 +219,57 @@ def test_any_series_gets_estimates_inside_their_intervals(balance):
     for name in ("qe", "k1", "k2", "a_elovich", "b_elovich", "t_95", "reached"):
         assert not (table[name] < table[f"{name}_lower"]).any()
         assert not (table[name] > table[f"{name}_upper"]).any()
+
+
+@pytest.mark.parametrize("form", ["first_order", "second_order"])
+@pytest.mark.parametrize("balance", [True, False])
+def test_no_rate_on_a_fine_grid_fits_uneven_times_better(form, balance):
+    rng = np.random.default_rng(1)
+    usual_times = [0.25, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 240, 480, 1440, 2880, 10080]
+    runs = {}
+    for run in range(300):
+        t = np.sort(rng.choice(usual_times, rng.integers(4, 10), replace=False))
+        fast_share, slow_rate = rng.uniform(), 10 ** rng.uniform(-4, 0)
+        q = -30 * (fast_share * np.expm1(-3 * t) + (1 - fast_share) * np.expm1(-slow_rate * t))
+        runs[run] = pd.DataFrame({"t": t, "ce": (50 - q) * rng.normal(1, 0.02, len(t))})
+    rows = pd.concat(runs, names=["run"]).reset_index(0).eval("q = 50 - ce")
+    options = {"ci": 50, "mass_per_volume": 1} if balance else {"sorbed": "q"}
+    table = fit_kinetics(rows, by="run", form=form, **options)
+
+    rates = np.geomspace(1e-6, 1e3, 500)[:, None]
+    for run, own in rows.groupby("run"):
+        t, ce, q = own[["t", "ce", "q"]].to_numpy().T
+        sigma = covariance(np.full(len(t), 50.0), ce, 1) if balance else np.eye(len(t))
+        weights, shapes = np.linalg.inv(sigma), CURVES[form](t, 1, rates)
+        qe = np.maximum(shapes @ weights @ q, 0) / (shapes @ weights * shapes).sum(axis=1)
+        residuals = q - qe[:, None] * shapes
+        assert table["ssr"][run] <= (residuals @ weights * residuals).sum(axis=1).min() * 1.000001
+
+
+def test_one_early_sample_gives_the_rate_and_is_named():
+    rows = pd.DataFrame({"t": [1, 60, 120, 240, 1440], "q": [21, 29.6, 30.9, 29.2, 30.5]})
+    fit = fit_kinetics(rows, sorbed="q", form="first_order").iloc[0]
+    plateau = rows["q"][1:].mean()
+    assert_allclose([fit.qe, fit.k1], [plateau, -np.log(1 - 21 / plateau)], rtol=1e-6)
+    with pytest.warns(NoUncertaintyWarning, match=r"one time alone .* \(row 0\)"):
+        fit_kinetics(rows, sorbed="q", form="first_order")
+
+
+def test_a_high_leverage_is_noted_and_not_taken_for_a_lack_of_sorption():
+    rows = pd.DataFrame({"t": [1, 2, 3, 1440], "q": [1.6, 2.4, 4.4, 30.5]})
+    fit = fit_kinetics(rows, sorbed="q").iloc[0]
+    assert "one time alone fixes part of the curve" in fit.notes
+    assert "no sorption" not in fit.notes
+
+
+def test_an_elovich_rate_that_overflows_keeps_a_true_interval():
+    t = np.array([5, 10, 20, 40, 80, 160])
+    q = np.array([20.01, 20.02, 20.02, 20.04, 20.04, 20.05])
+    fit = fit_kinetics(pd.DataFrame({"t": t, "q": q}), sorbed="q", form="elovich").iloc[0]
+    assert_allclose(fit.b_elovich, 1 / np.polyfit(np.log(t), q, 1)[0], rtol=1e-6)
+    assert fit.a_elovich_lower < fit.a_elovich == np.inf
+
+
+def test_a_falling_series_is_not_said_to_be_at_equilibrium():
+    rows = pd.DataFrame({"t": TIMES, "q": 30 - 3 * np.log(TIMES)})
+    assert fit_kinetics(rows, sorbed="q")["notes"].iloc[0] == "q falls with time"

@@ -256,3 +256,18 @@ def test_a_measured_series_that_was_cut_short(run, measured, flags):
     assert status == 0
     for text in (words(err), report_text("k.html")):
         assert "Equilibrium was not reached if the second-order form is right" in text
+
+
+@pytest.mark.parametrize(
+    ("q", "said"),
+    [
+        ([10.2, 10.1, 9.8, 10.1, 9.9], "level line q = 10.02 mg/g."),
+        ([1, 2, 3, 4, 5.55], "line q = 1.05·t, with q in mg/g and t in h."),
+    ],
+)
+@pytest.mark.parametrize("form", CURVES)
+def test_the_simpler_curve_at_a_limit_is_shown_in_the_units_of_the_file(run, form, q, said):
+    # The mean of q, and Σtq/Σt². With a ce, tables have q per kg.
+    columns = {"t (h)": range(1, 6), "Ct (mg/L)": 50 - np.array(q), "qt (mg/g)": q}
+    pd.DataFrame(columns).to_csv("limit.csv", index=False)
+    assert said in words(run(f"kinetics limit.csv --form {form}")[1])

@@ -13,8 +13,8 @@ from ..._display.numbers import confidence
 from ..._display.text import capitalised
 from ..._findings.messages import Message
 from ..._kinetics.estimates import FormFit
+from ..._kinetics.fit_remarks import share_text
 from ..._kinetics.forms import form_phrase
-from ..._kinetics.remarks import share_text
 from ..._kinetics.series import AT_START, LEAST_CE_SHARE
 from ..._messages import count, joined
 from ..._study.kinetics import KineticStudy

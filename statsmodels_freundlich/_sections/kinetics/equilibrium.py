@@ -10,16 +10,25 @@ import pandas as pd
 from ..._display.blocks import Block, Section, Table, Text
 from ..._display.numbers import confidence
 from ..._kinetics.estimates import FormFit
-from ..._kinetics.remarks import LEAST_REACHED, share_text
+from ..._kinetics.fit_remarks import LEAST_REACHED, share_text
+from ..._kinetics.forms import STILL_RISING
 from ..._study.kinetics import KineticStudy
+
+_NARROW = 0.02
 
 
 def state_of_equilibrium(study: KineticStudy, fit: FormFit, series: int) -> str:
-    """For the answer of one series. At a limit, a note says it instead."""
+    """For the answer of one series. At a limit, it gives the simpler curve."""
+    if fit.shows_no_sorption[series]:
+        return ""
+    if fit.limits[series]:
+        units = study.units
+        curve = fit.simpler_curves(units.q_factor)[series]
+        if fit.limits[series] == STILL_RISING:
+            return f"The best curve is the line {curve}, with q in {units.q} and t in {units.time}."
+        return f"The best curve is the level line {curve} {units.q}."
     if not fit.has_equilibrium:
         return "This form rises for ever, and so has no qe."
-    if fit.limits[series] or fit.shows_no_sorption[series]:
-        return ""
     reached, interval = _reached(fit, series)
     last = f"{study.series.last_time[series]:g} {study.units.time}"
     within = "" if interval == "-" else f" ({interval})"
@@ -30,8 +39,12 @@ def _reached(fit: FormFit, series: int) -> tuple[str, str]:
     reached, lower, upper = (
         fit.columns[f"reached{end}"][series] for end in ("", "_lower", "_upper")
     )
-    interval = "-" if np.isnan(lower) else f"{share_text(lower)} to {share_text(upper)}"
-    return share_text(reached), interval
+    if np.isnan(lower):
+        return share_text(reached), "-"
+    # In whole per cent, a narrow interval would seem to have no width.
+    decimals = 1 if upper - lower < _NARROW else 0
+    interval = f"{share_text(lower, decimals)} to {share_text(upper, decimals)}"
+    return share_text(reached, decimals), interval
 
 
 def _judgement(fit: FormFit, series: int) -> str:
