@@ -156,14 +156,16 @@ def _bare_concentrations(
             is_risky = role != "nominal" and sizes[role] > 0
             other = {role: UNKNOWN}
             yield _assumed(applied, "unit borrowed", is_risky, other, role=role, unit=unit.name)
-    if "sorbed" not in sizes or "ce" not in sizes:
+    # A series in time may have ci in the place of ce.
+    partner = "ce" if "ce" in sizes else "ci"
+    if "sorbed" not in sizes or partner not in sizes:
         return
-    if "sorbed" in bare and "ce" in bare and unit is None:
-        yield _assumed(applied, "sorbed per kg", True, {"sorbed": "mg/g", "ce": "mg/L"})
+    if "sorbed" in bare and partner in bare and unit is None:
+        yield _assumed(applied, "sorbed per kg", True, {"sorbed": "mg/g", partner: "mg/L"})
     elif "sorbed" in bare:
         yield _ask_unit(applied, "no unit", "sorbed")
-    elif "ce" in bare and unit is None:
-        yield _ask_unit(applied, "no unit", "ce")
+    elif partner in bare and unit is None:
+        yield _ask_unit(applied, "no unit", partner)
 
 
 def _conditions(applied: AppliedTable, bare: set[str], sizes: dict[str, float]) -> Iterator[Doubt]:

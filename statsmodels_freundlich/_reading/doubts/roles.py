@@ -131,7 +131,7 @@ class MissingRoles:
 
     def _concentrations(self) -> Iterator[Doubt]:
         has_amount = not self.has.isdisjoint({"ci", "sorbed"})
-        needs_no_ce = self.in_time and "sorbed" in self.has and "ci" not in self.has
+        needs_no_ce = self.in_time and "sorbed" in self.has
         lacks_ce = "ce" not in self.has and not needs_no_ce
         if has_amount and not lacks_ce:
             return

@@ -64,7 +64,9 @@ class RoleGuesser:
         for role in self.request.wanted:
             self._recognise(role)
         has_ce, has_ci = self._recognise("ce"), self._has("ci")
-        if self.request.wants("time") and not has_ce and not has_ci:
+        if self.request.wants("time") and not has_ce and not self.candidates["ce"]:
+            if self._offers_dose() and not self.request.extracted:
+                self._recognise("ci")  # with M/V and the amount, it makes a balance
             self._recognise("sorbed")  # a series in time needs no more than that
         if not self.request.extracted and not self._has("sorbed"):
             has_ci = self._recognise("ci")
@@ -82,6 +84,9 @@ class RoleGuesser:
         self._add_sorbed_amount()
         self._drop_half_a_dose(has_ci)
         return self.recipe
+
+    def _offers_dose(self) -> bool:
+        return has_dose([role for role in DOSE if self._has(role) or self.candidates[role]])
 
     def _recognise_dose(self) -> None:
         is_weighed = self._has("mass") or self._has("volume")

@@ -51,7 +51,9 @@ class AppliedTable:
 
     @property
     def sorbed_only_checks(self) -> bool:
-        return {"ci", "sorbed"} <= self.recipe.quantities.keys()
+        """In a series in time without ce, the amount is what was measured, even beside ci."""
+        roles = self.recipe.quantities.keys()
+        return {"ci", "sorbed"} <= roles and ("ce" in roles or "time" not in roles)
 
     @property
     def fitted(self) -> Quantities:
