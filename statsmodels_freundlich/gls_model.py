@@ -12,6 +12,8 @@ from ._findings.excluded_tubes import refuse_excluded, warn_of_excluded
 from ._fitting.balance_points import BalanceBatch, read_form
 from ._fitting.frames import excluded_tubes, points_frame
 from ._fitting.tube_table import model_batch
+from ._forms import FORMS
+from ._forms.docstrings import lists_forms
 from ._messages import refuse_keywords
 from ._statsmodels import pickles
 from ._tubes.columns import Columns, as_frame
@@ -21,6 +23,7 @@ from .exceptions import UnsupportedError
 from .gls_results import IsothermGLSResults, fit_and_warn
 
 
+@lists_forms(FORMS.values())
 class IsothermGLS(Model):
     """The mass-balance fit: generalised least squares on ln ce, for any form of isotherm.
 
@@ -37,17 +40,9 @@ class IsothermGLS(Model):
         A row for each tube. With it a string names a column, and `ci` and `ce` are by default
         "ci" and "ce".
     form : str, default "freundlich"
-        One of these, where c stands for ce.
+        One of these, where c stands for ce. The names of the parameters follow each equation.
 
-        ===================== ================================================
-        ``linear``            X = kd·c
-        ``freundlich``        X = kf·c_ref·(c/c_ref)^exponent
-        ``langmuir``          X = qmax·kl·c/(1 + kl·c)
-        ``sips``              X = qmax·z/(1 + z), z = (ks·c)^exponent
-        ``temkin``            X = bt·ln(kt·c)
-        ``redlich_peterson``  X = kr·c/(1 + ar·c^exponent)
-        ``toth``              X = qmax·kt·c/(1 + (kt·c)^exponent)^(1/exponent)
-        ===================== ================================================
+        {forms}
     native : {"auto", True, False}, default "auto"
         Whether the sorbent holds solute of its own. That adds the parameter ``epc0``, the ce at
         which it neither takes up nor releases. "auto" is True if the blanks rise by over 5 % of
