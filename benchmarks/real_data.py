@@ -27,8 +27,7 @@ def left_out() -> None:
             errors.append(abs(np.array([balance, paper]) / tube.ce - 1))
     balance, paper = np.nanmedian(errors, axis=0)
     print(
-        f"stream, a tube left out: median error {balance:.1%}, Boesten's fit {paper:.1%}; under "
-        "8 %"
+        f"stream, a tube left out: median error {balance:.1%}, Boesten's fit {paper:.1%}; under 8 %"
     )
 
 

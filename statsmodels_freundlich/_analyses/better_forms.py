@@ -18,6 +18,8 @@ from .ranking import PLAUSIBLE, count_parameters, information_criterion, judged_
 
 # Where χ² accepts Freundlich and nothing else is amiss, another form must lead by this much in AIC.
 _DECISIVE = 10.0
+# A rival's S must be under this share of Freundlich's, so that rounding cannot decide.
+_CLOSER = 0.99
 # The linear form is a Freundlich with N = 1, and so is nothing against it.
 _RIVALS = [FORMS[name] for name in ("langmuir", "sips", "temkin")]
 
@@ -50,7 +52,9 @@ def advice_on_form(record: FittedIsotherms, native: Native, cov_type: str) -> Me
     misfit = np.array([each.misfit for each in records])
     aic = information_criterion(misfit, n_params, n_points, absolute, method)
     judged = judged_forms(aic, n_params, n_points, records[0].batch.n_distinct(), absolute)
-    aic[1:] = np.where(judged[1:], aic[1:], np.nan)
+    # A form that leads only by having fewer parameters may be the very same curve.
+    is_closer = misfit < _CLOSER * misfit[0]
+    aic[1:] = np.where((judged & is_closer)[1:], aic[1:], np.nan)
     lead = np.where(_accepted(record, native, cov_type), _DECISIVE, PLAUSIBLE)
     beaten = np.flatnonzero((aic[0] - np.fmin.reduce(aic) > lead) & (record.failure == 0))
     if not len(beaten):
@@ -89,5 +93,5 @@ def which_isotherms(record: FittedIsotherms, isotherms: Ints) -> str:
     if total == 1:
         return ""
     if len(isotherms) == total:
-        return f"All {total:,} isotherms: "
+        return f"In all {total:,} isotherms: "
     return f"{len(isotherms):,} of {total:,} isotherms ({listing(record.labels[isotherms], 4)}): "

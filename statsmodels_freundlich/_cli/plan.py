@@ -12,7 +12,8 @@ from .._display.numbers import percent, rounded
 from .._display.tables import flat
 from .._display.text import cite, wrapped
 from .._output import files
-from .._output.terminal import aligned, table_text
+from .._output.terminal import aligned
+from .._output.text_tables import table_text
 from .._simulation.planning import USUAL_RATIOS, USUAL_TUBES, plan_experiment
 from ..exceptions import InputError
 from .console import print_data

@@ -3,7 +3,7 @@
 import argparse
 
 from .._display.text import wrapped
-from .._output.terminal import plain_table
+from .._output.text_tables import plain_table
 from .._simulation.monte_carlo import monte_carlo
 from .._simulation.paper import paper_experiments
 from .._simulation.validation import TOLERANCE, compare_with_paper, typical_ratios

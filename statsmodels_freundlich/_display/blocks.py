@@ -152,6 +152,8 @@ class Section:
     sheets: Callable[[], Mapping[str, pd.DataFrame]] = dict
     #: Whether it has nothing to say where pictures cannot be shown.
     only_for_pictures: bool = False
+    #: Gives blocks that take fewer lines, for a summary that is too long in any other way.
+    in_short: Callable[[], Iterable[Block]] | None = None
 
     @cached_property
     def blocks(self) -> list[Block]:

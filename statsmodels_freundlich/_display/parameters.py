@@ -11,7 +11,7 @@ import pandas as pd
 from .._forms import Parameter
 from .._typing import Floats, Ints
 from .numbers import decimals, rounded
-from .units import Units, unit_of
+from .units import Units, is_stated, unit_of
 
 Columns: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
@@ -47,6 +47,11 @@ class Shown(NamedTuple):
             "-" if np.isnan([low, high]).all() else f"{self.text(low)} to {self.text(high)}"
             for low, high in self.values[1:].T
         ]
+
+    def statement(self, value: float) -> str:
+        """Such as "qmax = 12.36 mg/g". A unit that the file does not state is left out."""
+        text = f"{self.symbol} = {self.text(value)}"
+        return f"{text} {self.unit}" if is_stated(self.unit) else text
 
     def text(self, value: float) -> str:
         """A pure number, such as N, gets three decimals, and any other four digits."""

@@ -36,8 +36,8 @@ def capitalised(text: str) -> str:
 
 
 def first_sentence(text: str) -> str:
-    """A count of isotherms and the "In ..." that follows it are taken as one sentence."""
-    return re.split(r"(?<=[.?]) (?!In )(?=[A-Z])|\n", text, maxsplit=1)[0]
+    """A count of isotherms and the example that follows it are taken as one sentence."""
+    return re.split(r"(?<=[.?]) (?!In |For example)(?=[A-Z])|\n", text, maxsplit=1)[0]
 
 
 def letter(place: int) -> str:

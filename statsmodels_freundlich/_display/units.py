@@ -17,6 +17,8 @@ def unit_of(dimension: str, ce_unit: str | None) -> str:
         ce = ce_unit or "unit of ce"
         units = {"X": f"{ce} × L/kg", "1/c": f"per {ce}", "c": ce}
     units |= {"X/c": "L/kg", "": ""}
+    per_x = _power(units["X"], -1)
+    units |= {"1/X": per_x, "c/X": "kg/L", "1/(X·c)": f"({per_x})({units['1/c']})"}
     base, _, exponent = dimension.partition("^")
     return f"({units[base]})^{exponent}" if exponent else units[base]
 
@@ -31,7 +33,7 @@ class Units:
     #: Such as "mg/L"; None if it is not known.
     ce: str | None = None
     #: Such as "mg/g".
-    sorbed: str = "unit of ce × L/kg"
+    sorbed: str = "(unit of ce) × L/kg"
     #: From X in the tables to X in `sorbed`.
     sorbed_factor: float = 1.0
     #: The unit of X/ce, and the factor to it from L/kg.
@@ -75,6 +77,16 @@ class Units:
 
 
 UNKNOWN_UNITS = Units()
+
+
+def is_stated(unit: str) -> bool:
+    """Whether it is a real unit, and does not only refer to the unknown unit of a column."""
+    return bool(unit) and "unit of" not in unit
+
+
+def beside_a_number(unit: str) -> str:
+    """For a column of units, where "9.776 unit of ce" would read as a riddle."""
+    return re.sub(r"^unit of (\w+)$", r"same as \1", unit)
 
 
 def with_micro(unit: str) -> str:

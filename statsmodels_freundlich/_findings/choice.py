@@ -19,7 +19,7 @@ METHOD_TITLES = {
     "nls": "least squares on X",
 }
 _FITTED_BY = {
-    "wls": "Fitted by Boesten's weighted fit",
+    "wls": "Boesten's weighted fit was used",
     "gls": "Fitted by mass balance",
     "nls": "Fitted by least squares on X",
 }
@@ -73,6 +73,8 @@ def describe_choice(method: str, reasons: Sequence[Reason], n_isotherms: int) ->
 
 
 def describe_reasons(reasons: Sequence[Reason], n_isotherms: int) -> str:
+    if reasons[0].kind == "release":
+        reasons = reasons[:1]  # a ce above its ci, and little net sorption, only follow from that
     clauses = []
     for reason in reasons:
         clause = _BECAUSE[reason.kind]

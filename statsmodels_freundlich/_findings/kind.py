@@ -10,8 +10,9 @@ import numpy as np
 
 from .._typing import Floats
 
-#: An isotherm's row of the table of results, with the fit's ``method`` and the finding's
-#: ``value``, ``about``, ``equation`` and ``rows``.
+#: An isotherm's row of the table of results, with the fit's ``method`` and ``ce_unit``, and the
+#: finding's ``value``, ``about``, ``equation``, ``rows`` and ``n_rows``. ``values`` are those of
+#: all isotherms that have the finding.
 Row = Mapping[str, Any]
 
 

@@ -13,7 +13,7 @@ from .._messages import joined
 from .._typing import Floats
 from .finding import Finding
 
-# By what the curve becomes. Anything else is the name of a simpler form.
+# By what the curve becomes. A word with a capital letter is the name of a simpler form.
 _MEANINGS = {
     "no sorption": "nothing is sorbed",
     "the same ce at every level": "ce is the same at every level",
@@ -30,7 +30,10 @@ _MEANINGS = {
 def explain_limit(form: Form, about: str, equation: str = "", values: Floats | float = 0.0) -> str:
     """A whole sentence, which ends with the simpler curve if its `equation` is given."""
     condition, _, becomes = about.partition(": ")
-    meaning = _MEANINGS.get(becomes, f"the curve has the {becomes} form")
+    if becomes[:1].isupper():
+        meaning = f"the curve has the {becomes} form"
+    else:
+        meaning = _MEANINGS.get(becomes, f"the curve is {becomes}")
     conditions = joined(_with_symbols(condition, form).split(", "))
     sentence = f"The best {form.title} fit has {conditions}, which means that {meaning}"
     if not equation:

@@ -71,7 +71,7 @@ class Subject:
         """Say whose numbers a sentence quotes, if it stands for several isotherms."""
         if len(found) == 1 or not re.search(r"\d", sentence):
             return sentence
-        return f"In {label_text(self.labels[quoted])}: {sentence}"
+        return f"For example, in {label_text(self.labels[quoted])}: {sentence}"
 
     def name_rows(self, rows: Ints) -> str:
         return name_rows(self.tubes[np.sort(rows)].unique())
@@ -112,24 +112,28 @@ def _describe(
     isotherm = finding.isotherms[worst]
     row = dict(row_of(isotherm))
     row |= {"value": finding.values[worst], "about": finding.about, "equation": finding.equation}
+    row["values"] = finding.values
     elsewhere = ""
     if finding.rows is not None:
         own = subject.isotherm_of_tube[finding.rows] == isotherm
         row["rows"] = subject.name_rows(finding.rows[own])
+        row["n_rows"] = np.count_nonzero(own)
         if not own.all():
             elsewhere = f" In the other isotherms, see {subject.name_rows(finding.rows[~own])}."
     text = kind.detail(row)
     short = first_sentence(text) if kind.short is None else kind.short(row)
     of_all = kind.scope == "table" or (kind.scope == "fit" and subject.joint)
     lead = "" if of_all else subject.lead(finding.isotherms, isotherm)
+    unnamed = short if of_all else subject.as_example(short, finding.isotherms, isotherm)
+    is_true_of_each = unnamed == short and len(finding.isotherms) == subject.n_isotherms
     return Message(
         category=kind.category,
         text=lead + text + elsewhere,
         gravity=kind.gravity,
         isotherms=finding.isotherms,
-        short=lead + short,
+        short=short if is_true_of_each else lead + short,
         kind=finding.kind,
-        unnamed=short if of_all else subject.as_example(short, finding.isotherms, isotherm),
+        unnamed=unnamed,
     )
 
 
@@ -174,8 +178,9 @@ def among(labels: pd.Index, found: Ints, quoted: int, total: int | None = None) 
     if len(found) == 1:
         return f"{share} ({label}):"
     if len(found) == total:
-        return f"All {total:,} isotherms. In {label}:"
-    return f"{share} ({listing(labels[found], 4)}). In {label}:"
+        every = "both" if total == 2 else f"all {total:,}"
+        return f"This applies to {every} isotherms. For example, in {label}:"
+    return f"This applies to {share} ({listing(labels[found], 4)}). For example, in {label}:"
 
 
 def limits_by_isotherm(findings: Iterable[Finding]) -> defaultdict[int, list[str]]:

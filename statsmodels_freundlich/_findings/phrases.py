@@ -5,13 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from .._messages import either, listing, option
+from .._messages import either, label_text, listing, option
 from .._typing import Floats
+from .kind import Row
 
 NATIVE_CAUTION = "With native solute, a few concentrations often cannot tell the forms apart."
 #: What people read for the names of the two γ.
 GAMMA_TITLES = {"gamma_i": "CV of ci", "gamma_e": "CV of ce"}
+_MOST_ROWS = 6
 
 
 def both_gammas() -> str:
@@ -33,9 +36,27 @@ def form_comparison() -> str:
 
 
 def name_rows(labels: Any) -> str:
-    """Give 'row 7' or 'rows 7, 8'."""
+    """Give 'row 7' or 'rows 7, 8'; for a file with several sheets, 'row 7 of Run 2'."""
+    if isinstance(labels, pd.MultiIndex) and labels.names[-1] == "row":
+        by_sheet: dict[str, list[Any]] = {}
+        for *sheet, row in labels[:_MOST_ROWS]:
+            by_sheet.setdefault(label_text(tuple(sheet)), []).append(row)
+        text = "; ".join(f"{name_rows(rows)} of {sheet}" for sheet, rows in by_sheet.items())
+        if len(labels) > _MOST_ROWS:
+            text += f"; and {len(labels) - _MOST_ROWS:,} more"
+        return text
     noun = "row" if len(labels) == 1 else "rows"
-    return f"{noun} {listing(labels)}"
+    return f"{noun} {listing(labels, _MOST_ROWS)}"
+
+
+def with_ce_unit(number: str, row: Row) -> str:
+    """A concentration, with the unit of ce if that is known."""
+    return f"{number} {row['ce_unit']}".rstrip()
+
+
+def blanks_rise(row: Row) -> str:
+    rise = with_ce_unit(f"{row['value']:.3g}", row)
+    return f"The concentration in the blanks rises by {rise}"
 
 
 def percent(fraction: float) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._forms import Form
-from .._messages import joined, label_text, listing
+from .._messages import either, joined, label_text, listing
 from .._typing import Ints
 from ..exceptions import SuspectDataWarning
 from .kind import Gravity
@@ -72,7 +72,8 @@ def describe_steering(
     if len(points) > _MOST_DESCRIBED:
         rest = np.concatenate([point.rows for point in others[_MOST_DESCRIBED - 1 :]])
         text += f" See also rows {listing(subject.tubes[np.sort(rest)], 12)}."
-    text += " Nothing was left out. Check the tubes, and exclude them only if you find a mistake."
+    exclude = either("exclude them", "use --exclude-rows")
+    text += f" Nothing was left out. Check the tubes, and {exclude} only if you find a mistake."
     chance = clearest.pvalue * clearest.n_points * subject.n_isotherms
     if chance >= _BEYOND_CHANCE:
         text += " By chance, up to 1 in 25 sound isotherms has such a point."

@@ -17,7 +17,7 @@ from .._findings.messages import Message, Subject, describe_findings, give_warni
 from .._findings.notes import notes_by_isotherm, notes_column
 from .._findings.steering import SteeringPoint, describe_steering, remaining_estimates
 from .._messages import either
-from .._tubes.screening import NOT_SORBED
+from .._tubes.screening import CONTROL, NOT_SORBED, USED
 from .._typing import Floats, Mask
 from .._uncertainty.scale_and_df import COVARIANCES
 from ..exceptions import ExcludedTubesWarning
@@ -34,7 +34,7 @@ def comes_after_notes(column: str) -> bool:
 
 
 def _ci_formula(factor: float) -> str:
-    return either(f"ci=data['ci'] * {factor:.3g}", f'--ci "=[header of ci] * {factor:.3g}"')
+    return either(f"ci=data['ci'] * {factor:.4g}", f'--ci "=[header of ci] * {factor:.4g}"')
 
 
 class ResultTable:
@@ -63,6 +63,8 @@ class ResultTable:
         self.show_estimates: Callable[[SteeringPoint], str] = remaining_estimates
         #: Why each excluded tube is so, by its position, if a front end knows more than the status.
         self.exclusion_reasons: pd.Series | None = None
+        #: For the concentrations that messages quote, if a front end knows it.
+        self.ce_unit = ""
         self._records: list[FittedIsotherms] = []
         self._delta_max = np.full(len(self.labels), np.nan)
         findings: list[Finding] = []
@@ -142,6 +144,7 @@ class ResultTable:
         row = {name: values[isotherm] for name, values in self.columns.items()}
         return row | {
             "method": self.method,
+            "ce_unit": self.ce_unit,
             "delta_max": self._delta_max[isotherm],
             "ci_formula": self.ci_formula,
         }
@@ -156,15 +159,23 @@ class ResultTable:
             joint=self.table.joint,
         )
 
-    def excluded_message(self) -> list[Message]:
-        if not self.status.any():
+    def excluded_message(self, with_controls: bool = True) -> list[Message]:
+        """A front end that lists the controls elsewhere need not count them as excluded."""
+        status, inputs = self.status, self.table.inputs
+        n_excluded = self.columns["n_excluded"]
+        if not with_controls:
+            is_control = status == CONTROL
+            status = np.where(is_control, USED, status)
+            of_controls = self.table.isotherms.codes[is_control]
+            n_excluded = n_excluded - np.bincount(of_controls, minlength=len(n_excluded))
+        if not status.any():
             return []
         message = Message(
             category=ExcludedTubesWarning,
-            text=describe_excluded(self.table.inputs, self.status, self.exclusion_reasons),
-            gravity=Gravity.BIASED if NOT_SORBED in self.status else Gravity.SLIGHT,
-            isotherms=np.flatnonzero(self.columns["n_excluded"]),
-            short=summarise_excluded(self.table.inputs, self.status, self.exclusion_reasons),
+            text=describe_excluded(inputs, status, self.exclusion_reasons),
+            gravity=Gravity.BIASED if NOT_SORBED in status else Gravity.SLIGHT,
+            isotherms=np.flatnonzero(n_excluded > 0),
+            short=summarise_excluded(inputs, status, self.exclusion_reasons),
             kind="excluded",
         )
         return [message]

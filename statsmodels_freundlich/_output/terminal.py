@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import textwrap
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 from typing import NamedTuple
-
-import pandas as pd
 
 from .._display.blocks import (
     Block,
@@ -22,13 +18,9 @@ from .._display.blocks import (
     Verbatim,
     unnested,
 )
-from .._display.tables import without_empty
-from .._display.text import WIDTH, cells_filled, first_sentence, letter, wrapped
+from .._display.text import WIDTH, cells_filled, first_sentence, wrapped
 from .._messages import count
-
-_GAP = "  "
-# A heading is broken over lines, but its column is not made narrower than this for it.
-_LEAST_HEADING = 8
+from .text_tables import table_text
 
 
 class Passage(NamedTuple):
@@ -97,21 +89,37 @@ def summary(
     sections: Iterable[Section], most_lines: int | None, width: int = WIDTH
 ) -> list[Passage]:
     """The blocks without titles, made shorter step by step until they fit in `most_lines`."""
-    by_section = [_entries(section, width) for section in sections]
-    passages = _spaced(by_section)
-    if most_lines is not None:
-        entries = [entry for own in by_section for entry in own]
-        for entry, shorter in _shortenings(entries, width):
-            if sum(passage.text.count("\n") + 1 for passage in passages) <= most_lines:
-                break
-            entry.passage = shorter
-            passages = _spaced(by_section)
+    sections = list(sections)
+    passages = _shortened([section.blocks for section in sections], most_lines, width)
+    if _is_too_long(passages, most_lines) and any(section.in_short for section in sections):
+        blocks = [each.in_short() if each.in_short else each.blocks for each in sections]
+        passages = _shortened(blocks, most_lines, width)
     return passages
 
 
-def _entries(section: Section, width: int) -> list[_Entry]:
+def _is_too_long(passages: Sequence[Passage], most_lines: int | None) -> bool:
+    lines = sum(passage.text.count("\n") + 1 for passage in passages)
+    return most_lines is not None and lines > most_lines
+
+
+def _shortened(
+    sections: Iterable[Iterable[Block]], most_lines: int | None, width: int
+) -> list[Passage]:
+    by_section = [_entries(blocks, width) for blocks in sections]
+    passages = _spaced(by_section)
+    for entry, shorter in _shortenings([entry for own in by_section for entry in own], width):
+        if not _is_too_long(passages, most_lines):
+            break
+        entry.passage = shorter
+        passages = _spaced(by_section)
+    if _is_too_long(passages, most_lines):
+        return [passage for passage in passages if passage.text]
+    return passages
+
+
+def _entries(blocks: Iterable[Block], width: int) -> list[_Entry]:
     entries: list[_Entry] = []
-    for block in unnested(section.blocks):
+    for block in unnested(blocks):
         if passage := block_passage(block, width, narrow=True):
             pair = (block, entries[-1].block) if entries else ()
             if any(isinstance(each, Table | Verbatim) for each in pair):
@@ -169,63 +177,3 @@ def aligned(facts: Sequence[tuple[str, str]], width: int = WIDTH) -> str:
         return ""
     indent = max(len(name) for name, _ in facts) + 2
     return wrapped((f"{name + ':':<{indent}}{text}" for name, text in facts), indent, width)
-
-
-def table_text(table: Table, width: int = WIDTH, narrow: bool = False) -> str:
-    """A table that is too wide comes in parts, or, if `narrow`, without its spare columns."""
-    cells = without_empty(table.cells)
-
-    def fits(names: list[str]) -> bool:
-        lines = plain_table(cells[names], table.left).split("\n")
-        return max(map(cells_filled, lines)) <= width
-
-    names = list(cells.columns)
-    if narrow and table.spare:
-        for spare in table.spare:
-            if spare in names and not fits(names):
-                names.remove(spare)
-        lines = [plain_table(cells[names], table.left)]
-        if table.if_narrowed and len(names) < len(cells.columns):
-            lines.append(table.if_narrowed)
-    else:
-        parts = [names] if fits(names) else _in_parts(names, fits)
-        lines = ["\n\n".join(plain_table(cells[part], table.left) for part in parts)]
-    for place, note in enumerate(table.notes):
-        lines.append(wrapped([f"[{letter(place)}] {note}"], 4, width))
-    return "\n".join(lines)
-
-
-def _in_parts(names: list[str], fits: Callable[[list[str]], bool]) -> list[list[str]]:
-    parts = [names[:1]]
-    for name in names[1:]:
-        if fits([*parts[-1], name]):
-            parts[-1].append(name)
-        else:
-            parts.append([name])
-    return parts
-
-
-def plain_table(table: pd.DataFrame, left: Collection[str] = ()) -> str:
-    """Columns of text side by side. The index, and the columns in `left`, are flush left."""
-    columns = [_column(table.index.name or "", table.index.tolist(), flush_left=True)]
-    columns += [_column(name, cells.tolist(), name in left) for name, cells in table.items()]
-    # Headings end on one line, so the columns are lined up from below.
-    widths = [cells_filled(column[0]) for column in columns]
-    rows = [
-        _GAP.join(cell or " " * width for cell, width in zip(row, widths, strict=True)).rstrip()
-        for row in zip_longest(*map(reversed, columns))
-    ]
-    return "\n".join(reversed(rows))
-
-
-def _column(heading: object, cells: list[object], flush_left: bool) -> list[str]:
-    texts = [str(cell) for cell in cells]
-    room = max([_LEAST_HEADING, *map(cells_filled, texts)])
-    lines = textwrap.wrap(str(heading), room, break_long_words=False, break_on_hyphens=False)
-    texts = [*(lines or [""]), *texts]
-    width = max(map(cells_filled, texts))
-    paddings = [" " * (width - cells_filled(text)) for text in texts]
-    return [
-        text + padding if flush_left else padding + text
-        for text, padding in zip(texts, paddings, strict=True)
-    ]

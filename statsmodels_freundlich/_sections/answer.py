@@ -5,12 +5,14 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from .._analyses.ranking import PLAUSIBLE
 from .._display.blocks import Beside, Block, Depth, Section, Table, Text
-from .._display.numbers import percent
+from .._display.numbers import confidence, percent
 from .._display.parameters import Shown, with_interval
 from .._display.text import capitalised
 from .._findings.messages import Message
@@ -22,6 +24,8 @@ from .common import estimates_table, notice, with_column
 from .equations import equation
 from .figures import answer_picture
 from .methods import methods_sentences
+
+_RIVALS = "also plausible"
 
 
 def numbered_messages(study: Study) -> Iterator[tuple[Message, int | None]]:
@@ -54,6 +58,7 @@ def answer_section(study: Study) -> Section:
         depth=Depth.SUMMARY,
         leads=True,
         methods=lambda: methods_sentences(study),
+        in_short=partial(_forms_in_one_table, study) if len(study.groups) > 1 else None,
     )
 
 
@@ -80,13 +85,21 @@ def _one_isotherm(study: Study, isotherm: int, messages: Sequence[Message]) -> I
         yield Text(_invitation(study, subject, groups, messages), "lead")
     else:
         yield Text(study.ranking.verdict(isotherm), "lead")
-        yield Text(f"These are the values for the {fit.form.title} isotherm.")
+        if study.ranking.names_a_best(isotherm):
+            yield Text(f"These are the values for the {fit.form.title} isotherm.")
+        else:
+            yield Text(f"The {fit.form.title} isotherm comes first, but it may not be the best.")
     yield estimates_table(parameters, None, "", study.alpha)
     yield Text(study.answer.sentence())
     yield Text(" ".join(_key(study, groups)), "quiet")
 
 
 def _about_many(study: Study) -> Iterator[Block]:
+    yield from _lead_of_many(study)
+    yield Text(" ".join(_key(study, study.groups)), "quiet")
+
+
+def _lead_of_many(study: Study) -> Iterator[Block]:
     number = len(study.isotherms)
     if study.ranking is None:
         subject = f"{number:,} {study.fits[0].form.title} isotherms"
@@ -94,7 +107,6 @@ def _about_many(study: Study) -> Iterator[Block]:
         subject = f"{number:,} isotherms, each in the form that fits it best"
     yield Text(_invitation(study, subject, study.groups, study.messages), "lead")
     yield Text(study.answer.sentence())
-    yield Text(" ".join(_key(study, study.groups)), "quiet")
 
 
 def _tables_of_many(study: Study) -> Iterator[Block]:
@@ -111,9 +123,42 @@ def _tables_of_many(study: Study) -> Iterator[Block]:
         if study.ranking is not None:
             yield Text(f"{capitalised(fit.form.title)}, for {count(len(isotherms), 'isotherm')}:")
             rivals = [_close_forms(study, isotherm) for isotherm in isotherms]
-            table = with_column(table, "also plausible", rivals)
+            table = with_column(table, _RIVALS, rivals)
+            table = replace(table, spare=[*table.spare, _RIVALS])
         table = with_column(table, "see note", [citations[isotherm] for isotherm in isotherms])
         yield replace(table, isotherms=list(isotherms))
+
+
+def _forms_in_one_table(study: Study) -> Iterator[Block]:
+    """In place of a table for each form, whose headings would take many lines."""
+    interval = f"{confidence(study.alpha)} interval of the first"
+    citations, rows = _citations(study), {}
+    for fit, isotherms in study.groups:
+        for isotherm in isotherms:
+            parameters = fit.leading_parameters(np.array([isotherm]))
+            if parameters[0].name == "epc0":
+                parameters = parameters[:2]
+            estimates = [
+                each.statement(each.values[0, 0])
+                for each in parameters
+                if not np.isnan(each.values[0, 0])
+            ]
+            rows[isotherm] = {
+                "best form": fit.form.title if estimates else "-",
+                "estimates": ", ".join(estimates),
+                interval: parameters[0].intervals()[0],
+                _RIVALS: _close_forms(study, isotherm),
+                "see note": citations[isotherm],
+            }
+    cells = pd.DataFrame(
+        [rows[isotherm] for isotherm in study.isotherms],
+        pd.Index([study.label(isotherm) for isotherm in study.isotherms], name=study.label_title),
+    )
+    yield from _lead_of_many(study)
+    yield Table(
+        cells, left=("best form", "estimates", _RIVALS, "see note"), spare=(_RIVALS, interval)
+    )
+    yield Text("--details has the equations, and every parameter with its unit and interval.")
 
 
 def _invitation(
@@ -181,5 +226,17 @@ def _key(study: Study, groups: Sequence[Group]) -> Iterator[str]:
     shown = [each for fit, isotherms in groups for each in fit.leading_parameters(isotherms)]
     if any(np.isinf(each.values).any() for each in shown):
         yield '"inf" means that these data give no upper limit.'
+    yield from dict.fromkeys(_caps_reached(groups))
     if study.ce_unit is None:
         yield "The file states no unit for the concentrations."
+
+
+def _caps_reached(groups: Sequence[Group]) -> Iterator[str]:
+    """The end of a parameter's range would pass for a limit that the data have set."""
+    for fit, isotherms in groups:
+        if fit.method == "wls":  # a straight line may have any slope
+            continue
+        for each in fit.form.parameters:
+            upper = fit.results.columns[f"{each.name}_upper"][isotherms]
+            if np.isfinite(each.cap) and (upper == each.cap).any():
+                yield f"The fit allows no {each.symbol} above {each.cap:g}."

@@ -13,6 +13,7 @@ import pandas as pd
 from .._display.blocks import Block, Depth, Facts, Notice, Section, Table, Text, Verbatim
 from .._display.numbers import confidence, percent
 from .._display.parameters import Shown, long_symbol
+from .._display.units import beside_a_number, with_micro
 from .._findings.messages import Message
 from .._messages import count, joined, listing
 from .._reading.reading import Reading
@@ -68,7 +69,11 @@ def reading_facts(
     assert reading.tubes is not None
     attrs = reading.tubes.attrs
     facts = [("File", f"{reading.name}, with {count(len(reading.tubes), noun)}")]
-    facts += [(_ROLE_NAMES.get(role, role), text) for role, text in attrs["taken"].items()]
+    for role, text in attrs["taken"].items():
+        source, words, unit = text.rpartition(", in ")
+        if words:
+            text = source + words + with_micro(unit)
+        facts.append((_ROLE_NAMES.get(role, role), text))
     if attrs["by"]:
         facts.append(("Grouped by", joined([repr(name) for name in attrs["by"]])))
     if unused := [repr(name) for name in attrs["unused"] if name not in also_used]:
@@ -88,11 +93,12 @@ def reading_section(
     further_notes: Iterable[str] = (),
     noun: str = "tube",
     also_used: Collection[str] = (),
+    further_facts: Iterable[tuple[str, str]] = (),
 ) -> Section:
     """`also_used` are columns that have no role in the fit, but that an analysis takes."""
 
     def content() -> Iterator[Block]:
-        yield Facts(reading_facts(reading, noun, also_used))
+        yield Facts([*reading_facts(reading, noun, also_used), *further_facts])
         for note in (*further_notes, *reading_notes(reading)):
             yield Notice(note, "note", optional=True)
 
@@ -159,8 +165,8 @@ def estimates_table(
     return Table(
         cells=pd.DataFrame(cells, index),
         numbers=pd.DataFrame(numbers, index),
-        spare=[*cvs[::-1], *intervals[:1:-1], *(each.heading for each in parameters[:2:-1])],
-        if_narrowed="Some columns do not fit here. --details has all.",
+        spare=[*reversed(cvs), *reversed(intervals[1:])],
+        if_narrowed="There is no room for all columns. --details has the rest.",
     )
 
 
@@ -169,7 +175,7 @@ def _by_parameter(parameters: Sequence[Shown], alpha: float) -> Table:
     parameters = [each for each in parameters if not np.isnan(each.values).all()]
     index = pd.Index([long_symbol(each.symbol) for each in parameters], name="")
     cvs = [np.nan if each.cv is None else each.cv[0] for each in parameters]
-    units = [each.unit for each in parameters]
+    units = [beside_a_number(each.unit) for each in parameters]
     cells = {
         "estimate": [each.estimates()[0] for each in parameters],
         "unit": units,

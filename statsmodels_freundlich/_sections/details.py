@@ -163,7 +163,7 @@ def checks_section(study: Study) -> Section:
         elif told:
             yield _checks_of_many(told, _index(study, study.isotherms))
         if untold := [check.title for check, own in pairs if np.isnan(own).all()]:
-            yield Text(f"These data do not show: {'; '.join(dict.fromkeys(untold))}.", "quiet")
+            yield Text(f"These could not be checked: {'; '.join(dict.fromkeys(untold))}.", "quiet")
 
     return Section("checks", "Checks of the study's design", content, Depth.DETAILS)
 

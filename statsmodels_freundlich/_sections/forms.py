@@ -15,6 +15,7 @@ from .._display.text import cite
 from .._figures.plot_data import MOST_DRAWN
 from .._findings.kinds import OF_THE_CURVE
 from .._findings.messages import limits_by_isotherm
+from .._forms import FORMS
 from .._study.fit import Fit
 from .._study.study import Study
 from .figures import FormTiles
@@ -34,17 +35,30 @@ def other_forms_section(study: Study) -> Section:
         isotherm, rows = study.isotherms[0], {}
         for fit in study.fits_of(isotherm)[1:]:
             estimates = [
-                f"{each.symbol} = {each.estimates()[isotherm]} {each.unit}".rstrip()
+                each.statement(each.values[0, isotherm])
                 for each in fit.shown(fit.form.parameters)
                 if not np.isnan(each.values[0, isotherm])
             ]
+            text = ", ".join(estimates)
+            if simpler := _simpler_form(fit, isotherm):
+                text = f"at its best, it becomes {simpler}"
             delta = study.ranking.delta_aic[study.fits.index(fit), isotherm]
-            rows[fit.form.title] = {"ΔAIC": decimals(delta, 1), "estimates": ", ".join(estimates)}
+            rows[fit.form.title] = {"ΔAIC": decimals(delta, 1), "estimates": text}
         if rows:
             cells = pd.DataFrame.from_dict(rows, orient="index").rename_axis("other form")
             yield Table(cells, left=["estimates"])
 
     return Section("other-forms", "The other forms", content, Depth.SUMMARY)
+
+
+def _simpler_form(fit: Fit, isotherm: int) -> str:
+    """The form that this one is at a limit, where its own parameters are 0 or infinite."""
+    for finding in fit.results.findings:
+        if finding.kind == "limit" and isotherm in finding.isotherms:
+            becomes = finding.about.partition(": ")[2]
+            if becomes in (form.title for form in FORMS.values()):
+                return f"the {becomes} isotherm"
+    return ""
 
 
 def forms_section(study: Study) -> Section:

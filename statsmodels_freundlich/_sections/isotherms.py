@@ -26,7 +26,9 @@ def isotherm_document(study: Study) -> Document:
     cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
     sections = [
         cautions,
-        common.reading_section(study.reading, also_used=_across_columns(study)),
+        common.reading_section(
+            study.reading, also_used=_across_columns(study), further_facts=_controls(study)
+        ),
         answer_section(study),
         forms.other_forms_section(study),
         *(section for extension in EXTENSIONS for section in extension(study)),
@@ -62,6 +64,12 @@ def isotherm_document(study: Study) -> Document:
 def _title(study: Study) -> str:
     kind = "Sorption" if study.ranking else capitalised(study.fits[0].form.title)
     return f"{kind} isotherm{'' if len(study.isotherms) == 1 else 's'}: {study.source}"
+
+
+def _controls(study: Study) -> list[tuple[str, str]]:
+    if not study.control_rows:
+        return []
+    return [("Controls", f"{study.control_rows}, without sorbent and not fitted")]
 
 
 def _across_columns(study: Study) -> list[str]:

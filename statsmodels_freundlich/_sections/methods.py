@@ -35,7 +35,8 @@ def methods_sentences(study: Study) -> Iterator[str]:
     if any(each.kind == "limit" for fit in study.fits for each in fit.record.findings):
         yield "A parameter whose best value lay at an end of its range is given as that limit."
     if study.method != "nls":
-        yield from _errors(study)
+        yield from _weights(study)
+    yield from _intervals(study)
     if study.ranking is not None:
         yield from _ranking(study)
     yield from _tubes(study)
@@ -51,7 +52,6 @@ def _boesten(study: Study, fitted: str) -> Iterator[str]:
     else:
         yield f"{fitted} to log X and log ce by least squares, with equal weight for each point."
         yield _without_balance(study)
-    yield f"Intervals are {confidence(study.alpha)} confidence intervals."
 
 
 def _mass_balance(study: Study, fitted: str) -> Iterator[str]:
@@ -69,19 +69,30 @@ def _mass_balance(study: Study, fitted: str) -> Iterator[str]:
         where = "" if native.all() else f" in {count(int(native.sum()), 'isotherm')}"
         yield (
             f"Solute that the sorbent held at the start was allowed for{where}: the uptake is "
-            "X(ce) − X(EPC0), where EPC0 is the concentration of no net sorption. The interval of "
-            "the slope at EPC0 follows from the covariance of the parameters."
+            "X(ce) − X(EPC0), where EPC0 is the concentration of no net sorption."
         )
-    yield f"The parameters have {confidence(study.alpha)} profile intervals."
 
 
 def _least_squares(study: Study, fitted: str) -> Iterator[str]:
     yield f"{fitted} by unweighted nonlinear least squares on the sorbed amount X."
-    yield (
-        f"The parameters have {confidence(study.alpha)} profile intervals. Each was widened where "
-        "the jackknife, which leaves out one level at a time, gave a larger variance than the "
-        "usual formula."
-    )
+
+
+def _intervals(study: Study) -> Iterator[str]:
+    lower_ends = [each.values[1] for fit in study.fits for each in fit.parameters]
+    if np.isnan(lower_ends).all():
+        yield "There were too few points for standard errors and confidence intervals."
+        return
+    kind = "confidence" if study.method == "wls" else "profile"
+    yield f"The parameters have {confidence(study.alpha)} {kind} intervals."
+    if study.method == "nls":
+        yield (
+            "Each was widened where the jackknife, which leaves out one level at a time, gave a "
+            "larger variance than the usual formula."
+        )
+        return
+    if study.record.estimates.native[study.isotherms].any():
+        yield "The interval of the slope at EPC0 follows from the covariance of the parameters."
+    yield from _standard_errors(study)
 
 
 def _without_balance(study: Study) -> str:
@@ -90,13 +101,18 @@ def _without_balance(study: Study) -> str:
     return "The ratio of sorbent to solution was not known, so the intervals are approximate."
 
 
-def _errors(study: Study) -> Iterator[str]:
-    settings, record = study.settings, study.record
+def _weights(study: Study) -> Iterator[str]:
+    record = study.record
     if (record.batch.grouping.points.replicates > 1).any():
         yield "Replicates were averaged in the logarithms."
     if record.estimates.shares_solutions():
         yield "Points that were dosed from one solution were treated as correlated."
+    if record.batch.tubes.balanced:
+        yield from _cvs(study)
 
+
+def _standard_errors(study: Study) -> Iterator[str]:
+    settings = study.settings
     kinds = {kind for fit in study.fits for kind in fit.table["cov_type"].dropna()}
     both_given = settings.gamma_i is not None and settings.gamma_e is not None
     satterthwaite = "Student's t on Satterthwaite's degrees of freedom"
@@ -113,8 +129,6 @@ def _errors(study: Study) -> Iterator[str]:
         yield f"The standard errors follow {used[0]}."
     elif used:
         yield f"For some isotherms the standard errors follow {'; for others '.join(used)}."
-    if record.batch.tubes.balanced:
-        yield from _cvs(study)
 
 
 def _cvs(study: Study) -> Iterator[str]:
@@ -153,6 +167,10 @@ def _ranking(study: Study) -> Iterator[str]:
 
 
 def _tubes(study: Study) -> Iterator[str]:
+    for role in ("ci", "ce"):
+        sources = [table.quantities.get(role) for table in study.reading.recipe.tables]
+        if any(source is not None and source.formulas for source in sources):
+            yield f"The values of {role} were calculated by a formula, which the recipe gives."
     counts = study.exclusion_reasons.value_counts(sort=False)
     if counts.empty:
         yield "No tube was excluded."
@@ -163,4 +181,4 @@ def _tubes(study: Study) -> Iterator[str]:
         recovery = study.results.columns["control_recovery"][study.isotherms]
         if not np.isnan(recovery).all():
             ends = dict.fromkeys([percent(np.nanmin(recovery)), percent(np.nanmax(recovery))])
-            yield f"Controls without sorbent had a mean recovery of {' to '.join(ends)}."
+            yield f"Controls without sorbent had a mean recovery (ce/ci) of {' to '.join(ends)}."

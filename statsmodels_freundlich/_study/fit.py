@@ -21,12 +21,16 @@ from .._messages import joined
 from .._typing import Ints
 
 
-def _limit_in(units: Units, limit: Finding) -> Finding:
-    """Of the coefficients of the simpler curve at a limit, only the first is proportional to X."""
-    values = limit.values.astype(float)
+def _limit_in(units: Units, c_ref: float, limit: Finding) -> Finding:
+    """The simpler curve at a limit, in these units, which its equation then names."""
+    values, equation = limit.values.astype(float), limit.equation
     first = values if values.ndim == 1 else values[:, 0]
-    first *= units.sorbed_factor
-    return limit._replace(values=values)
+    first *= units.sorbed_factor  # no other coefficient is proportional to X
+    if c_ref == 1:
+        equation = equation.replace("·c_ref·(c/c_ref)^", "·c^")
+    if equation and units.ce is not None:
+        equation += f", for X in {units.unit('X')} and c in {units.unit('c')}"
+    return limit._replace(values=values, equation=equation)
 
 
 class Fit:
@@ -39,8 +43,10 @@ class Fit:
         self.form, self.method = record.estimates.form, record.method
         self.results = ResultTable.of(record, alpha, steering=steering)
         self.results.show_estimates = self._estimates_without
+        if units.ce is not None:
+            self.results.ce_unit = units.unit("c")
         self.results.findings = [
-            _limit_in(units, each) if each.kind == "limit" else each
+            _limit_in(units, record.c_ref, each) if each.kind == "limit" else each
             for each in self.results.findings
         ]
 
@@ -115,8 +121,8 @@ class Fit:
 
     def _estimates_without(self, point: SteeringPoint) -> str:
         texts = [
-            f"{each.symbol} = {each.text(point.without[each.name] * each.factor)} {each.unit}"
+            each.statement(point.without[each.name] * each.factor)
             for each in self.parameters
             if not np.isnan(point.without.get(each.name, np.nan))
         ]
-        return joined([text.rstrip() for text in texts])
+        return joined(texts)

@@ -13,7 +13,7 @@ from .._analyses.adequacy import check_values, checks_of
 from .._analyses.better_forms import MOST_ISOTHERMS, better_forms
 from .._analyses.ranking import Ranking
 from .._findings.kind import Gravity
-from .._findings.messages import Message
+from .._findings.messages import Message, gravest_first
 from .._fitting.answer import Answer, fit_answer
 from .._fitting.fit_isotherms import open_table
 from .._fitting.frames import excluded_tubes
@@ -25,12 +25,15 @@ from .._reading.recipe.frame import exclusion_remark
 from .._reading.text import fold
 from .._tubes.columns import Columns
 from .._tubes.inputs import read_inputs
+from .._tubes.screening import CONTROL
 from .._typing import Floats, Ints
 from ..exceptions import InputError, NotEstimableError, ReadingWarning
 from .fit import Fit
 from .settings import Settings
 from .temperatures import isotherm_columns, settings_for, temperature_remedy
 from .units import file_units
+
+_TOO_FEW_POINTS = ("no_uncertainty", "no_spare_level")
 
 
 def analyse(reading: Reading, settings: Settings) -> Study:
@@ -43,8 +46,13 @@ def analyse(reading: Reading, settings: Settings) -> Study:
 
 def _ci_correction(letter: str, unit: str | None, factor: float) -> str:
     """The flags that multiply ci by a factor."""
-    flags = f'--ci "={letter}*{factor:.3g}"'
+    flags = f'--ci "={letter}*{factor:.4g}"'
     return flags if unit is None else f"{flags} --unit ci={unit}"
+
+
+def _place_in_summary(message: Message) -> tuple[bool, bool, bool]:
+    """A likely typing error leads, since it may cause all the others."""
+    return message.kind != "rise", not message.could_be_wrong, message.category is None
 
 
 class Group(NamedTuple):
@@ -90,6 +98,8 @@ class Study:
         self.ranking = None if one_form else Ranking({fit.form: fit.results for fit in self.fits})
         #: All forms have the same tubes, points and CVs, so the first speaks for them.
         self.record, self.results = self.fits[0].record, self.fits[0].results
+        if self.results.status.any():
+            self.results.exclusion_reasons = self.exclusion_reasons
         if (column := self._column_of_ci()) is not None:
             self.results.ci_formula = partial(_ci_correction, *column)
         #: Those to show: a label that holds only controls is no isotherm.
@@ -175,25 +185,39 @@ class Study:
     def fit_messages(self) -> list[Message]:
         """The doubts about the reading, and the warnings and notes of the fit."""
         doubts = [Message(ReadingWarning, text, Gravity.WRONG) for text in self.attrs["warnings"]]
-        if not self.results.status.any():
-            return doubts + (self.ranking or self.results).messages()
-        self.results.exclusion_reasons = self.exclusion_reasons
-        messages = (self.ranking or self.results).messages()
-        if self.exclusion_reasons.str.startswith(exclusion_remark("")).all():
+        of_fit = [m for m in (self.ranking or self.results).messages() if m.kind != "excluded"]
+        return doubts + gravest_first(of_fit + self._excluded_message(with_controls=True))
+
+    def _excluded_message(self, with_controls: bool) -> list[Message]:
+        messages = self.results.excluded_message(with_controls)
+        if not messages:
+            return []
+        reasons = self.exclusion_reasons
+        if not with_controls:
+            reasons = reasons[self.results.status[reasons.index] != CONTROL]
+        if reasons.str.startswith(exclusion_remark("")).all():
             # The user's own choice needs no warning.
-            messages = [replace(m, category=None) if m.kind == "excluded" else m for m in messages]
-        return doubts + messages
+            return [replace(message, category=None) for message in messages]
+        return messages
+
+    @property
+    def control_rows(self) -> str:
+        """Such as "rows 8, 9"; empty if there is no control."""
+        rows = np.flatnonzero(self.results.status == CONTROL)
+        return self.results.subject.name_rows(rows) if len(rows) else ""
 
     @cached_property
     def messages(self) -> list[Message]:
         """All that people are told, the gravest first."""
-        messages = list(self.fit_messages)
+        # The controls are listed with the columns, and their recovery has its own message.
+        messages = [each for each in self.fit_messages if each.kind != "excluded"]
+        messages += self._excluded_message(with_controls=False)
         if "temperature_column" in self.attrs and self.settings.forms == (FORMS["linear"],):
             # One tube for each temperature is enough for the enthalpy, which has its own errors.
-            messages = [each for each in messages if each.kind != "no_uncertainty"]
+            messages = [each for each in messages if each.kind not in _TOO_FEW_POINTS]
         if self.asked != "wls" and (advice := better_forms(self.answer)):
             messages.append(advice)
-        return sorted(messages, key=lambda message: not message.could_be_wrong)
+        return sorted(messages, key=_place_in_summary)
 
     @cached_property
     def for_programs(self) -> Study:

@@ -47,6 +47,8 @@ def test_one_troubled_isotherm_takes_thirty_lines(run, flags):
         ("stream.csv", "", 78),
         ("radium.csv", "--by isotherm", 16),
         ("phosphate.csv", "--form all", 6),
+        ("radium.csv", "--by isotherm --form all", 16),
+        ("pfoa.csv", "--form all", 23),
     ],
 )
 def test_a_table_takes_thirty_lines_more_than_its_rows(run, measured, name, flags, rows):

@@ -8,7 +8,7 @@ from ... import exceptions
 from ..._messages import either, option
 from ..._uncertainty.scale_and_df import A_PRIORI, COVARIANCES, SCALED
 from ..kind import Gravity, Kind, Row
-from ..phrases import GAMMA_TITLES, balance_fit, both_gammas, form_comparison, percent
+from ..phrases import GAMMA_TITLES, balance_fit, both_gammas, form_comparison, percent, with_ce_unit
 
 # What a finding is about where a joint formula explains the differences between isotherms.
 _BETWEEN_ISOTHERMS = "between isotherms"
@@ -67,8 +67,8 @@ def _excess_scatter(row: Row) -> str:
         return f"{text} {_REGRESS_INSTEAD}"
     return (
         f"{text} The replicates may be repeated readings of one tube, or this form may not fit. "
-        "Use only the errors from the scatter of the points (a posteriori), which are the default "
-        "here."
+        "Quote the intervals that follow from the scatter of the points (a posteriori), which are "
+        "the default here."
     )
 
 
@@ -83,7 +83,21 @@ def _better_c_ref(row: Row) -> str:
 
 def _large_gamma(row: Row) -> str:
     name = row["about"]
-    return f"The {GAMMA_TITLES[name]} ({name}) is {percent(row[name])}, which is over 10 %"
+    title = GAMMA_TITLES[name] + either(f" ({name})", "")
+    return f"The {title} is {percent(row[name])}, which is over 10 %"
+
+
+def _c_ref(row: Row) -> str:
+    return with_ce_unit(f"{row['c_ref']:g}", row)
+
+
+def _extrapolated(row: Row) -> str:
+    measured = with_ce_unit(f"{row['ce_min']:.3g} to {row['ce_max']:.3g}", row)
+    return (
+        f"KF is an extrapolation, because its reference concentration (c_ref = {_c_ref(row)}) is "
+        f"far outside the measured ce ({measured}). For a KF inside that range, give "
+        f"{_better_c_ref(row)}."
+    )
 
 
 KINDS = {
@@ -99,13 +113,14 @@ KINDS = {
     ),
     "no_uncertainty": Kind(
         category=exceptions.NoUncertaintyWarning,
+        gravity=Gravity.BIASED,
         scope="fit",
         brief="no uncertainty: too few points",
         short=lambda row: "There are too few points for intervals, so measure more concentrations.",
         detail=lambda row: (
             "There are no more points than parameters, so the standard errors and intervals "
-            "cannot be estimated. Measure more concentrations. With mass and volume, you can also "
-            f"give the measurement errors as {both_gammas()}."
+            "cannot be estimated. Measure more concentrations. If you know the measurement errors, "
+            f"and the mass and volume, you can instead give {both_gammas()}."
         ),
     ),
     "singular": Kind(
@@ -182,13 +197,9 @@ KINDS = {
         category=exceptions.ExtrapolationWarning,
         brief="KF extrapolated: c_ref outside the measured ce",
         short=lambda row: (
-            f"KF refers to ce = {row['c_ref']:g}, far outside the measured range; "
-            f"{_better_c_ref(row)} would be inside it."
+            f"KF refers to ce = {_c_ref(row)}, far outside the measured ce, so give "
+            f"{_better_c_ref(row)}."
         ),
-        detail=lambda row: (
-            f"KF is an extrapolation, because its reference concentration (c_ref = "
-            f"{row['c_ref']:g}) is far outside the measured ce ({row['ce_min']:.3g} to "
-            f"{row['ce_max']:.3g}). For a KF inside that range, give {_better_c_ref(row)}."
-        ),
+        detail=_extrapolated,
     ),
 }

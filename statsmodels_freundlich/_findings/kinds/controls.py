@@ -67,6 +67,14 @@ def _poor_recovery(row: Row) -> str:
     return text
 
 
+def _good_recovery(row: Row) -> str:
+    ends = dict.fromkeys([percent(row["values"].min()), percent(row["values"].max())])
+    return (
+        f"The recovery in the controls without sorbent is {' to '.join(ends)}, within the "
+        "accepted 90 to 110 %."
+    )
+
+
 KINDS = {
     "control_loss": Kind(
         category=SuspectDataWarning,
@@ -79,8 +87,8 @@ KINDS = {
     "controls": Kind(
         category=None,
         gravity=Gravity.SLIGHT,
-        worst=_farthest_from_full,
+        scope="table",
         brief="",
-        detail=lambda row: f"{_recovery(row)}, within the accepted 90 to 110 %.",
+        detail=_good_recovery,
     ),
 }

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ..._forms import FORMS
 from ..kind import Gravity, Kind, Row
 from ..limits import explain_limit
@@ -26,6 +28,8 @@ def _unbounded(row: Row) -> str:
         return f"These data do not determine {symbol}."
     if open_below:
         return f"These data give no lower limit for {symbol} above 0."
+    if math.isfinite(cap := parameters[name].cap):
+        return f"The interval of {symbol} reaches {cap:g}, the largest value that is fitted."
     return f"These data give no upper limit for {symbol}."
 
 

@@ -19,6 +19,7 @@ KINDS = {
     ),
     "no_spare_level": Kind(
         category=exceptions.NoUncertaintyWarning,
+        gravity=Gravity.BIASED,
         brief="no uncertainty: too few points",
         detail=lambda row: (
             "There are no intervals, because the form has as many parameters as there are "

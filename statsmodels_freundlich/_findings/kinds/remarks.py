@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._messages import either, option
 from ..kind import Gravity, Kind
-from ..phrases import both_gammas, native_option, percent
+from ..phrases import blanks_rise, both_gammas, native_option, percent
 
 KINDS = {
     "native": Kind(
@@ -21,7 +21,7 @@ KINDS = {
             f"{native_option(False)}."
         ),
         detail=lambda row: (
-            f"The concentration in the blanks rises by {row['value']:.3g}, so the fit allows for "
+            f"{blanks_rise(row)}, so the fit allows for "
             "native solute. EPC0 is the ce at which the sorbent neither takes up nor releases "
             "solute. If the rise is only an analytical background, subtract it and give "
             f"{native_option(False)}."
@@ -35,7 +35,7 @@ KINDS = {
             f"The blanks seem to release solute, which this fit ignores ({native_option(False)})."
         ),
         detail=lambda row: (
-            f"The concentration in the blanks rises by {row['value']:.3g}. The fit ignores that, "
+            f"{blanks_rise(row)}. The fit ignores that, "
             f"because you gave {native_option(False)}. If the sorbent released this solute, and "
             "it is not an analytical background, the fit is biased."
         ),

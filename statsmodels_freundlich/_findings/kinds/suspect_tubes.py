@@ -3,8 +3,24 @@
 from __future__ import annotations
 
 from ...exceptions import NativeSoluteWarning, SuspectDataWarning
-from ..kind import Gravity, Kind
-from ..phrases import balance_fit, native_option
+from ..kind import Gravity, Kind, Row
+from ..phrases import balance_fit, native_option, with_ce_unit
+
+
+def _times(row: Row) -> str:
+    """The value is that of the worst tube."""
+    times = f"{row['value']:.3g} times"
+    return f"up to {times}" if row["n_rows"] > 1 else times
+
+
+def _release(row: Row) -> str:
+    rise, lowest = (with_ce_unit(f"{row[name]:.3g}", row) for name in ("value", "ce_min"))
+    return (
+        f"The blanks release solute: their concentration rises by {rise}, and the lowest ce in "
+        f"the fit is {lowest}. Boesten's weighted fit assumes a clean sorbent, so KF and N are "
+        f"biased. Use {balance_fit()}, which allows for native solute and gives EPC0."
+    )
+
 
 KINDS = {
     "dense": Kind(
@@ -29,23 +45,18 @@ KINDS = {
             f"The blanks release solute, which biases Boesten's weighted fit, so use "
             f"{balance_fit()}."
         ),
-        detail=lambda row: (
-            f"The blanks release solute: their concentration rises by {row['value']:.3g}, and "
-            f"the lowest ce in the fit is {row['ce_min']:.3g}. Boesten's weighted fit assumes a "
-            f"clean sorbent, so KF and N are biased. Use {balance_fit()}, which allows for native "
-            "solute and gives EPC0."
-        ),
+        detail=_release,
     ),
     "rise": Kind(
         category=NativeSoluteWarning,
         gravity=Gravity.WRONG,
         brief="a ce far above its ci steers the fit: a mistake, or native solute?",
         short=lambda row: (
-            f"Check {row['rows']} for a typing error: ce is {row['value']:.3g} times ci, and that "
+            f"Check {row['rows']} for a typing error: ce is {_times(row)} ci, and that "
             "steers the fit."
         ),
         detail=lambda row: (
-            f"A ce is {row['value']:.3g} times its ci ({row['rows']}). A clean sorbent cannot "
+            f"A ce is {_times(row)} its ci ({row['rows']}). A clean sorbent cannot "
             "cause that, and it steers the fit. Check for a typing error. If the sorbent releases "
             f"solute of its own, give {native_option(True)}."
         ),
