@@ -37,9 +37,9 @@ def _halley(form: Form, at: Place, ci: Floats, dose: Floats, ln_c: Floats) -> Fl
     """Bisection takes over wherever a step leaves the bracket, or is not half the one before."""
     root = np.empty_like(ln_c)
     running = np.arange(ln_c.shape[-1])
-    low = np.full_like(ln_c, _LOWEST)
-    high = np.full_like(ln_c, _HIGHEST)
-    longest_step = np.full_like(ln_c, _LONGEST_FIRST_STEP)
+    low = np.full(ln_c.shape, _LOWEST)
+    high = np.full(ln_c.shape, _HIGHEST)
+    longest_step = np.full(ln_c.shape, _LONGEST_FIRST_STEP)
     for _ in range(_MOST_STEPS):
         shape = form.curve.second_order(ln_c, at, ())
         c = np.exp(ln_c)

@@ -27,6 +27,13 @@ from .common_parts import OriginWeights, amount, constant_release, constant_upta
 from .form import EXPONENT_CAP, Axis, Curve, Limit, Partials, Place, Shape
 from .smooth import expit, logit
 
+_WITHOUT_NATIVE = OriginWeights.at(np.array(0.0))
+
+
+def _has_origin(at: Place) -> bool:
+    """False in a fit without native solute, where "origin" is a fixed 0."""
+    return isinstance(at["origin"], np.ndarray) or at["origin"] != 0
+
 
 def _box_cox(ln_c: Floats, power: Floats) -> Floats:
     """As `smooth.box_cox`, but faster, and not fit for a complex step in a small `power`."""
@@ -42,22 +49,27 @@ def _box_cox_by_power(ln_c: Floats, power: Floats, z: Floats, box_cox: Floats) -
 
 def _second_order(ln_c: Floats, at: Place, axes: Sequence[str]) -> Shape:
     origin, bend, power = at["origin"], at["bend"], at["power"]
-    uptake, crossing, release = OriginWeights.at(origin)
-    has_origin = np.ndim(origin) > 0 or origin != 0
+    has_origin = _has_origin(at)
     z = np.exp(power * ln_c)
+    unbent = 1 - bend
     # The vacant and the filled share of the sites, each as a multiple of what it is at c = 1.
-    vacant = 1 / (1 - bend + bend * z)
+    vacant = 1 / (unbent + bend * z)
     filled = z * vacant
-    value = filled
     if has_origin:
+        uptake, crossing, release = OriginWeights.at(origin)
         box_cox = _box_cox(ln_c, power)
         value = (uptake * z - release + crossing * box_cox) * vacant
+        height = uptake + bend * (release - uptake)
+        steepness = power * height + crossing
+    else:
+        uptake, crossing, release = _WITHOUT_NATIVE
+        value, height = filled, unbent
+        steepness = power * height
 
     # The slope is a constant times filled·vacant, as for any logistic curve in ln c.
     logistic = filled * vacant
     logistic_by_ln_z = 1 - 2 * bend * filled  # the derivative of its logarithm
-    height = uptake + bend * (release - uptake)
-    slope = (power * height + crossing) * logistic
+    slope = steepness * logistic
 
     partials = []
     for axis in axes:
@@ -106,7 +118,8 @@ def _numerator(at: Place) -> _Numerator:
 
 
 def ln_kf(at: Place) -> Floats:
-    return np.log(at["size"] * _numerator(at).gain) + (at["power"] - 1) * at["ln_c_ref"]
+    gain = _numerator(at).gain if _has_origin(at) else 1
+    return np.log(at["size"] * gain) + (at["power"] - 1) * at["ln_c_ref"]
 
 
 def _ln_x0(at: Place) -> Floats:
@@ -117,6 +130,8 @@ def _ln_x0(at: Place) -> Floats:
 
 def ln_qmax(at: Place) -> Floats:
     """The capacity is X0 plus the net uptake at an infinite c."""
+    if not _has_origin(at):
+        return np.log(np.divide(at["size"], at["bend"]))
     gain = _numerator(at).gain
     most_uptake = np.where(gain == 0, 0, at["size"] * gain / at["bend"])
     return np.log(most_uptake + np.exp(_ln_x0(at)))

@@ -16,8 +16,7 @@ def dot(left: Floats, right: Floats) -> Floats:
 
 
 def diagonal(matrix: Floats) -> Floats:
-    """A view, through which the diagonal can be changed."""
-    return np.einsum("iik->ik", matrix)
+    return matrix.diagonal().T
 
 
 def cross_products(left: Floats, right: Floats) -> Floats:
@@ -38,7 +37,7 @@ def solve(matrix: Floats, right: Floats, free: Mask, ridge: Floats | float = 0.0
     """
     size = len(matrix)
     augmented = np.concatenate([matrix * free, right], axis=1) * free[:, None]
-    pivots = diagonal(augmented[:, :size])
+    pivots = np.einsum("iik->ik", augmented[:, :size])  # a view of the diagonal
     pivots += ridge + ~free
     for index in range(size):
         row = augmented[index] / augmented[index, index]
