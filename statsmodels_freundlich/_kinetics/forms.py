@@ -25,7 +25,17 @@ ALREADY_LEVEL = "equilibrium before the first sample"
 _AXES = {"bend": Axis(1, starts=(0.5, 0.05, 0.9, 0.97, 0.99, 0.997, 0.999))}
 _STRAIGHT = linear_limit({"bend": 0})._replace(becomes=STILL_RISING, equation="q = {}·t")
 _LEVEL = constant_uptake({"bend": 1})._replace(becomes=ALREADY_LEVEL, equation="q = {}")
-_AT_EQUILIBRIUM = "the amount sorbed at equilibrium"
+
+
+def _qe(ln_value: Callable[[Place], Floats]) -> Parameter:
+    return Parameter(
+        name="qe",
+        symbol="qe",
+        dimension="X",
+        meaning="the amount sorbed at equilibrium",
+        coordinate="size",
+        ln_value=ln_value,
+    )
 
 
 def _odds(at: Place) -> Floats:
@@ -68,14 +78,7 @@ FIRST_ORDER = define_form(
     equation="q = qe·(1 − exp(−k1·t))",
     function=lambda t, qe, k1: -qe * np.expm1(-k1 * t),
     parameters=(
-        Parameter(
-            name="qe",
-            symbol="qe",
-            dimension="X",
-            meaning=_AT_EQUILIBRIUM,
-            coordinate="size",
-            ln_value=lambda at: np.log(at["size"] / -np.expm1(-_odds(at))),
-        ),
+        _qe(ln_value=lambda at: np.log(at["size"] / -np.expm1(-_odds(at)))),
         Parameter(
             name="k1",
             symbol="k1",
@@ -96,14 +99,7 @@ SECOND_ORDER = define_form(
     equation="q = qe²·k2·t/(1 + qe·k2·t)",
     function=lambda t, qe, k2: qe * qe * k2 * t / (1 + qe * k2 * t),
     parameters=(
-        Parameter(
-            name="qe",
-            symbol="qe",
-            dimension="X",
-            meaning=_AT_EQUILIBRIUM,
-            coordinate="size",
-            ln_value=lambda at: np.log(at["size"] / at["bend"]),
-        ),
+        _qe(ln_value=lambda at: np.log(at["size"] / at["bend"])),
         Parameter(
             name="k2",
             symbol="k2",

@@ -271,3 +271,16 @@ def test_the_simpler_curve_at_a_limit_is_shown_in_the_units_of_the_file(run, for
     columns = {"t (h)": range(1, 6), "Ct (mg/L)": 50 - np.array(q), "qt (mg/g)": q}
     pd.DataFrame(columns).to_csv("limit.csv", index=False)
     assert said in words(run(f"kinetics limit.csv --form {form}")[1])
+
+
+def test_q_with_ci_and_the_dose_is_fitted_as_if_the_concentrations_were_given(run):
+    rows = one_ci()
+    q = (rows.ci - rows.ce).round(2)
+    pd.DataFrame({"t (min)": rows.t, "qt (mg/g)": q}).to_csv("q.csv", index=False)
+    pd.DataFrame({"t (min)": rows.t, "qt": q}).to_csv("bare.csv", index=False)
+    flags = "--ci 50mg/L --mass 0.1g --volume 100mL"
+    assert "give --ci, --mass and --volume" in words(run("kinetics q.csv")[1])
+    assert numbers_after("qe", run(f"kinetics q.csv {flags}")[1])[:3] == [29.87, 29.26, 30.49]
+    status, _, err = run(f"kinetics bare.csv {flags}")
+    assert status == 1
+    assert "--unit" in err
