@@ -61,8 +61,6 @@ def label_text(label: Any) -> str:
     """Show a label, or the parts of a combined one, as a person would write it."""
     if isinstance(label, tuple):
         return " / ".join(map(label_text, label))
-    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
-        return str(int(label))  # a temperature of 20.0 was typed as 20
     return "(no label)" if pd.isna(label) is True else str(label)
 
 

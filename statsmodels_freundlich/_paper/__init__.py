@@ -1,1 +1,1 @@
-"""The paper's estimator: weighted lines through log X and log ce."""
+"""Boesten's estimator: weighted lines through log X and log ce."""

@@ -50,6 +50,14 @@ def _ci_correction(letter: str, unit: str | None, factor: float) -> str:
     return flags if unit is None else f"{flags} --unit ci={unit}"
 
 
+def _as_typed(label: Any) -> str:
+    """A temperature of 20.0 was typed as 20."""
+    if isinstance(label, tuple):
+        return " / ".join(map(_as_typed, label))
+    text = label_text(label)
+    return text.removesuffix(".0") if isinstance(label, float) else text
+
+
 def _place_in_summary(message: Message) -> tuple[bool, bool, bool]:
     """A likely typing error leads, since it may cause all the others."""
     return message.kind != "rise", not message.could_be_wrong, message.category is None
@@ -152,7 +160,7 @@ class Study:
 
     @cached_property
     def _labels(self) -> list[str]:
-        return [label_text(label) for label in self.record.labels] if self.by else [""]
+        return [_as_typed(label) for label in self.record.labels] if self.by else [""]
 
     @property
     def label_title(self) -> str:
@@ -301,6 +309,7 @@ class Study:
         first = self.isotherms[0] if len(self.isotherms) else 0
         reason = self.results.notes()[first][0].removeprefix("Not fitted. ")
         taken = "; ".join(f"{role}: {source}" for role, source in self.attrs["taken"].items())
-        remedy = remedy or temperature_remedy(self.reading)
+        likeliest_cause = next(iter(self.attrs["warnings"]), "")
+        remedy = remedy or temperature_remedy(self.reading) or likeliest_cause
         sentences = ["No isotherm can be fitted.", reason, remedy, f"The file was read as {taken}."]
         raise NotEstimableError(" ".join(filter(None, sentences)))
