@@ -40,6 +40,14 @@ _NO_LIKELIHOOD = (
     "be compared with those of other models. To rank the forms of isotherm, use compare_forms, "
     "whose table has an aic column."
 )
+_NO_SUM_OF_SQUARES = (
+    "The mass-balance fit has no ordinary sum of squares. Use chi2 and chi2_pvalue for its lack "
+    "of fit, and compare_forms to compare it with another form."
+)
+_NO_TERMS = (
+    "The mass-balance fit has parameters, but no terms of a formula. To test their values, use "
+    "t_test or wald_test."
+)
 
 
 class IsothermGLSResults(Results):
@@ -141,6 +149,10 @@ class IsothermGLSResults(Results):
         return pd.Series(np.nan, self._names)
 
     llf = aic = bic = refused_property(_NO_LIKELIHOOD, UnsupportedAttributeError)
+    ssr = mse_resid = compare_f_test = refused_property(
+        _NO_SUM_OF_SQUARES, UnsupportedAttributeError
+    )
+    fvalue = f_pvalue = wald_test_terms = refused_property(_NO_TERMS, UnsupportedAttributeError)
 
     def cov_params(self, r_matrix: ArrayLike | None = None, column: Any = None) -> Any:
         """The covariance in force; NaN for a parameter at a limit.

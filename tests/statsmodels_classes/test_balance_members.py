@@ -53,11 +53,17 @@ def test_predictions_have_the_errors_of_the_delta_method(langmuir):
     assert table.mean_ci_upper["a"] == 0
 
 
-@pytest.mark.parametrize("name", ["llf", "aic", "bic"])
-def test_likelihoods_are_refused_with_advice(langmuir, name):
+@pytest.mark.parametrize("name", ["llf", "aic", "bic", "ssr", "mse_resid", "compare_f_test"])
+def test_likelihoods_and_sums_of_squares_are_refused_with_advice(langmuir, name):
     with pytest.raises(UnsupportedError, match="compare_forms"):
         getattr(langmuir, name)
     assert not hasattr(langmuir, name)
+
+
+@pytest.mark.parametrize("name", ["fvalue", "f_pvalue", "wald_test_terms"])
+def test_the_tests_of_terms_are_refused_with_advice(langmuir, name):
+    with pytest.raises(UnsupportedError, match="use t_test or wald_test"):
+        getattr(langmuir, name)
 
 
 def test_a_limit_spoils_only_the_contrasts_that_involve_it():
