@@ -261,7 +261,7 @@ def test_a_measured_series_that_was_cut_short(run, measured, flags):
 @pytest.mark.parametrize(
     ("q", "said"),
     [
-        ([10.2, 10.1, 9.8, 10.1, 9.9], "level line q = 10.02 mg/g."),
+        ([10.2, 10.1, 9.8, 10.1, 9.9], "level line q = 10.02, with q in mg/g."),
         ([1, 2, 3, 4, 5.55], "line q = 1.05·t, with q in mg/g and t in h."),
     ],
 )

@@ -26,7 +26,7 @@ def state_of_equilibrium(study: KineticStudy, fit: FormFit, series: int) -> str:
         curve = fit.simpler_curves(units.q_factor)[series]
         if fit.limits[series] == STILL_RISING:
             return f"The best curve is the line {curve}, with q in {units.q} and t in {units.time}."
-        return f"The best curve is the level line {curve} {units.q}."
+        return f"The best curve is the level line {curve}, with q in {units.q}."
     if not fit.has_equilibrium:
         return "This form rises for ever, and so has no qe."
     reached, interval = _reached(fit, series)

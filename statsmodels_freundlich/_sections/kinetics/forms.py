@@ -82,7 +82,7 @@ def other_forms_section(study: KineticStudy) -> Section:
         series, rows = study.isotherms[0], {}
         for fit in study.fits_of(series)[1:]:
             estimates = [
-                f"{each.symbol} = {each.text(each.values[0, series])} {each.unit}"
+                each.statement(each.values[0, series])
                 for each in study.shown(fit)
                 if not np.isnan(each.values[0, series])
             ]
