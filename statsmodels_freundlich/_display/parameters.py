@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -40,13 +41,15 @@ class Shown(NamedTuple):
         return self._replace(values=self.values[:, fits], cv=cv)
 
     def estimates(self) -> list[str]:
-        return [self.text(value) for value in self.values[0]]
+        return [self.text(value) for value in self.values[0].tolist()]
 
     def intervals(self) -> list[str]:
-        return [
-            "-" if np.isnan([low, high]).all() else f"{self.text(low)} to {self.text(high)}"
-            for low, high in self.values[1:].T
-        ]
+        return [self._interval(low, high) for low, high in self.values[1:].T.tolist()]
+
+    def _interval(self, low: float, high: float) -> str:
+        if math.isnan(low) and math.isnan(high):
+            return "-"
+        return f"{self.text(low)} to {self.text(high)}"
 
     def statement(self, value: float) -> str:
         """Such as "qmax = 12.36 mg/g". A unit that the file does not state is left out."""
