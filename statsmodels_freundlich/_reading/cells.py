@@ -21,8 +21,9 @@ class FileCells:
     grids: tuple[Grid, ...]
     #: The names of the hidden sheets.
     hidden: tuple[str, ...] = ()
-    #: What was assumed in decoding the file.
-    notes: tuple[str, ...] = ()
+    #: What had to be guessed about a text file.
+    guessed_encoding: str | None = None
+    guessed_separator: str | None = None
 
     @property
     def is_text(self) -> bool:
@@ -45,16 +46,25 @@ def load_cells(
     name: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
+    usual_encoding: str | None = None,
 ) -> FileCells:
-    """Read a path, an open file, or standard input for "-"."""
+    """Read a path, an open file, or standard input for "-".
+
+    `usual_encoding` is a recipe's. It gives way if the file shows that it is in Unicode.
+    """
     content = read_bytes(source)
     if name is None:
         name = os.path.basename(source) if isinstance(source, str | os.PathLike) else "-"
     sha256 = hashlib.sha256(content).hexdigest()
     if not is_workbook(content):
-        notes: list[str] = []
-        grid = read_delimited(content, encoding, notes, separator)
-        return FileCells(name=name, sha256=sha256, grids=(grid,), notes=tuple(notes))
+        text = read_delimited(content, encoding, separator, usual_encoding)
+        return FileCells(
+            name=name,
+            sha256=sha256,
+            grids=(text.grid,),
+            guessed_encoding=text.guessed_encoding,
+            guessed_separator=text.guessed_separator,
+        )
     sheets = read_workbook(content)
     return FileCells(
         name=name,

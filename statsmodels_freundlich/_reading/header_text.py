@@ -13,6 +13,8 @@ _BRACKETS = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\[\]]*\]|\{[^{}]*\}")
 _MULTIPLIER = re.compile(r"(?<![a-z])[x×*] ?\d|\d ?[x×]|\bper\b|(?<![.,\d])10+\b|\de|/", re.I)
 _NO_UNIT = re.compile(r"\b(?:[wv]/[wv]|(?:[GL]C|MS|UV|ICP)/[a-z]+)", re.I)
 _SPACED_ML = re.compile(r"(?<=[ _(\[/])m[ _]l(?![a-z])", re.I)
+# Joined to its number, the nm in "Abs 254 nm" cannot pass for nmol/L.
+_WAVELENGTH = re.compile(r"(?<=[2-9]\d\d)[ _]nm\b")
 _DRY_SORBENT = re.compile(r"(?<=g) (?:of )?(?:oven.|air.)?dr(?:y|ied)(?: [a-z]+)?$", re.I)
 _REPLICATE = re.compile(r"(.*?)[ _.#-]*(?:(?:rep(?:licate)?|tube)[ _.#-]*|[ _]r)?([1-9]\d?)", re.I)
 
@@ -41,6 +43,7 @@ class HeaderText:
 def split_header(text: str) -> HeaderText:
     text = clean(text)
     plain = _SPACED_ML.sub("mL", unicodedata.normalize("NFKC", text)[:200])
+    plain = _WAVELENGTH.sub("nm", plain)
     for match in _BRACKETS.finditer(plain):
         if unit := parse_unit(match[0][1:-1]):
             return HeaderText(text, _without(match), unit, match[0][1:-1])

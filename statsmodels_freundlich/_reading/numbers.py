@@ -93,20 +93,39 @@ def stands_for_number(cell: str | float) -> bool:
 
 def find_decimal(columns: Iterable[Cells], delimiter: str | None) -> str | None:
     """The decimal mark that the cells point to; None if they leave "1,234" in doubt."""
-    texts = {cell for cells in columns for cell in cells if isinstance(cell, str)}
+    texts = _texts(columns)
     if "," not in "".join(texts):
         # Semicolons suggest a decimal comma, beside which 1.000 is a thousand.
         dotted = (text.strip() for text in texts if "." in text)
         return None if delimiter == ";" and all(map(_GROUPED.fullmatch, dotted)) else "."
-    marks: set[str] = set()
-    for text in texts:
-        # Past the first cell that decides for a mark, only the other mark can tell anything new.
-        if not marks or any(mark in text for mark in {".", ","} - marks):
-            readings = _readings(clean(text))[0]
-            marks.update(readings if len(readings) == 1 else ())
+    marks = _marks_in(texts)
     if not marks and delimiter == ";":
         return ","
     return marks.pop() if len(marks) == 1 else None
+
+
+def shown_marks(columns: Iterable[Cells]) -> set[str]:
+    """The decimal marks of the cells that can be read in only one way, as "0,5" can."""
+    return _marks_in(_texts(columns))
+
+
+def first_ambiguous(columns: Iterable[Cells]) -> str | None:
+    """The first cell whose value depends on the decimal mark, as that of "1,234" does."""
+    texts = map(clean, dict.fromkeys(_texts(columns)))
+    return next((text for text in texts if len(set(possible_values(text))) > 1), None)
+
+
+def _texts(columns: Iterable[Cells]) -> list[str]:
+    return [cell for cells in columns for cell in cells.tolist() if isinstance(cell, str)]
+
+
+def _marks_in(texts: list[str]) -> set[str]:
+    marks: set[str] = set()
+    for mark in ".,":
+        with_mark = (text for text in texts if mark in text)
+        if any(_readings(clean(text))[0].keys() == {mark} for text in with_mark):
+            marks.add(mark)
+    return marks
 
 
 def read_numbers(

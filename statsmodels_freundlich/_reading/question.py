@@ -53,8 +53,18 @@ def look_ahead(reading: Reading) -> Outlook:
         for c in _proposed(reading.doubts)
         if c.key == "unit" and c.is_complete and c.target in unknown_roles
     ]
-    doubts = [*settled, *(doubt for doubt in reading.doubts if not doubt.is_note)]
+    doubts = [*settled, *(own for own in reading.doubts if _is_news(own, settled))]
     return Outlook(doubts=doubts, changes=[*changes, *still_open], last=reading)
+
+
+def _is_news(doubt: Doubt, settled: Sequence[Doubt]) -> bool:
+    if doubt.is_note:
+        # Garbled headers may be why no column is recognised.
+        return doubt.kind == "decoded" and doubt.facts["encoding"] != "cp1252"
+    # What is left of a question that was answered in part need not be asked again.
+    roles = set(doubt.facts.get("roles", ()))
+    asked = (set(own.facts.get("roles", ())) for own in settled if own.kind == doubt.kind)
+    return not (roles and any(roles <= earlier for earlier in asked))
 
 
 def _proposed(doubts: Sequence[Doubt]) -> list[Change]:

@@ -92,7 +92,8 @@ def read_tubes(
         gives a reason for each. With several sheets, write ``"Run 2:12"``.
     time, temperature : str, optional
         The columns for `fit_kinetics` and `fit_enthalpy`, with their units in the file. The time
-        keeps its unit, and the temperature is converted to kelvin.
+        keeps its unit, and the temperature is converted to kelvin. Each temperature has isotherms
+        of its own, so its column is added to ``attrs["by"]``.
 
     Returns
     -------
@@ -184,7 +185,8 @@ def open_reading(path: Any, request: Request, recipe: str | os.PathLike[str] | N
     stored = None if recipe is None else load_recipe(recipe)
     cells = load_cells(
         path,
-        encoding=request.encoding or (stored.encoding if stored else None),
+        encoding=request.encoding,
+        usual_encoding=stored.encoding if stored else None,
         separator=request.separator or (stored.separator if stored else None),
     )
     return read_cells(cells, request, stored)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from .cells import FileCells
 from .doubts.checks import doubt_stored, find_doubts, has_tubes, merged
 from .doubts.doubt import Doubt, Severity, error_doubt
 from .doubts.wording import message
+from .numbers import shown_marks
 from .recipe.apply import AppliedTable, apply_table
 from .recipe.editing import edit_recipe, edit_single_table
 from .recipe.frame import exclusion_remark, join_tables, tube_origins
@@ -23,6 +25,9 @@ from .recipe.request import EVERY_TABLE, Change, Request
 from .recipe.storing import recipe_to_toml
 from .recipe.table import cut_table, grid_of
 from .text import clean
+
+if TYPE_CHECKING:
+    from .guessing.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -162,13 +167,17 @@ def read_cells(
 ) -> Reading:
     """Apply `recipe` with what `request` overrides, or else a draft. Any fault becomes a doubt."""
     request, stored = request or Request(needs_dose=True), recipe
-    doubts = [Doubt.of("decoded", Severity.NOTE, text=text) for text in cells.notes]
+    doubts = []
+    if cells.guessed_encoding:
+        doubts.append(Doubt.of("decoded", Severity.NOTE, encoding=cells.guessed_encoding))
     tables: dict[int, AppliedTable] = {}
+    applied_before: list[AppliedTable] = []
     recipe = stored or Recipe()
     try:
         if stored is None:
-            recipe, drafted = _draft(cells, request)
-            doubts += drafted
+            draft = _draft(cells, request)
+            recipe, applied_before = draft.recipe, draft.applied
+            doubts += draft.doubts
         else:
             recipe = edit_recipe(stored, cells, request)
         for change in request.edits:
@@ -178,7 +187,8 @@ def read_cells(
     has_failed = any(doubt.stops for doubt in doubts)
     for number, table in enumerate(recipe.tables):
         try:
-            tables[number] = _applied(table, cells, recipe.decimal)
+            before = applied_before[number] if number < len(applied_before) else None
+            tables[number] = _applied(table, cells, recipe.decimal, before)
         except InputError as error:
             if not has_failed:
                 doubts.append(replace(error_doubt(error), tables=(number,)))
@@ -190,7 +200,7 @@ def read_cells(
         stamped(table, tables[number].whole) if number in tables else table
         for number, table in enumerate(recipe.tables)
     ]
-    recipe = replace(recipe, tables=tuple(own))
+    recipe = _with_guessed_format(replace(recipe, tables=tuple(own)), cells, tables.values())
     return Reading(
         cells=cells,
         request=request,
@@ -201,12 +211,32 @@ def read_cells(
     )
 
 
-def _draft(cells: FileCells, request: Request) -> tuple[Recipe, list[Doubt]]:
+def _with_guessed_format(
+    recipe: Recipe, cells: FileCells, tables: Collection[AppliedTable]
+) -> Recipe:
+    """Write down what the file left open, so that it is not guessed anew for the next one."""
+    decimal = recipe.decimal
+    if decimal is None and any(applied.reader.decimal == "," for applied in tables):
+        columns = [
+            applied.table.cells(column)
+            for applied in tables
+            for column in applied.columns(*applied.recipe.quantities)
+        ]
+        if not shown_marks(columns):
+            decimal = ","
+    return replace(
+        recipe,
+        decimal=decimal,
+        encoding=recipe.encoding or cells.guessed_encoding,
+        separator=recipe.separator or cells.guessed_separator,
+    )
+
+
+def _draft(cells: FileCells, request: Request) -> Draft:
     # Imported here, so that a run with a recipe does not depend on the guessing at all.
     from .guessing.draft import draft_recipe
 
-    draft = draft_recipe(cells, request)
-    return draft.recipe, draft.doubts
+    return draft_recipe(cells, request)
 
 
 def _edited(recipe: Recipe, cells: FileCells, request: Request, change: Change) -> Recipe:
@@ -243,15 +273,21 @@ def _drafted_in_range(
         needs_dose=request.needs_dose,
         wanted=request.wanted,
     )
-    recipe, doubts = _draft(cells, own)
-    for doubt in doubts:
+    draft = _draft(cells, own)
+    for doubt in draft.doubts:
         if doubt.stops:
             raise FileError(message(doubt))
     labels = {"Table": str(own.range)} if others else {}
-    return [replace(table, labels={**labels, **table.labels}) for table in recipe.tables]
+    return [replace(table, labels={**labels, **table.labels}) for table in draft.recipe.tables]
 
 
-def _applied(recipe: TableRecipe, cells: FileCells, decimal: str | None) -> AppliedTable:
+def _applied(
+    recipe: TableRecipe, cells: FileCells, decimal: str | None, before: AppliedTable | None
+) -> AppliedTable:
+    """`before` is the table as the draft applied it last, which serves if nothing has changed."""
+    if before is not None and (before.recipe, before.stated_decimal) == (recipe, decimal):
+        refuse_mismatch(recipe, before.whole)
+        return before
     table = cut_table(recipe, grid_of(recipe, cells))
     refuse_mismatch(recipe, table)
     return apply_table(recipe, table, decimal)

@@ -97,5 +97,12 @@ def where_cells(cells: Cells, test: Callable[[Any], object]) -> Mask:
 
 
 def is_empty(cells: Cells) -> Mask:
-    spaces = (isinstance(cell, str) and cell.isspace() for cell in cells)
-    return (cells == "") | np.fromiter(spaces, bool, len(cells))
+    try:
+        spaces = np.fromiter(map(str.isspace, cells), bool, len(cells))
+    except TypeError:  # a workbook has numbers among the texts
+        spaces = where_cells(cells, lambda cell: isinstance(cell, str) and cell.isspace())
+    return (cells == "") | spaces
+
+
+def is_all_empty(cells: Cells) -> bool:
+    return all(isinstance(cell, str) and not cell.strip() for cell in cells)

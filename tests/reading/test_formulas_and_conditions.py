@@ -130,7 +130,7 @@ def isotherms(header, *temperatures):
 def test_temperatures_come_in_kelvin(header, cells):
     tubes = read(isotherms(f'"{header}"', *cells), temperature="=A")
     assert tubes.temperature.tolist() == pytest.approx(np.repeat([283.15, 298.15], 3))
-    assert (tubes.attrs["temperature_column"], tubes.attrs["by"]) == (header, [])
+    assert (tubes.attrs["temperature_column"], tubes.attrs["by"]) == (header, [header])
     assert header in tubes
 
 
@@ -170,3 +170,9 @@ def test_the_name_of_a_sheet_may_be_the_temperature(tmp_path):
     assert (tubes.attrs["by"], tubes.attrs["temperature_column"]) == (["sheet"], "sheet")
     (recipe := tmp_path / "baths.toml").write_text(tubes.attrs["recipe"], "utf-8")
     assert read_tubes(path, recipe=recipe).equals(tubes)
+
+
+def test_the_concentration_at_time_0_is_offered_as_ci():
+    text = "t (min),Ct (mg/L),m (g),V (mL)\n0,50,1,50\n5,41,1,50\n10,38,1,50\n20,33,1,50"
+    with pytest.raises(FileError, match='--ci "50 mg/L"$'):
+        read_tubes(io.StringIO(text), time="t")

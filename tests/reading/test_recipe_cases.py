@@ -255,3 +255,15 @@ def test_a_series_in_time_is_sent_to_kinetics(attempt, name):
     said = attempt(CASES / f"{name}.csv").said
     assert said.startswith("The table looks like a series in time")
     assert "run freundlich kinetics" in said
+
+
+def test_a_complete_series_in_time_is_read_with_one_warning(attempt):
+    assert len(attempt(CASES / "kinetics-one-ci.csv").tubes.attrs["warnings"]) == 1
+
+
+def test_no_command_fits_an_isotherm_for_each_of_many_times(sheet):
+    times = (5, 10, 30, 60, 240)
+    rows = [(t, ci, ci * (0.4 + 6 / (10 + t)), 0.05, 50) for ci in (25, 50, 100) for t in times]
+    said = sheet("Time (min),C0 (mg/L),Ce (mg/L),m (g),V (mL)", rows).said
+    assert "run freundlich kinetics" in said
+    assert "freundlich fit" not in said

@@ -282,3 +282,31 @@ def test_inspect_shows_the_guess_and_writes_a_draft(run):
     data = json.loads(run("inspect --format json", case)[1])
     assert (data["can_be_fitted"], data["doubts"][0]["kind"]) == (False, "no calibration")
     assert data["recipe"]["table"][0]["mass"] == {"column": "B", "header": "Mass (g)", "unit": "g"}
+
+
+def test_a_guessed_encoding_is_kept_but_gives_way_to_unicode(saved):
+    text = "土壤,初始浓度 (mg/L),平衡浓度 (mg/L),质量 (g),体积 (mL)\n" + BODY
+    tubes = read_tubes(io.BytesIO(text.encode("gbk")))
+    assert tubes.ce.tolist() == [0.3, 1.1, 4.2, 14]
+    assert load_recipe(saved(tubes)).encoding == "gb18030"
+    for encoding in ("gbk", "utf-8", "utf-16"):
+        again = read_tubes(io.BytesIO(text.encode(encoding)), recipe=saved(tubes))
+        pd.testing.assert_frame_equal(again, tubes)
+
+
+def test_a_guessed_separator_is_kept(saved):
+    text = "C0, mg/L;Ce, mg/L;m, g;V, mL\n1,5;0,3;5;25\n10,5;4,2;5;25"
+    assert load_recipe(saved(read(text))).separator == ";"
+    assert load_recipe(saved(read(HEADER + BODY))).separator is None
+
+
+def test_a_guessed_decimal_mark_is_kept_and_checked(saved):
+    header = "C0 (mg/L);Ce (mg/L);m (g);V (mL)\n"
+    recipe = saved(read(header + "5;1,234;5;25\n10;4,215;5;25"))
+    assert load_recipe(recipe).decimal == ","
+    with_tabs = (header + "5;1,234;5;25\n10;4,215;5;25").replace(";", "\t")
+    assert read(with_tabs, recipe=recipe).ce.tolist() == [1.234, 4.215]
+    with_points = header + "1;0.3;5;25\n5;1.234;5;25"
+    with pytest.raises(FileError, match="as the decimal mark"):
+        read(with_points, recipe=recipe)
+    assert read(with_points, recipe=recipe, decimal=".").ce.tolist() == [0.3, 1.234]

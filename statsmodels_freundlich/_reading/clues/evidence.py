@@ -140,6 +140,14 @@ class Measurements:
         return bool((own.rank(pct=True).corr()[0][1:].abs() > 0.85).any())
 
 
+def scatter_about_lines(x: Floats, y: Floats, isotherm: Ints) -> float:
+    """The sum of squared residuals, if each isotherm has a straight line of its own."""
+    points = pd.DataFrame({"x": x, "y": y})
+    x, y = (points - points.groupby(isotherm).transform("mean")).to_numpy().T
+    slopes = np.bincount(isotherm, x * y) / (np.bincount(isotherm, x * x) + 1e-12)
+    return float(np.sum((y - slopes[isotherm] * x) ** 2))
+
+
 def _f_test(values: Floats, weight: Floats, least_shift: float, *groups: Ints) -> float:
     """Regress the first of `values` on the others, and test offsets, isotherm by isotherm.
 

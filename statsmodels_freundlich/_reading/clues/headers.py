@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass, replace
 
 from ..header_text import HeaderText, split_header
+from ..recipe.doses import DOSE_UNITS
 from ..recipe.table import Table
 from ..text import fold, means, mentions, words_of
 from ..units import Unit
@@ -24,8 +25,6 @@ KINDS = {
     "ce": _CONCENTRATION,
 }
 _WITH_UNIT = {"mass": "weighed", "volume": "poured", "mass_per_volume": "suspended"}
-#: In mg/L, a dose may be the solute's.
-DOSE_UNITS = ("g/L", "g/mL", "kg/L")
 _UNCERTAIN = re.compile(r"^(?:±|\+/-|[usδΔ] ?\()|\d ?% ?CI\b|\bCI ?9\d")
 _SUBTRACTION = re.compile(r"(.+?) ?[-−–] ?(.+)")
 

@@ -6,22 +6,20 @@ role's do. That a column is the only one left, or the larger of two, is none.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise, permutations
 
 import numpy as np
 
 from ..._typing import Floats
-from ...exceptions import FileError
 from ..formats.grids import Cells
-from ..numbers import is_number, read_quantity, read_ratio
+from ..numbers import is_number
+from ..recipe.doses import DOSE_UNITS, StatedValue, dose_in, dose_role, doses_in
 from ..recipe.table import Table, address_of
 from ..text import clean, mentions, words_of
-from ..units import Unit, factor, parse_unit
-from .headers import DOSE_UNITS, Header, header_of, parse_header
+from ..units import factor
+from .headers import Header, header_of, parse_header
 from .roles import count_distinct, measured, rises_with, rough_numbers, varying
 
-_QUANTITY = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ?([^\W\d]+(?:/\w+)?)(?![\w/·]| ?\w+-1)")
 _BLANK_CORRECTED = re.compile(r"(?i)(?:blank|control|ph)\W*(?:corr|subtr|adjust)\w*")
 _ROWS_ABOVE, _MOST_PAIRED = 100, 12
 
@@ -176,40 +174,31 @@ def _is_row_of_numbers(row: Cells) -> bool:
     return bare > max(len(texts) / 2, 1)
 
 
-@dataclass(frozen=True)
-class StatedValue:
-    """A value such as "25 mL" that stands above the table."""
-
-    text: str
-    unit: Unit
-    address: str
-
-    @property
-    def value(self) -> float:
-        """NaN if it can be read in two ways, as "1,000 mL" can."""
-        try:
-            found = read_quantity(self.text)
-        except FileError:
-            return np.nan
-        return found[0] if found else np.nan
-
-
 def stated_values(table: Table) -> list[StatedValue]:
+    """Each mass, volume and M/V that stands above the table."""
     found, rows = [], rows_above(table)
     for place, row in enumerate(rows, table.header_places[0] - len(rows)):
         cells = {column: text for column, cell in enumerate(row) if (text := clean(cell))}
         texts = []
-        for (_, label), (column, cell) in pairwise(cells.items()):
+        for (left_column, left), (right_column, right) in pairwise(cells.items()):
             # "Mass (g)" beside "5" says the same as "5 g", and so does "5" beside "g".
-            if is_number(cell) and (unit := parse_header(label.rstrip(":= ")).unit):
-                texts.append((column, f"{cell} {unit.name}"))
-        texts += [(c, f"{n} {u}") for (c, n), (_, u) in pairwise(cells.items()) if is_number(n)]
+            if is_number(right) and (unit := parse_header(left.rstrip(":= ")).unit):
+                texts.append((right_column, f"{right} {unit.name}"))
+            if is_number(left):
+                texts.append((left_column, f"{left} {right}"))
         for column, text in [*texts, *cells.items()]:
-            values = [(f"{n} {u}", parse_unit(u)) for n, u in _QUANTITY.findall(text)]
-            ratios = re.findall(r"\b1 ?: ?[1-9][\d.]*\b(?!:)", text)
-            values += [(ratio, parse_unit("kg/L")) for ratio in ratios if read_ratio(ratio)]
-            address = address_of(table.grid, place, column)
-            found += [StatedValue(value, unit, address) for value, unit in values if unit]
+            found += doses_in(text, address_of(table.grid, place, column))
+    return found
+
+
+def doses_in_titles(table: Table, role: str) -> dict[str, list[StatedValue | None]]:
+    """For each column of captions or titles that states `role`: what each of its texts states."""
+    found = {}
+    for column in table.columns:
+        if column in table.added:
+            values = [dose_in(text, role) for text in dict.fromkeys(table.cells(column))]
+            if any(values):
+                found[column] = values
     return found
 
 
@@ -229,21 +218,20 @@ def dose_offers(table: Table, free: Sequence[str]) -> dict[str, list[str | State
         if not header.unit or column == solute or is_sorbent_volume(table, column):
             continue
         is_suspension = header.unit.kind == "per volume" and header.mentions("dose", "suspended")
-        role = "mass_per_volume" if is_suspension else _dose_role(header.unit)
+        role = "mass_per_volume" if is_suspension else dose_role(header.unit)
         if role in offers:
             offers[role].append(column)
-    stated = {value.text: value for value in stated_values(table)}
+    above = stated_values(table)
     for role, columns in offers.items():
-        offers[role] = columns or [own for own in stated.values() if _dose_role(own.unit) == role]
+        stated = [own for own in above if own.role == role]
+        for values in doses_in_titles(table, role).values():
+            stated += filter(None, values)
+        offers[role] = columns or list({own.text: own for own in stated}.values())
     return offers
 
 
 def stated_dose(table: Table, role: str) -> StatedValue | None:
     """The one mass, volume or M/V that stands above the table."""
-    found = {own.text: own for own in stated_values(table) if _dose_role(own.unit) == role}
+    found = {own.text: own for own in stated_values(table) if own.role == role}
     values = list(found.values())
     return values[0] if len(values) == 1 and np.isfinite(values[0].value) else None
-
-
-def _dose_role(unit: Unit) -> str:
-    return "mass_per_volume" if unit.name in DOSE_UNITS else unit.kind

@@ -16,8 +16,9 @@ from ..recipe.model import DOSE, QUANTITIES, TableRecipe
 from ..recipe.table import Table
 from ..text import clean, fold, mentions
 from ..units import factor
-from .headers import header_of, is_of_something_else
+from .headers import header_of, is_of_something_else, parse_header
 
+_MOST_TRANSPOSED = 20
 _COUNTS = ("123456789", "abcdefghi", ("i", "ii", "iii", "iv", "v"))
 
 
@@ -220,3 +221,13 @@ def is_time_course(table: Table) -> bool:
     levels = [column for column, header in headers.items() if header.role in ("ci", "nominal")]
     most_times = max((count_distinct(table, column) for column in times), default=0)
     return most_times > 3 and all(count_distinct(table, column) < 3 for column in levels)
+
+
+def is_transposed(table: Table) -> bool:
+    """Whether the first column has the headers, so that each quantity is a row."""
+    first = table.letters[0]
+    texts = [table.names[first], *map(clean, table.cells(first)[:_MOST_TRANSPOSED])]
+    roles = {parse_header(text).role for text in texts}
+    # Ce, Co and Cs may as well be metals, but those have no units.
+    has_units = any(parse_header(text).unit for text in texts[1:])
+    return has_units and "ce" in roles and not roles.isdisjoint({"ci", "sorbed"})

@@ -31,7 +31,7 @@ def where_worded(cells: Cells, test: Callable[[str], object]) -> Mask:
 
 
 def worded_columns(table: Table, columns: Sequence[str]) -> list[str]:
-    return [column for column in columns if plain_floats(table.cells(column)) is None]
+    return [column for column in columns if table.has_words(column)]
 
 
 @functools.lru_cache(maxsize=32_768)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..cells import FileCells
 from ..clues.headers import header_of
-from ..clues.roles import is_time_course
-from ..numbers import is_number
+from ..clues.roles import is_time_course, is_transposed
+from ..numbers import first_ambiguous, is_number, shown_marks
 from ..recipe.apply import AppliedTable
 from ..recipe.frame import Units
 from ..recipe.matching import is_other_data
@@ -19,7 +19,7 @@ from ..recipe.request import UNKNOWN, Change, Request
 from ..recipe.rows import measured_columns
 from ..recipe.scales import concentration_unit, has_dose, row_means
 from ..recipe.table import written_header
-from ..text import fold, is_empty
+from ..text import fold, is_all_empty
 from . import balance, corrections, numbers, rows
 from .doubt import Doubt, Option, Severity, ignoring
 from .isotherms import IsothermDoubts
@@ -29,7 +29,7 @@ from .roles import MissingRoles, mistaken_roles
 def has_tubes(applied: AppliedTable) -> bool:
     """Whether it has rows, and not a column of ce that is empty throughout."""
     ce = applied.columns("ce")
-    is_blank = bool(ce) and all(is_empty(applied.table.cells(column)).all() for column in ce)
+    is_blank = bool(ce) and all(is_all_empty(applied.table.cells(column)) for column in ce)
     return len(applied.table) > 0 and not is_blank
 
 
@@ -72,6 +72,9 @@ def _no_tubes(applied: AppliedTable, is_alone: bool) -> Doubt:
 def _check_table(
     applied: AppliedTable, request: Request, extracted: bool, first: Sequence[AppliedTable]
 ) -> Iterator[Doubt]:
+    if "ce" not in applied.recipe.quantities and is_transposed(applied.table):
+        yield Doubt.of("transposed", Severity.STOPS)
+        return
     missing = MissingRoles(applied, request, extracted).doubts()
     if course := _time_course(applied, request, lacks_roles=bool(missing)):
         yield course
@@ -94,6 +97,8 @@ def _check_table(
     yield from specific
     # Where it is known why a column matters, advice to group by it would mislead.
     explained = {column for doubt in specific if not doubt.is_note for column in doubt.columns}
+    if course:
+        explained.update(course.columns)
     for doubt in grouping.doubts():
         is_general = doubt.kind.startswith("column matters") or doubt.kind == "fitted together"
         if not (is_general and explained.issuperset(doubt.columns)):
@@ -113,8 +118,8 @@ def _time_course(applied: AppliedTable, request: Request, lacks_roles: bool) -> 
         means = row_means(applied.quantities)
         settings = (means["ci"], means["ratio"])
         has_one_level = all(np.fmax.reduce(own) < 1.1 * np.fmin.reduce(own) for own in settings)
-    # Without M/V, one ci may still have had many doses.
-    is_sure = has_one_level and has_dose(applied.quantities)
+    # A table that has all it takes is never refused: one level is enough for a Kd.
+    is_sure = False
     if lacks_roles and "ce" not in recipe.quantities:
         headers = [header_of(table, column) for column in table.letters]
         has_amount = any(own.has_unit_of("sorbed") or own.role_in_time for own in headers)
@@ -149,6 +154,9 @@ def _check_amounts(applied: AppliedTable, extracted: bool) -> Iterator[Doubt]:
             yield from corrections.doubt_doses(applied)
             yield from corrections.doubt_given_values(applied)
             yield from corrections.doubt_dilution(applied)
+            yield from corrections.doubt_stated_dilution(applied)
+            yield from corrections.doubt_blank(applied)
+            yield from corrections.doubt_spike_volume(applied)
 
 
 def _differences(tables: Sequence[AppliedTable]) -> Iterator[Doubt]:
@@ -185,6 +193,8 @@ def doubt_stored(
     doubts = []
     for number, applied in tables.items():
         own = [*_rows_past_the_range(applied), *_new_columns(applied, list(tables.values()))]
+        if not request.decimal:
+            own += _other_decimal_mark(applied)
         if len(applied.table):
             own += rows.doubt_statistics(applied)
         if applied.recipe.exclude and applied.recipe.chosen_on is None:
@@ -198,6 +208,26 @@ def doubt_stored(
     if others and not request.sheets:
         doubts.append(Doubt.of("sheets not in the recipe", Severity.NOTE, sheets=others))
     return doubts
+
+
+def _other_decimal_mark(applied: AppliedTable) -> Iterator[Doubt]:
+    """A file that shows the other mark than the recipe, and has numbers that depend on it."""
+    stated = applied.stated_decimal
+    if stated is None:
+        return
+    columns = [applied.table.cells(c) for c in measured_columns(applied.recipe, applied.table)]
+    other = "," if stated == "." else "."
+    if shown_marks(columns) == {other} and (text := first_ambiguous(columns)):
+        change = Change("decimal", other)
+        yield Doubt.of(
+            "other decimal mark",
+            Severity.STOPS,
+            options=[Option.of(change), Option.of(Change("decimal", stated))],
+            proposal=[change],
+            stated=stated,
+            other=other,
+            text=text,
+        )
 
 
 def _rows_past_the_range(applied: AppliedTable) -> Iterator[Doubt]:

@@ -55,17 +55,23 @@ class IsothermDoubts:
     def _more_isotherms(self) -> Doubt:
         sure = self.causes.sure
         candidate = next((cause for cause in sure if not cause.is_plain), sure[0]).candidate
-        kind = (
-            "more isotherms or series" if candidate.header.condition == "time" else "more isotherms"
-        )
+        values = [str(label) for label in as_labels(candidate.cells).dropna().unique()]
+        kind, proposal = "more isotherms", [self._also_by()]
+        if "time" in self.applied.quantities:
+            kind = "more series"
+        elif candidate.header.condition == "time":
+            kind = "more isotherms or series"
+            # Many times at a few levels are kinetics, and most of those times are no equilibrium.
+            if len(values) > max(len(np.unique(self.tubes.levels[self.tubes.dosed])), 3):
+                proposal = []
         return Doubt.of(
-            "more series" if "time" in self.applied.quantities else kind,
+            kind,
             Severity.STOPS,
             columns=[cause.candidate.column for cause in sure],
             options=[Option.of(self._also_by()), ignoring(self.table, candidate.column)],
-            proposal=[self._also_by()],
+            proposal=proposal,
             name=candidate.header.text,
-            values=[str(label) for label in as_labels(candidate.cells).dropna().unique()],
+            values=values,
         )
 
     def _may_matter(self, cause: Cause) -> Doubt:

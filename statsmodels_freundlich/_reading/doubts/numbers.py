@@ -28,13 +28,16 @@ _OFFERED_UNITS = USUAL_UNITS | {"sorbed": ("mg/kg", "mg/g", "ug/g", "ug/kg", "mm
 
 
 def bad_cells(applied: AppliedTable) -> Iterator[Doubt]:
-    table = applied.table
+    table, asked_for_mark = applied.table, False
     for column, cells in applied.bad_cells.items():
         for cell in cells:
             row = table.rows[cell.position]
             facts: dict[str, Any] = {}
             options, proposal = [excluding(applied, [row], f"the cell reads {cell.text}")], []
             if cell.cause == "decimal mark":
+                if asked_for_mark:  # one answer holds for all columns
+                    continue
+                asked_for_mark = True
                 options = [Option.of(Change("decimal", mark)) for mark in ".,"]
                 proposal = [Change("decimal", UNKNOWN)]
                 facts = dict(zip(("point", "comma"), possible_values(cell.text), strict=True))

@@ -167,7 +167,8 @@ class MissingRoles:
             return
         options, kind = [], "no column" if None in wanted.values() else "likely column"
         if "ci" in wanted and wanted["ci"] is None:
-            options, kind = [Option.of(Change("sorbed", UNKNOWN))], "no ci"
+            options = [Option.of(Change("sorbed", UNKNOWN))]
+            kind = "no ci in time" if self.in_time and not lacks_ce else "no ci"
         elif "sorbed" in wanted and wanted["sorbed"] is None and not self.extracted:
             kind = "no ci"
         elif len(ce) > 1 and "ce" in wanted:
@@ -202,12 +203,24 @@ class MissingRoles:
             return "ci", use_columns(table, "ci", doses[:1]), []
         if not self.extracted and (by_amount := self._ci_from_amount()):
             return "ci", by_amount[0], [by_amount[1]]
+        if self.in_time and ce and not amounts and not self.extracted:
+            return "ci", self._ci_at_start(), []
         # By its unit it may as well be the dose, which is what a mass and a volume are for.
         if len(amounts) == 1 and not (is_weighed or offers.looks_set(table, amounts[0])):
             return "sorbed", use_columns(table, "sorbed", amounts), []
         numbers = measured(table, [c for c in self.unknown if c not in ce])
         is_pair = len(numbers) + len(ce) <= 2 and not is_weighed and not self.request.roles
         return ("sorbed" if self.extracted or is_pair else "ci"), None, []
+
+    def _ci_at_start(self) -> Change | None:
+        """The concentration at time 0, if the table has just one."""
+        time, ce = self.applied.quantities.get("time"), self.applied.quantities.get("ce")
+        if time is None or ce is None or ce.unit is None:
+            return None
+        at_start = np.unique(ce.values[time.values[:, 0] == 0])
+        if len(at_start) != 1 or not at_start[0] > 0:
+            return None
+        return Change("ci", f"{at_start[0]:.12g} {ce.unit.name}")
 
     def _amount_and_volume(self) -> tuple[str, str, str] | None:
         """The solute added and the volume, as a formula has them, and the unit of their ratio."""

@@ -5,7 +5,7 @@ In a text, {name} is one of the doubt's facts, {rows} its rows, and {0}, {1} its
 """
 
 _DESORPTION = "desorption starts from a loaded sorbent, which the balance of ci and ce leaves out"
-_AT_RISK = "or KF will be 1,000 times off"
+_AT_RISK = "or the result will be 1,000 times off"
 _NO_COLUMN = "No column is recognised as {roles}."
 _OFF = "{name!r} is {times:,.4g} times the balance of ci and ce{among}"
 _IF_EXTRACTED = "If it was measured by extraction, give {0}."
@@ -19,7 +19,10 @@ _SEVERAL = "More than one column could be {role}: {names!r}."
 
 TEXTS: dict[str, tuple[str, str]] = {
     "error": ("{text}", ""),
-    "decoded": ("{text}", ""),
+    "decoded": (
+        "The file is not UTF-8, and was read as {encoding}.",
+        "If its letters are garbled, give --encoding.",
+    ),
     # ---- Sheets and tables
     "no table": (
         "No table is recognised, because no row has headers such as Ci and Ce above numbers. "
@@ -77,6 +80,10 @@ TEXTS: dict[str, tuple[str, str]] = {
         "These columns lie outside the recipe's range {range}: {names!r}.",
         "",
     ),
+    "transposed": (
+        "The table has a row for each quantity, but it needs a column for each.",
+        "Copy it in your spreadsheet, and paste it into a new sheet with Paste Special, Transpose.",
+    ),
     "no rows": ("The table has a header but no rows.", "Fill in a row for each tube."),
     "no rows left": (
         "No row is left after choosing by {name!r}, whose values are {present!r}.",
@@ -96,7 +103,12 @@ TEXTS: dict[str, tuple[str, str]] = {
     "no ci": (
         _NO_COLUMN,
         "Name the initial and the final concentration with --ci and --ce. If the table has ce "
-        "and the sorbed amount X instead, name those with --ce and --sorbed.",
+        "and the sorbed amount X instead, name those with --ce and --sorbed. A quantity that "
+        'must be worked out can be a formula, such as "=B * C / D".',
+    ),
+    "no ci in time": (
+        "No column is recognised as ci.",
+        'Give the concentration at the start, as in --ci "50 mg/L", or name its column.',
     ),
     "no ce, together": (_NO_COLUMN, "Give {0}. If those columns are not replicates, give {1}."),
     "no ce, apart": (_NO_COLUMN, "Give {0}. If those columns are replicates, give {1}."),
@@ -117,6 +129,15 @@ TEXTS: dict[str, tuple[str, str]] = {
         "If that column is what left the solution, give {0}.",
     ),
     "value from above": ("{Role} is {text}, as stated above the table in cell {address}.", ""),
+    "value from titles": (
+        "{Role} is taken from the caption or title of each block: {values}.",
+        "If those numbers mean something else, give {flag}.",
+    ),
+    "other value in titles": (
+        "{Role} is taken as {given}, but a caption or title says {values}.",
+        "If that is right, leave out {flag}, and draft any recipe anew. Each block then gets the "
+        "value that stands above it.",
+    ),
     "other value above": (
         "{Role} is taken as {given}, but cell {address} above the table says {text}.",
         "If that cell is right, give {0}. A recipe can give each table its own value.",
@@ -175,6 +196,21 @@ TEXTS: dict[str, tuple[str, str]] = {
         "If the moisture is a share of the moist mass, give {0}. If it is a share of the dry "
         "mass, give {1}. If the mass is dry already, give {2}.",
     ),
+    "moisture stated": (
+        "The file says {text!r}, but the mass was not corrected for that. If it is that of the "
+        "moist sorbent, KF is too low.",
+        "If the moisture is a share of the moist mass, give {0}. If it is a share of the dry "
+        "mass, give {1}. If the mass is dry already, there is nothing to do.",
+    ),
+    "spike volume": (
+        "{name!r} was not added to {volume!r}.",
+        "If the tube holds both, give {0}. If the volume includes it, give {1}.",
+    ),
+    "dilution stated": (
+        "The file says {text!r}, but ce was not multiplied by that factor. If ce is that of the "
+        "diluted solution, KF is wrong.",
+        "To correct it, give {0}. If ce is corrected already, there is nothing to do.",
+    ),
     "dry matter": (
         "The mass was not corrected for {name!r}. If it is that of the moist "
         "sorbent, KF is too low.",
@@ -183,6 +219,20 @@ TEXTS: dict[str, tuple[str, str]] = {
     "dilution": (
         "ce was not multiplied by {name!r}. If ce is that of the diluted solution, KF is wrong.",
         "To correct it, give {0}. If ce is corrected already, give {1}.",
+    ),
+    "dilution by its numbers": (
+        "{name!r} may be a dilution factor, because the tubes fall on one curve if ce is "
+        "multiplied by it.",
+        "To do that, give {0}. If it is something else, give {1}.",
+    ),
+    "blank": (
+        "ce was not corrected for {name!r}.",
+        "If that is a blank of the analysis, give {0}. If ce is corrected already, or if the "
+        "sorbent released that solute, give {1}.",
+    ),
+    "blank beside a formula": (
+        "The formula for ce does not use {name!r}.",
+        "If that is a blank of the analysis, subtract it in the formula. If it is not, give {0}.",
     ),
     "dilution as a ratio": (
         "ce was not multiplied by {name!r}. If ce is that of the diluted solution, KF is wrong.",
@@ -206,6 +256,11 @@ TEXTS: dict[str, tuple[str, str]] = {
     "decimal mark": (
         f"{_BAD_CELL}, which may be {{point:g}} or {{comma:g}}.",
         "Say which is the decimal mark, with {0} or {1}.",
+    ),
+    "other decimal mark": (
+        "The recipe has {stated!r} as the decimal mark, but the numbers in this file have "
+        "{other!r}. The value of {text!r} depends on that.",
+        "Give {0}, or {1} if the recipe is right.",
     ),
     "other unit": (f"{_BAD_CELL}, but the column is in another kind of unit.", "Use one unit."),
     "clock time": (
@@ -236,7 +291,7 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Check {flag}. To convert it, give it a formula, and its new unit with --unit {key}=UNIT.",
     ),
     "no unit": (
-        "{Role} has no unit, and a guess could put KF 1,000 times off.",
+        "{Role} has no unit, and a guess could put the result 1,000 times off.",
         "Put the unit in the header, or give it, as in {0}.",
     ),
     "no unit for a condition": (
@@ -272,7 +327,7 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Check --mass and --volume, and their units.",
     ),
     "dose without units": (
-        "Mass and volume have no units, and {mass:.3g} in {volume:.3g} looks like {looks}.",
+        "Mass and volume have no units, and {mass:.5g} in {volume:.5g} looks like {looks}.",
         "Give the units, as in {0}.",
     ),
     "dose units assumed": (

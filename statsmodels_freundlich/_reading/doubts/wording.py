@@ -27,6 +27,7 @@ ROLE_NAMES = {
     "level": "the label of the level",
     "solution": "the label of the solution",
 }
+_DECIMAL_MARKS = {".": "a point (1,000 is a thousand)", ",": "a comma (1,000 is one)"}
 
 
 class _Formatter(string.Formatter):
@@ -137,7 +138,7 @@ def _change_label(change: Change) -> str:
         "exclude": f"exclude row {change.value}",
         "range": f"read the cells {change.value}",
         "sheet": f"read sheet {shown}",
-        "decimal": f"the decimal mark is {shown}",
+        "decimal": f"the decimal mark is {_DECIMAL_MARKS.get(str(change.value), shown)}",
         "extracted": "the sorbed amount was measured by extraction",
     }
     return labels.get(key, f"{key} {shown}")

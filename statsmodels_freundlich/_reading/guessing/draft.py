@@ -6,8 +6,8 @@ import numpy as np
 
 from ...exceptions import FileError
 from ..cells import FileCells
-from ..clues.offers import stated_dose
-from ..doubts.doubt import Doubt, error_doubt
+from ..clues.offers import doses_in_titles, stated_dose
+from ..doubts.doubt import Doubt, Severity, error_doubt
 from ..recipe.apply import AppliedTable, apply_table
 from ..recipe.editing import (
     edit_table,
@@ -17,7 +17,7 @@ from ..recipe.editing import (
     with_row_choices,
     with_units,
 )
-from ..recipe.model import DOSE, LABEL_ROLES, Recipe, TableRecipe
+from ..recipe.model import DOSE, LABEL_ROLES, Quantity, Recipe, TableRecipe
 from ..recipe.request import Request
 from ..recipe.rows import find_tube_rows, measured_columns
 from ..recipe.scales import has_dose
@@ -34,6 +34,8 @@ class Draft:
     recipe: Recipe
     #: What was decided on the way that the recipe does not show, such as a sheet left out.
     doubts: list[Doubt]
+    #: The tables that were applied on the way, so that a large one need not be applied again.
+    applied: list[AppliedTable]
 
 
 @dataclass
@@ -44,12 +46,12 @@ class _TableDraft:
     request: Request
     recipe: TableRecipe
     doubts: list[Doubt] = field(default_factory=list)
-    _applied: AppliedTable | None = None
+    last_applied: AppliedTable | None = None
 
     def applied(self) -> AppliedTable:
-        if self._applied is None or self._applied.recipe != self.recipe:
-            self._applied = apply_table(self.recipe, self.table, self.request.decimal)
-        return self._applied
+        if self.last_applied is None or self.last_applied.recipe != self.recipe:
+            self.last_applied = apply_table(self.recipe, self.table, self.request.decimal)
+        return self.last_applied
 
 
 @np.errstate(all="ignore")  # an impossible value is for the fit to report
@@ -69,6 +71,8 @@ def draft_recipe(cells: FileCells, request: Request) -> Draft:
         _take_differing_doses(drafts)
         for draft in drafts:
             _draft_rows(draft, _columns_beside(draft, drafts))
+        _take_doses_from_titles(drafts)
+        for draft in drafts:
             _draft_from_numbers(draft)
         _fit_x_alone_where_needed(drafts)
     except FileError as error:
@@ -76,7 +80,11 @@ def draft_recipe(cells: FileCells, request: Request) -> Draft:
     for number, draft in enumerate(drafts):
         doubts += [replace(doubt, tables=(number,)) for doubt in draft.doubts]
     recipes = tuple(own.recipe for own in drafts or found)
-    return Draft(recipe=with_file_settings(Recipe(tables=recipes), request), doubts=doubts)
+    return Draft(
+        recipe=with_file_settings(Recipe(tables=recipes), request),
+        doubts=doubts,
+        applied=[draft.last_applied for draft in drafts if draft.last_applied],
+    )
 
 
 def _draft_columns(draft: _TableDraft) -> None:
@@ -93,15 +101,42 @@ def _draft_columns(draft: _TableDraft) -> None:
 def _take_differing_doses(drafts: list[_TableDraft]) -> None:
     """Take the values above the tables where they differ, since no one flag could give them."""
     for role in DOSE if len(drafts) > 1 else ():
-        lacking = []
-        for draft in drafts:
-            quantities = draft.recipe.quantities
-            if "ci" in quantities and role not in quantities and not has_dose(quantities):
-                lacking.append(draft)
+        lacking = _lacking(drafts, role)
         stated = [stated_dose(draft.table, role) for draft in lacking]
         if all(stated) and len({own.text for own in stated if own}) > 1:
             for draft in lacking:
                 draft.recipe = with_own_dose(draft.recipe, draft.table, role, draft.doubts)
+
+
+def _take_doses_from_titles(drafts: list[_TableDraft]) -> None:
+    """Likewise where every block of tubes has its value in its caption or title."""
+    for role in DOSE:
+        lacking = _lacking(drafts, role)
+        columns, texts = [], []
+        for draft in lacking:
+            tubes = find_tube_rows(draft.recipe, draft.table).table
+            for column, values in doses_in_titles(tubes, role).items():
+                if all(values):
+                    columns.append(column)
+                    texts += [value.text for value in values if value]
+                    break
+        if len(columns) < len(lacking) or len(set(texts)) < 2:
+            continue
+        values_taken = list(dict.fromkeys(texts))
+        doubt = Doubt.of("value from titles", Severity.GUESSED, role=role, values=values_taken)
+        for draft, column in zip(lacking, columns, strict=True):
+            draft.recipe = draft.recipe.with_quantity(role, Quantity(columns=(column,)))
+            draft.doubts.append(doubt)
+
+
+def _lacking(drafts: list[_TableDraft], role: str) -> list[_TableDraft]:
+    """The tables that have ci, and need this part of M/V."""
+    lacking = []
+    for draft in drafts:
+        quantities = draft.recipe.quantities
+        if "ci" in quantities and role not in quantities and not has_dose(quantities):
+            lacking.append(draft)
+    return lacking
 
 
 def _columns_beside(draft: _TableDraft, drafts: list[_TableDraft]) -> list[str]:

@@ -114,7 +114,10 @@ def with_captions(
     """
     own = measured_columns(recipe, table)
     name = "Caption" if table.matching("Group") else "Group"
-    for columns in (own, [*own, *beside]):
+    choices = [own] if worded_columns(table, own) else []
+    if not set(beside) <= set(own):
+        choices.append([*own, *beside])
+    for columns in choices:
         made = MadeColumn(name=name, rule="captions", columns=tuple(dict.fromkeys(columns)))
         body = cut_table(replace(recipe, made=(made,)), table.grid)
         body = body.take(~rows_matching(body, recipe.skip))

@@ -158,6 +158,9 @@ def _sheets_of_tubes(
     others = [sheet for sheet in tables if sheet not in (*kept, *desorbing)]
     near = [sheet for sheet in others if roles[sheet] & {"ci", "sorbed"}]
     for sheet in near:
+        if not request.wants("time") and is_time_course(tables[sheet][0].table()):
+            doubts.append(_left_out(tables[sheet][0], "time course", is_warning=False))
+            continue
         doubt = Doubt.of(
             "sheet skipped",
             Severity.LEFT_OUT,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..conditions import convert_condition
 from ..formats.grids import Cells
-from ..text import as_labels, clean, fold, is_empty
+from ..text import as_labels, clean, fold, is_all_empty
 from ..units import Unit
 from .apply import AppliedTable
 from .model import CONDITIONS, ROLES, SHEET
@@ -68,6 +68,8 @@ def join_tables(tables: Sequence[AppliedTable], extracted: bool) -> pd.DataFrame
         if len(frames) > 1 and tables[0].recipe.quantities["temperature"].columns == (SHEET,):
             own_name = "sheet"
         tubes.attrs["temperature_column"] = own_name
+        if own_name not in by:  # an isotherm has one temperature
+            by.append(own_name)
     return tubes
 
 
@@ -225,6 +227,6 @@ def _unused(tables: Sequence[AppliedTable]) -> list[str]:
         used = {*applied.columns(*recipe.quantities), *applied.keys, *recipe.label_roles.values()}
         used |= {condition.column for condition in recipe.where}
         for column in table.letters:
-            if column not in used and not is_empty(table.cells(column)).all():
+            if column not in used and not is_all_empty(table.cells(column)):
                 names.append(table.names[column] or f"no. {column_of(column) + 1} (no header)")
     return list(dict.fromkeys(names))

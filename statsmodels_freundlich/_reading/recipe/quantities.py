@@ -10,8 +10,9 @@ from ..formats.grids import Cells
 from ..numbers import BadCell, Numbers, is_number, read_numbers, read_ratio
 from ..text import where_cells
 from ..units import Unit, parse_unit
+from .doses import dose_cells
 from .formulas import parse_formula
-from .model import CONDITIONS, Quantity
+from .model import CONDITIONS, DOSE, Quantity
 from .request import unit_for
 from .rows import fill_down
 from .table import Table
@@ -72,6 +73,8 @@ class QuantityReader:
 
     def _column(self, column: str, role: str, unit: Unit | None) -> Numbers:
         cells = self._cells(column, role)
+        if role in DOSE and column in self.table.added:
+            cells = dose_cells(cells, role)
         if role == "mass_per_volume":
             ratios = {cell: ratio for cell in set(cells) if (ratio := read_ratio(cell))}
             if ratios:

@@ -88,8 +88,15 @@ class Table:
     def has_numbers(self, column: str) -> bool:
         return any(map(is_number, dict.fromkeys(self.cells(column))))
 
-    def carried(self, column: str) -> pd.Series:
-        return numbers_or_labels(self.cells(column))
+    def has_words(self, column: str) -> bool:
+        """Whether any cell is neither empty nor a plain number. The answer is kept."""
+        if column not in self._worded:
+            self._worded[column] = plain_floats(self.cells(column)) is None
+        return self._worded[column]
+
+    @functools.cached_property
+    def _worded(self) -> dict[str, bool]:
+        return {}
 
     def matching(self, name: str) -> list[str]:
         """The columns called `name`: exactly, else in any case, else but for a unit or a number.
@@ -248,6 +255,8 @@ def _cells_at(grid: Grid, places: Ints, letter: str) -> Cells:
     column = column_of(letter)
     if column >= grid.cells.shape[1]:
         return np.full(len(places), "", object)
+    if len(places) and places[-1] - places[0] + 1 == len(places):
+        return grid.cells[places[0] : places[-1] + 1, column]  # a view: copying cells is slow
     return grid.cells[places, column]
 
 

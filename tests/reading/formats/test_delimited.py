@@ -18,7 +18,7 @@ TABLES = {
 
 
 def read(text, separator=None):
-    return read_delimited(text.encode(), None, [], separator)
+    return read_delimited(text.encode(), separator=separator).grid
 
 
 @pytest.mark.parametrize("title", ["", "Run 4; shaken, then filtered\n"])
@@ -58,7 +58,7 @@ def test_too_wide(fields):
 @pytest.mark.parametrize("name", ["Nº tubo", "n.º", "T (ºC)", "25 ºC", "1ª repetição"])
 def test_ordinal_signs_are_western(name):
     content = f"{name};Concentración\n1;0,5".encode("cp1252")
-    assert read_delimited(content, None, [], None).cells[0].tolist() == [name, "Concentración"]
+    assert read_delimited(content).grid.cells[0].tolist() == [name, "Concentración"]
 
 
 @pytest.mark.parametrize(
@@ -66,5 +66,5 @@ def test_ordinal_signs_are_western(name):
 )
 def test_one_sign_does_not_spoil_western_text(name):
     content = f"Sorbent;Ce (µg/L)\n{name};0,5".encode("cp1252")
-    cells = read_delimited(content, None, [], None).cells
+    cells = read_delimited(content).grid.cells
     assert cells.tolist() == [["Sorbent", "Ce (µg/L)"], [name, "0,5"]]
