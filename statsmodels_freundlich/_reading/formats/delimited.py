@@ -83,7 +83,7 @@ def _find_separator(sample: str) -> tuple[str, bool]:
     """The likeliest, and whether another would also give a header with numbers under it."""
     evidence = {separator: _evidence(sample, separator) for separator in "\t;|, "}
     best = max(evidence, key=evidence.__getitem__)
-    rivals = [own for own, (splits, numbers, _) in evidence.items() if splits and numbers]
+    rivals = [own for own, (splits, numbers, _) in evidence.items() if splits and numbers > 1]
     return best, any(rival != best for rival in rivals)
 
 
