@@ -17,7 +17,8 @@ from ..exceptions import FileError, InputError
 from .analyses import analysis_of
 from .opening import open_work, uploaded_recipe
 from .roles import CHOSEN_ROLES
-from .tabs import Screen, View, Work
+from .tabs import Screen, Work
+from .view_changes import at_isotherm, at_sheet, at_table
 
 _MOST_ROWS_TYPED = 10_000
 _NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
@@ -248,16 +249,13 @@ def _set_temperature(screen: Screen, fields: Fields) -> Screen:
 
 
 def _set_view(screen: Screen, fields: Fields) -> Screen:
-    view: View = screen.view
     if "sheet" in fields:
-        view = replace(view, sheet=fields.number("sheet", below=len(screen.reading.cells.grids)))
+        return at_sheet(screen, fields.number("sheet", below=len(screen.reading.cells.grids)))
     if "table" in fields:
-        view = replace(view, table=fields.table(screen))
+        return at_table(screen, fields.table(screen))
     if "isotherm" in fields:
-        view = replace(view, isotherm=fields.number("isotherm"))
-    if "colour_by" in fields:
-        view = replace(view, colour_by=fields.text("colour_by"))
-    return Screen.of(screen.work, view)
+        return at_isotherm(screen, fields.number("isotherm"))
+    return Screen.of(screen.work, replace(screen.view, colour_by=fields.text("colour_by")))
 
 
 ACTIONS: dict[str, Callable[[Screen, Fields], Screen]] = {

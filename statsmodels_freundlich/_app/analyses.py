@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._display.blocks import Document, Section
 from .._display.text import capitalised
+from .._display.units import unit_of
 from .._forms import FORMS
 from .._reading.reading import Reading
 from .._reading.recipe.model import Recipe
@@ -41,8 +42,20 @@ class Analysis(NamedTuple):
     section_of_one: Callable[[AnyStudy, int], Section]
     plot: Callable[[AnyStudy, int], IsothermPlot]
     python_lines: Callable[[AnyStudy, str], str]
+    #: The unit of the sorbed amount in Python's tables, if the page shows another one.
+    other_unit: Callable[[AnyStudy], str | None]
     #: The reason for each tube that is not fitted, by its position.
     exclusions: Callable[[AnyStudy], pd.Series]
+
+
+def _other_unit_of_isotherms(study: AnyStudy) -> str | None:
+    if study.units.sorbed_factor == study.units.ratio_factor == 1:
+        return None
+    return f"{unit_of('X', study.ce_unit)} and L/kg"
+
+
+def _other_unit_of_kinetics(study: AnyStudy) -> str | None:
+    return None if study.units.q_factor == 1 else study.table_units.q
 
 
 ISOTHERMS = Analysis(
@@ -59,6 +72,7 @@ ISOTHERMS = Analysis(
     section_of_one=isotherm_section,
     plot=isotherm_plot,
     python_lines=python_lines,
+    other_unit=_other_unit_of_isotherms,
     exclusions=lambda study: study.exclusion_reasons,
 )
 KINETICS = Analysis(
@@ -74,6 +88,7 @@ KINETICS = Analysis(
     section_of_one=kinetics.series_section,
     plot=series_plot,
     python_lines=kinetics.python_lines,
+    other_unit=_other_unit_of_kinetics,
     exclusions=lambda study: pd.Series(study.reasons)[study.reasons != ""],
 )
 

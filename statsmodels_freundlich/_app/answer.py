@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from markupsafe import Markup
 
 from .._display.blocks import Block, Depth, Document, Notice, Section, Table, unnested
-from .._messages import label_text
 from .._output.html import blocks_html
 from .._reading.doubts.doubt import Severity
 from .._study.compared import comparable_columns
@@ -14,8 +13,9 @@ from ..exceptions import FreundlichError, InputError
 from .analyses import Analysis, AnyStudy
 from .figure import figure_of
 from .rendering import render
-from .settings_form import folded_settings
+from .settings_form import folded_settings, in_a_menu
 from .tabs import Screen
+from .view_changes import shown_isotherm
 
 #: The coloured sheet shows this section already.
 _NOT_SHOWN = "reading"
@@ -28,6 +28,8 @@ class Arrangement:
     #: What could make the values in view wrong. Each is folded to one sentence.
     cautions: list[Notice] = field(default_factory=list)
     above_plot: str = ""
+    #: The other warnings. They follow the values, since below the plot they would be out of sight.
+    warnings: list[Notice] = field(default_factory=list)
     below_plot: str = ""
     #: The other sections of the summary, each with its HTML.
     open: list[tuple[Section, str]] = field(default_factory=list)
@@ -38,9 +40,7 @@ def answer_panel(screen: Screen) -> str:
     work, outcome = screen.work, screen.work.fitted()
     study, document = outcome.study, outcome.document
     isotherms = {int(each): study.label(each) for each in study.isotherms} if study else {}
-    shown = screen.view.isotherm
-    if shown not in isotherms:
-        shown = _first_in_the_sheet(study, isotherms) if isotherms else None
+    shown = shown_isotherm(screen, study) if study else None
     arrangement = Arrangement()
     if document and shown is not None:
         arrangement = _arranged(document, work.analysis, study, shown)
@@ -55,6 +55,7 @@ def answer_panel(screen: Screen) -> str:
         screen=screen,
         analysis=work.analysis,
         fit=work.fit,
+        in_a_menu=in_a_menu,
         form=",".join(work.forms),
         problem=outcome.problem,
         is_in_doubt=any(doubt.severity < Severity.LEFT_OUT for doubt in screen.reading.doubts),
@@ -77,21 +78,16 @@ def folded_section(screen: Screen, key: str) -> str:
     raise InputError("This result has no such section.")
 
 
-def _first_in_the_sheet(study: AnyStudy, isotherms: dict[int, str]) -> int:
-    """The isotherm of the rows that the user sees first, or else the first that has a fit."""
-    label = label_text(tuple(study.tubes[name].iloc[0] for name in study.by))
-    fitted = [int(each) for each in study.fitted if each in isotherms] or list(isotherms)
-    return next((each for each in fitted if isotherms[each] == label), fitted[0])
-
-
 def _arranged(document: Document, analysis: Analysis, study: AnyStudy, shown: int) -> Arrangement:
     arrangement = Arrangement()
     own = []
     for block in _blocks_to_show(analysis.section_of_one(study, shown), study):
-        if isinstance(block, Notice) and block.level != "warning" and not block.optional:
-            arrangement.cautions.append(block)
-        else:
+        if not isinstance(block, Notice) or block.optional:
             own.append(block)
+        elif block.level == "warning":
+            arrangement.warnings.append(block)
+        else:
+            arrangement.cautions.append(block)
     tables = [place for place, block in enumerate(own) if isinstance(block, Table)]
     cut = tables[0] + 1 if tables else len(own)
     arrangement.above_plot = _html(map(_narrowed, own[:cut]))

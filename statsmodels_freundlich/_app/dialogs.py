@@ -5,7 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .._reading.recipe.model import QUANTITIES
-from .._reading.recipe.ranges import column_of, letter_of
+from .._reading.recipe.ranges import letter_of
+from .._reading.recipe.table import cut_table, grid_of
 from .._reading.text import clean, fold
 from ..exceptions import InputError
 from .actions import Fields
@@ -78,14 +79,14 @@ def _quantity(screen: Screen, fields: Fields) -> str:
 
 def _filter(screen: Screen, fields: Fields) -> str:
     about = _about_table(screen, fields)
-    table, grid = screen.reading.recipe.tables[about["table"]], screen.grid
+    table = screen.reading.recipe.tables[about["table"]]
+    if not about["uses"]:
+        raise InputError("This table has no cells. Correct its range first.")
     unused = [use.letter for use in about["uses"] if use.role not in QUANTITIES]
     default = (unused or [about["uses"][0].letter])[0]
     letter = _use_of(about["uses"], fields.text("column") or default).letter
 
-    last_row = table.range.last_row or grid.rows[-1]
-    inside = (grid.rows >= table.range.first_row) & (grid.rows <= last_row)
-    cells = grid.cells[inside, column_of(letter)][table.header_rows :]
+    cells = cut_table(table, grid_of(table, screen.reading.cells)).cells(letter)
     spellings: dict[str, str] = {}
     counts = Counter(spellings.setdefault(fold(cell), clean(cell)) for cell in cells)
     conditions = [condition for condition in table.where if condition.column == letter]
@@ -113,8 +114,20 @@ def _rows(screen: Screen, fields: Fields) -> str:
         row=row,
         reason=reason,
         can_include=row in screen.reading.left_out(table),
-        has_several_tables=len(screen.reading.recipe.tables) > 1,
+        place=_place_of(screen, table),
     )
+
+
+def _place_of(screen: Screen, table: int) -> str:
+    """Such as "sheet Loam"; empty if the file has only this table."""
+    tables = screen.reading.recipe.tables
+    sheet = tables[table].sheet
+    words = []
+    if sum(other.sheet == sheet for other in tables) > 1:
+        words.append(f"table {table + 1}")
+    if sheet is not None and len(screen.reading.cells.grids) > 1:
+        words.append(f"sheet {sheet}")
+    return " on ".join(words)
 
 
 def _table(screen: Screen, fields: Fields) -> str:

@@ -65,4 +65,6 @@ def take_away_dialog(screen: Screen) -> str:
         arguments = [paths["cells"], "--recipe", paths["recipe"], "--out", paths["report"]]
         command = command_line(["freundlich", work.analysis.command, *arguments])
         python = work.analysis.python_lines(outcome.study, names["recipe"])
+        if unit := work.analysis.other_unit(outcome.study):
+            python += f"# The table is in {unit}. The page shows the same values in other units.\n"
     return render("dialog_take_away", offered=offered, names=names, command=command, python=python)

@@ -10,6 +10,7 @@ from .._display.numbers import rounded
 from .._study.curves import IsothermPlot
 from . import plot
 from .analyses import AnyStudy
+from .colouring import colour_groups, colourings, values_of
 from .tabs import Screen
 
 _MOST_POINTS = 2000
@@ -39,22 +40,23 @@ def figure_of(screen: Screen, study: AnyStudy, isotherm: int) -> dict[str, Any]:
     across = plot.Axis.around(ce, data.ce_title, data.log_ce, start=plot.LEFT, end=plot.RIGHT)
     up = plot.Axis.around(sorbed, data.x_title, data.log_x, start=plot.BOTTOM, end=plot.TOP)
 
-    colourings = [name for name in study.tubes.columns if name != "remark"]
+    columns = colourings(study)
     groups, names = [0] * len(tubes), list[str]()
-    if screen.view.colour_by in colourings:
-        values = study.tubes[screen.view.colour_by].iloc[tubes["tube"]].reset_index(drop=True)
-        groups, names = plot.colour_groups(values)
+    if screen.view.colour_by in columns:
+        groups, names = colour_groups(values_of(study, screen.view.colour_by, tubes["tube"]))
     legend = list(zip(plot.MARKERS, names, strict=False))
     if not tubes["used"].all():
         legend.append((plot.EXCLUDED, "excluded"))
+    points = _points(screen, tubes.assign(group=groups), across, up)
     return {
         "layout": plot,
         "across": across,
         "up": up,
-        "points": _points(screen, tubes.assign(group=groups), across, up),
+        "points": points,
+        "first_row": min((point.row for point in points if point.is_on_sheet), default=""),
         "step": step,
         "legend": legend,
-        "colourings": colourings,
+        "colourings": columns,
         **_curves(data, across, up),
     }
 

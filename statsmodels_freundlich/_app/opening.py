@@ -28,7 +28,7 @@ def open_work(
     given = recipe or Recipe()
     analysis_of(given).settings(given.fit)
     cells = load_cells(
-        io.BytesIO(content), name=name, encoding=given.encoding, separator=given.separator
+        io.BytesIO(content), name=name, usual_encoding=given.encoding, separator=given.separator
     )
     reading, remark = read_cells(cells, request=Request(needs_dose=True), recipe=recipe), ""
     if recipe is None:

@@ -8,14 +8,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from matplotlib import ticker
 
-from .._messages import label_text
 from .._typing import Floats
 
 WIDTH, HEIGHT = 580, 300
-LEFT, RIGHT, TOP, BOTTOM = 70, 560, 8, 258
+LEFT, RIGHT, TOP, BOTTOM = 78, 560, 8, 258
 _MARGIN = 0.06
 _MOST_TICKS = 7
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -99,18 +97,3 @@ def line_through(across: Floats, up: Floats) -> str:
     """The `points` of an SVG polyline or polygon."""
     known = np.isfinite(across) & np.isfinite(up)
     return " ".join(f"{x:g},{y:g}" for x, y in zip(across[known], up[known], strict=True))
-
-
-def colour_groups(values: pd.Series) -> tuple[list[int], list[str]]:
-    """The marker of each point, and the name of each marker, when colouring by a column."""
-    if pd.api.types.is_numeric_dtype(values) and values.nunique() > len(MARKERS):
-        quarters = pd.qcut(values.astype(float), 4, labels=False, duplicates="drop")
-        by_quarter = values.groupby(quarters)
-        spans = by_quarter.min().map("{:.4g}".format) + by_quarter.max().map(" to {:.4g}".format)
-        codes, names = pd.factorize(quarters, sort=True, use_na_sentinel=False)
-        return codes.tolist(), [label_text(spans.get(name, name)) for name in names]
-    codes, names = pd.factorize(values, use_na_sentinel=False)
-    labels = [label_text(name) for name in names]
-    if len(labels) > len(MARKERS):
-        labels[len(MARKERS) - 1 :] = ["all others"]
-    return np.minimum(codes, len(MARKERS) - 1).tolist(), labels

@@ -1,7 +1,7 @@
 """The settings of the fit that are folded away."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .._display.text import capitalised
 from .._study.settings import METHOD_NAMES
@@ -14,6 +14,17 @@ class Setting(NamedTuple):
     title: str
     options: Sequence[tuple[str, str]] = ()
     hint: str = ""
+
+
+def in_a_menu(key: str, fit: Mapping[str, Any]) -> str:
+    """A setting as its menu writes it. A recipe may spell it in other ways."""
+    given = fit.get(key, "")
+    if key == "pool":
+        return "true" if given is True else given or ""
+    if isinstance(given, bool):
+        return "yes" if given else "no"
+    choice = str(given).lower().replace("-", " ")
+    return "" if choice == "auto" and key != "method" else choice
 
 
 def folded_settings(

@@ -55,6 +55,12 @@ class Work:
         settings = study.settings if study else self.analysis.settings(self.fit)
         return [form.name for form in settings.forms]
 
+    def sheet_of(self, table: int) -> int:
+        """The place in the file of a table's sheet. A table that names none is on the first."""
+        names = [grid.sheet for grid in self.reading.cells.grids]
+        name = self.reading.recipe.tables[table].sheet
+        return names.index(name) if name in names else 0
+
     def rows_left_out(self, table: int) -> dict[int, str]:
         """The reason for each row that the recipe leaves out, or that the fit could not use."""
         unusable = self.outcome.unusable_rows.get(table, {}) if self.outcome else {}
@@ -85,11 +91,8 @@ class Screen:
     @classmethod
     def of(cls, work: Work, view: View | None = None) -> Screen:
         """Show `work`, keeping as much of `view` as still exists. Without one, the first table."""
-        cells, tables = work.reading.cells, work.reading.recipe.tables
         if view is None:
-            names = [grid.sheet for grid in cells.grids]
-            first = tables[0].sheet if tables else None
-            view = View(sheet=names.index(first) if first in names else 0)
+            view = View(sheet=work.sheet_of(0) if work.reading.recipe.tables else 0)
         on_sheet = cls(work, view).tables_on_sheet
         if view.table not in on_sheet:
             view = replace(view, table=on_sheet[0] if on_sheet else None)

@@ -25,11 +25,31 @@ class User:
 
     def wait(self):
         self.page.wait_for_selector('#answer[aria-busy="false"]', state="attached")
+        self.page.wait_for_selector('#dialog:not([aria-busy="true"])', state="attached")
 
     def choose_file(self, path, button="Choose a file"):
         with self.page.expect_file_chooser() as chooser:
             self.page.get_by_role("button", name=button).click()
         chooser.value.set_files(path)
+        self.wait()
+
+    def drop(self, text, name):
+        script = """([text, name]) => {
+            const dragged = new DataTransfer();
+            dragged.items.add(new File([text], name));
+            return dragged;
+        }"""
+        dragged = self.page.evaluate_handle(script, [text, name])
+        for event in ("dragover", "drop"):
+            self.page.dispatch_event("header", event, {"dataTransfer": dragged})
+        self.wait()
+
+    def paste(self, text):
+        """Press Ctrl+V, with this text on the browser's clipboard."""
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        with self.page.expect_response(re.compile(r"/file\?")):
+            self.page.keyboard.press("ControlOrMeta+V")
         self.wait()
 
     def open_text(self, text, name="tubes.csv"):
@@ -112,8 +132,9 @@ def chromium():
 
 
 @pytest.fixture
-def user(server, chromium, tmp_path, quiet):
+def user(server, chromium, tmp_path, monkeypatch, quiet):
     """Someone at the start of the page. Any error of its scripts fails the test."""
+    monkeypatch.chdir(tmp_path)  # where the downloads are, for the lines of Python
     context = chromium.new_context(viewport=LAPTOP)
     user = User(context.new_page(), server.address, tmp_path)
     yield user

@@ -54,6 +54,24 @@ def assert_command_repeats_it(user, run, path=None):
     assert all(any(own[:4] == row[:4] for own in shown) for row in repeated)
 
 
+def run_python(user):
+    """The names that the lines of Python in the open dialog define."""
+    names = {}
+    exec(user.text("#repeat-python"), names)
+    return names
+
+
+def workbook(sheets):
+    """An upload with these sheets, each given as the text of a CSV file."""
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(file)
+    return {"name": "soils.xlsx", "mimeType": "text/plain", "buffer": file.getvalue()}
+
+
 def test_fresh_and_dry(user, run):
     user.choose_file(CASES / "fresh-and-dry.csv")
     user.set_role("E", "Mass of sorbent")
@@ -198,6 +216,8 @@ def test_an_answer_that_is_out_of_date_is_marked(user):
     user.page.get_by_label("Form", exact=False).first.select_option("langmuir")
     user.page.wait_for_selector("#progress:has-text('Fitting')")
     assert user.page.locator("#answer").get_attribute("aria-busy") == "true"
+    while not held:  # Playwright hands the request over only while it waits
+        user.page.wait_for_timeout(50)
     held[0].continue_()
     user.wait()
     assert "Langmuir" in user.text("#estimates")
@@ -217,9 +237,7 @@ def test_settings_and_downloads_of_the_example(user, run, monkeypatch):
     assert len(result_rows(user.download("Report").read_text("utf-8"))) == 1 + 5
     workbook = pd.read_excel(user.download("Workbook"))
     assert workbook["kf"].tolist() == pytest.approx(expected["kf"].tolist())
-    in_python = {}
-    exec(user.text("#repeat-python"), in_python)
-    assert in_python["table"]["kf"].tolist() == pytest.approx(expected["kf"].tolist())
+    assert run_python(user)["table"]["kf"].tolist() == pytest.approx(expected["kf"].tolist())
 
 
 def test_a_recipe_serves_another_file(user):
@@ -245,19 +263,13 @@ def test_comparing_forms_and_colouring_points(user):
     user.dialog.get_by_label("Langmuir").check()
     user.press("Compare")
     assert "Freundlich fits best" in user.text("#estimates")
-    user.choose("Colour by", "ci")
+    user.choose("Colour by", "Ci (mg/L)")
     shapes = user.page.locator(".point .mark").evaluate_all("all => all.map(m => m.outerHTML)")
     assert len(set(shapes)) == 5
 
 
 def test_sheets_and_a_second_table(user):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for name in ("Loam", "Clay"):
-        sheet = book.create_sheet(name)
-        for line in PLAIN.splitlines():
-            sheet.append(line.split(","))
-    book.save(file)
-    user.choose_file({"name": "soils.xlsx", "mimeType": "text/plain", "buffer": file.getvalue()})
+    user.choose_file(workbook({"Loam": PLAIN, "Clay": PLAIN}))
     assert user.page.locator("tr[data-isotherm]").count() == 2
     user.press("Choose sheets")
     user.dialog.get_by_label("Clay").uncheck()
@@ -344,6 +356,7 @@ def test_the_enthalpy_from_a_column_of_temperatures(user, run):
     (user.folder / "tubes.csv").write_text("\n".join(lines), "utf-8")
     user.download("Recipe")
     assert re.search(r"[-−]20\.0", run("fit tubes.csv --recipe tubes-recipe.toml")[1])
+    assert run_python(user)["enthalpy"]["enthalpy"].tolist() == pytest.approx([-20] * 3, abs=0.01)
 
 
 def test_comparing_isotherms_by_a_column(user):
@@ -353,5 +366,98 @@ def test_comparing_isotherms_by_a_column(user):
     user.open_text("\n".join(lines))
     user.choose("Compare the isotherms by", "pH")
     assert "pH" in user.text("#open-across")
+    fall = re.search(r"KF falls by (\d+) %", user.text("#open-across"))[1]
+    (user.folder / "tubes.csv").write_text("\n".join(lines), "utf-8")
+    user.download("Recipe")
+    slope = run_python(user)["effect"].params.iloc[-1]
+    assert round(100 * (1 - math.exp(slope))) == int(fall)
+    user.press("Close")
     user.choose("Compare the isotherms by", "(no column)")
     assert user.page.locator("#open-across").count() == 0
+
+
+def test_dropping_a_file_and_then_a_recipe(user):
+    user.drop(PLAIN, "dropped.csv")
+    assert user.text(".file-name") == "dropped.csv"
+    assert_shows(user, 12, 0.8)
+    recipe = user.download("Recipe").read_text("utf-8")
+    user.press("Close")
+    user.press("Value or formula")
+    user.type("Value or formula", "=B*0.9")
+    user.press("Apply")
+    assert user.estimate("KF") > 13
+    user.drop(recipe, "lab.TOML")
+    assert_shows(user, 12, 0.8)
+
+
+def test_cells_are_pasted_with_the_keyboard(user):
+    # As a German Excel puts them on the clipboard.
+    user.paste(PLAIN.replace(",", "\t").replace(".", ",").replace("\n", "\r\n"))
+    assert_shows(user, 12, 0.8)
+    user.paste(PLAIN.replace(",2,25", ",4,25").replace(",", "\t"))
+    assert_shows(user, 6, 0.8)
+    user.page.keyboard.press("ControlOrMeta+Z")
+    user.wait()
+    assert_shows(user, 12, 0.8)
+
+
+def test_the_sheet_and_the_isotherm_in_view_stay_together(user):
+    user.choose_file(workbook({"Loam": PLAIN, "Clay": PLAIN.replace(",2,25", ",1,25")}))
+    user.choose("The isotherm to show", "Clay")
+    assert user.text("#sheets [aria-current]") == "Clay"
+    user.press("Exclude rows")
+    assert user.text("#dialog-title") == "Exclude rows of sheet Clay"
+    user.press("Close")
+    assert_shows(user, 24, 0.8)
+    user.press("Loam")
+    assert_shows(user, 12, 0.8)
+
+
+def test_choosing_an_isotherm_scrolls_to_its_rows(user):
+    header, *rows = PLAIN.splitlines()
+    lines = [f"Soil,{header}", *(f"{soil},{row}" for soil in "abcdefgh" for row in rows)]
+    user.open_text("\n".join(lines))
+    assert user.cell("A", 44).count() == 0
+    user.choose("The isotherm to show", "h")
+    assert user.cell("A", 44).inner_text() == "h"
+
+
+def test_a_question_leads_to_its_cell_on_another_sheet(user):
+    user.choose_file(workbook({"Loam": PLAIN, "Clay": PLAIN + "90,oops,2,25\n"}))
+    user.press("Go to row 8")
+    assert user.cell("B", 8).inner_text() == "oops"
+    assert "doubted" in user.cell("B", 8).get_attribute("class")
+
+
+def test_points_are_coloured_by_a_column_of_a_formula(user):
+    user.choose_file(CASES / "dilution-column.csv")
+    user.press(re.compile(r"\*"))
+    dilutions = pd.read_csv(CASES / "dilution-column.csv").iloc[:, 2]
+    user.choose("Colour by", dilutions.name)
+    assert sorted(map(float, user.text(".legend").split())) == sorted(dilutions.unique())
+
+
+def test_a_warning_is_in_sight_without_scrolling(user):
+    user.open_text("\n".join(PLAIN.splitlines()[:3]))
+    warning = user.page.locator("#answer .caution", has_text="Warning").last.bounding_box()
+    assert warning["y"] + warning["height"] < user.page.locator(".plot").bounding_box()["y"]
+
+
+def test_a_recipes_settings_are_shown_and_kept(user):
+    user.press("Five soils")
+    recipe = user.download("Recipe").read_text("utf-8")
+    user.press("Close")
+    user.drop(recipe.replace("[fit]", '[fit]\npool = "soil"\ncov_type = "a-priori"'), "lab.toml")
+    user.page.get_by_text("Method and other settings").click()
+    assert user.page.get_by_label("Errors come from").input_value() == "a priori"
+    user.choose("Axes", "Linear")
+    assert 'pool = "soil"' in user.download("Recipe").read_text("utf-8")
+
+
+def test_python_says_where_its_units_are_not_those_on_the_screen(user):
+    user.choose_file(CASES / "kinetics-one-ci.csv")
+    (user.folder / "kinetics-one-ci.csv").symlink_to(CASES / "kinetics-one-ci.csv")
+    user.download("Recipe")
+    assert "The table is in mg/kg." in user.text("#repeat-python")
+    in_python = run_python(user)["table"]["qe"].iloc[0]
+    assert in_python == pytest.approx(1000 * user.estimate("qe"), rel=1e-3)

@@ -16,6 +16,7 @@ let version = null; // of the work that is on the screen
 let changes = Promise.resolve();
 let latestChange = 0;
 let opener = null;
+let hasChosenIsotherm = false;
 
 // ---- Changing the work
 
@@ -28,18 +29,32 @@ function change(what, send) {
       await show(await withProgress(what, send()));
     } catch (error) {
       showProblem(error);
+      resetMenus();
     }
     if (own === latestChange) showAnswer(own);
   });
 }
 
 function act(action, fields = {}) {
+  hasChosenIsotherm = "isotherm" in fields;
   const body = JSON.stringify({ ...fields, version });
   change("Reading the sheet…", () => post(`actions/${action}`, body));
 }
 
 function upload(kind, content, name) {
-  change("Reading the file…", () => post(`${kind}?name=${encodeURIComponent(name)}`, content));
+  change("Reading the file…", async () => {
+    if (content instanceof File) await checkReadable(content);
+    return post(`${kind}?name=${encodeURIComponent(name)}`, content);
+  });
+}
+
+/** Otherwise a folder, or a file that is locked, would look as if the server had stopped. */
+async function checkReadable(file) {
+  try {
+    await (file.size ? file.slice(0, 1) : file).arrayBuffer();
+  } catch {
+    throw new Error(`${file.name} cannot be read. Choose a file and not a folder, and close it in other programs.`);
+  }
 }
 
 async function show(state) {
@@ -72,6 +87,9 @@ async function showAnswer(own) {
     answer.dataset.version = version;
     prepareIsothermRows();
     await redrawSheet(); // the fit may have left out more rows
+    const firstRow = answer.querySelector(".plot")?.dataset.firstRow;
+    if (hasChosenIsotherm && firstRow) await scrollToRow(firstRow).catch(showProblem);
+    hasChosenIsotherm = false;
     restoreFocus();
   }
   if (own === latestChange) answer.setAttribute("aria-busy", "false");
@@ -79,6 +97,11 @@ async function showAnswer(own) {
 
 function showProblem(error) {
   byId(dialog.open ? "dialog-problem" : "problem").textContent = error.message;
+}
+
+/** A menu must not go on showing a choice that was refused. */
+function resetMenus() {
+  for (const option of document.querySelectorAll("#work option")) option.selected = option.defaultSelected;
 }
 
 const fieldsOf = (element) => JSON.parse(element.dataset.fields ?? "{}");
@@ -145,6 +168,7 @@ on("submit", "form[data-paste]", (form, event) => {
 // ---- Dialogs
 
 async function openDialog(name, fields) {
+  dialog.setAttribute("aria-busy", "true");
   try {
     await changes;
     const response = await withProgress("Working…", request(`dialogs/${name}?${new URLSearchParams(fields)}`));
@@ -154,6 +178,8 @@ async function openDialog(name, fields) {
     dialog.querySelector("[autofocus]")?.focus();
   } catch (error) {
     showProblem(error);
+  } finally {
+    dialog.setAttribute("aria-busy", "false");
   }
 }
 
@@ -206,7 +232,10 @@ async function loadSection(fold) {
 }
 answer.addEventListener("toggle", (event) => event.target.dataset.section && loadSection(event.target), true);
 
-on("click", "[data-show-row]", (button) => scrollToRow(button.dataset.showRow).catch(showProblem));
+on("click", "[data-show-row]", async (button) => {
+  await changes; // the row may be on another sheet, which is being opened
+  scrollToRow(button.dataset.showRow).catch(showProblem);
+});
 
 // ---- Taking the result away
 

@@ -10,8 +10,9 @@ const TALLEST = 8e6; // browsers cannot scroll much further than this many pixel
 const scroller = byId("sheet");
 let sheet = { key: null, lines: 0 };
 let firstColumn = 0;
-let drawing = false;
+let drawing = null; // the promise of the drawing that is under way
 let outdated = false;
+let drawnHtml = "";
 
 /** Show a sheet, or the same one after a change. */
 export function showSheet(next) {
@@ -25,7 +26,7 @@ export function showSheet(next) {
   return draw();
 }
 
-export const redrawSheet = () => draw();
+export { draw as redrawSheet };
 
 export async function scrollToRow(row) {
   const { line } = await (await request(`line?row=${row}`)).json();
@@ -33,6 +34,7 @@ export async function scrollToRow(row) {
   if (line < first || line >= first + count) {
     const share = Math.max(0, line - 3) / last;
     scroller.scrollTop = share * (scroller.scrollHeight - scroller.clientHeight);
+    await draw();
   }
 }
 
@@ -43,22 +45,29 @@ function linesInView() {
   return { first: Math.round(Math.min(1, share) * last), count, last };
 }
 
-/** One request is under way at a time, and the last position is always drawn. */
-async function draw() {
+/** One request is under way at a time. The promise is kept once the last position is drawn. */
+function draw() {
+  if (sheet.key === null) return Promise.resolve();
   outdated = true;
-  if (drawing || sheet.key === null) return;
-  drawing = true;
+  drawing ??= drawUntilCurrent();
+  return drawing;
+}
+
+async function drawUntilCurrent() {
   try {
     while (outdated) {
       outdated = false;
       const { first, count } = linesInView();
       const response = await request(`sheet?first=${first}&count=${count}&column=${firstColumn}`);
-      fill(byId("sheet-window"), await response.text());
+      const html = await response.text();
+      // A click is lost if its button is drawn anew while the mouse is down.
+      if (html !== drawnHtml) fill(byId("sheet-window"), html);
+      drawnHtml = html;
     }
   } catch (error) {
     byId("problem").textContent = error.message;
   } finally {
-    drawing = false;
+    drawing = null;
   }
 }
 
