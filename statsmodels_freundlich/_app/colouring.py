@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import label_text
+from .._reading.recipe.table import numbers_or_labels
 from .analyses import AnyStudy
 from .plot import MARKERS
 
@@ -30,7 +31,7 @@ def values_of(study: AnyStudy, name: str, tubes: pd.Series) -> pd.Series:
         table = study.reading.tables[place].whole
         for letter in table.letters:
             if table.names[letter] == name:
-                by_row = table.carried(letter).set_axis(table.rows)
+                by_row = numbers_or_labels(table.cells(letter)).set_axis(table.rows)
                 parts.append(own["row"].map(by_row))
                 break
     if parts:
