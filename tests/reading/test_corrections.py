@@ -140,3 +140,10 @@ def test_a_transposed_table_is_called_that(tmp_path):
     (path := tmp_path / "t.csv").write_text("C0 (mg/L),1,2,5\nCe (mg/L),0.3,0.7,2\nm (g),2,2,2")
     with pytest.raises(FileError, match="a row for each quantity"):
         read_tubes(path)
+
+
+@pytest.mark.parametrize(("title", "row"), [("Diluted {}x", tenfold), ("Moisture {} %", moist)])
+def test_last_weeks_formula_is_checked_against_this_weeks_title(sheet, title, row):
+    rows = [row(ci) for ci in LEVELS]
+    flags = first_remedy(sheet(f"{title.format(10)}\n{PLAIN}", rows).said)
+    assert "does not have that number" in sheet(f"{title.format(5)}\n{PLAIN}", rows, flags).said

@@ -20,7 +20,7 @@ from ..recipe.rows import measured_columns
 from ..recipe.scales import concentration_unit, has_dose, row_means
 from ..recipe.table import written_header
 from ..text import fold, is_all_empty
-from . import balance, corrections, numbers, rows
+from . import balance, concentrations, doses, numbers, rows
 from .doubt import Doubt, Option, Severity, ignoring
 from .isotherms import IsothermDoubts
 from .roles import MissingRoles, mistaken_roles
@@ -149,14 +149,14 @@ def _check_amounts(applied: AppliedTable, extracted: bool) -> Iterator[Doubt]:
     if rests_on_x and not extracted:
         yield from balance.doubt_sorbed(applied, applied.isotherm)
     if "ci" in known:
-        yield from corrections.doubt_difference(applied)
+        yield from concentrations.doubt_difference(applied)
         if not is_confirmed:
-            yield from corrections.doubt_doses(applied)
-            yield from corrections.doubt_given_values(applied)
-            yield from corrections.doubt_dilution(applied)
-            yield from corrections.doubt_stated_dilution(applied)
-            yield from corrections.doubt_blank(applied)
-            yield from corrections.doubt_spike_volume(applied)
+            yield from doses.doubt_doses(applied)
+            yield from doses.doubt_given_values(applied)
+            yield from concentrations.doubt_dilution(applied)
+            yield from concentrations.doubt_stated_dilution(applied)
+            yield from concentrations.doubt_blank(applied)
+            yield from doses.doubt_spike_volume(applied)
 
 
 def _differences(tables: Sequence[AppliedTable]) -> Iterator[Doubt]:

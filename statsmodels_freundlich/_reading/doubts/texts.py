@@ -202,6 +202,10 @@ TEXTS: dict[str, tuple[str, str]] = {
         "If the moisture is a share of the moist mass, give {0}. If it is a share of the dry "
         "mass, give {1}. If the mass is dry already, there is nothing to do.",
     ),
+    "not in the formula": (
+        "The file says {text!r}, but the formula for {role} does not have that number.",
+        "Check that the formula is right for this file.",
+    ),
     "spike volume": (
         "{name!r} was not added to {volume!r}.",
         "If the tube holds both, give {0}. If the volume includes it, give {1}.",
