@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from .._display.units import Units
@@ -23,8 +25,9 @@ def is_lightly_dosed(mass_per_volume: Floats | None) -> bool:
 def file_units(
     ce_unit: str | None, sorbed_unit: str | None, mass_per_volume: Floats | None
 ) -> Units:
-    """The file's own unit of X if it has one. Otherwise per kg, or per gram for a light dose.
+    """The file's own unit of X if it has one, and otherwise per kg or per gram.
 
+    It is per gram for a light dose, and for concentrations per mL.
     `mass_per_volume` is in kg/L, and None for a table of ce and X alone.
     """
     if ce_unit is None:
@@ -38,7 +41,9 @@ def file_units(
         return Units(ce=ce_unit, sorbed=f"{ce_unit} × L/kg")
 
     shown_amount, amount_factor = amount, 1.0
-    mass = "g" if is_lightly_dosed(mass_per_volume) else "kg"
+    # Labs that write µg/mL write µg/g, and mL/g is the same number as L/kg.
+    is_per_millilitre = math.isclose(volumes_per_litre, 1000)
+    mass = "g" if is_per_millilitre or is_lightly_dosed(mass_per_volume) else "kg"
     if sorbed_unit is not None:
         own_amount, _, own_mass = sorbed_unit.partition("/")
         if (own_factor := factor(amount, own_amount)) and factor("kg", own_mass):
@@ -46,10 +51,13 @@ def file_units(
 
     per_mass = factor(mass, "kg")
     assert per_mass is not None
+    ratio, ratio_factor = f"L/{mass}", per_mass
+    if is_per_millilitre and mass == "g":
+        ratio, ratio_factor = "mL/g", 1.0
     return Units(
         ce=ce_unit,
         sorbed=f"{shown_amount}/{mass}",
         sorbed_factor=float(f"{volumes_per_litre * amount_factor * per_mass:.14g}"),
-        ratio=f"L/{mass}",
-        ratio_factor=per_mass,
+        ratio=ratio,
+        ratio_factor=ratio_factor,
     )

@@ -115,6 +115,7 @@ def test_each_cv_has_its_own_value_and_source(run, report, worked, given):
         ("ug/L", "mg/g", "(mg/g)(L/µg)^N"),
         ("ug/L", "mg/kg", "(mg/kg)(L/µg)^N"),
         ("mg/L", "mg/kg", "L/kg"),
+        ("ug/mL", "ug/g", "mL/g"),
         ("mmol/mL", "mmol/kg", "(mmol/kg)(mL/mmol)^N"),
     ],
 )
@@ -125,6 +126,15 @@ def test_kf_is_that_of_the_files_own_numbers(shown, ce_unit, sorbed_unit, kf_uni
     parameter = shown("t.csv")
     assert_shown(parameter("KF"), np.exp(ends[0]), kf_unit)
     assert_shown(parameter("N (1/n)"), ends[1], "", atol=5e-4)
+
+
+def test_concentrations_per_millilitre_give_the_kf_of_those_per_litre(shown, worked):
+    save_worked(worked, **{"OC (%)": 1.6})
+    Path("t.csv").write_text(Path("t.csv").read_text().replace("mg/L", "ug/mL"))
+    kf, _, _ = boesten(worked, 0.01, 0.05, 0.05)
+    parameter = shown("t.csv --gamma-i 1% --gamma-e 5%")
+    assert_shown(parameter("KF"), kf, "mL/g")
+    assert_shown(parameter("KFoc"), kf / 0.016, "L/kg")
 
 
 def test_kf_at_another_c_ref_is_x_over_ce_there(shown):

@@ -68,6 +68,16 @@ def test_each_row_of_the_rule(method, tubes, options):
     assert_is_fit_by(method, tubes, options)
 
 
+def test_an_isotherm_that_only_the_mass_balance_can_fit_decides():
+    """Blanks at two doses and one dosed tube are one point for Boesten, and three otherwise."""
+    tubes = pd.DataFrame({"ci": [0, 0, 10], "ce": [0.3, 0.45, 2], "ratio": [0.1, 1, 1]})
+    assert_is_fit_by("gls", tubes, {"mass_per_volume": "ratio"})
+    columns = Columns(tubes)
+    inputs = read_inputs(columns, mass_per_volume="ratio")
+    answer = fit_answer(open_table(columns, inputs, None, False))
+    assert [reason.kind for reason in answer.reasons] == ["only_balance"]
+
+
 def test_release_that_the_user_sets_aside_is_no_reason():
     blank = pd.DataFrame({"nominal": [0], "ci": 0, "ce": 0.01, "ratio": 0.5})
     tubes = pd.concat([soil(), blank], ignore_index=True)

@@ -69,12 +69,12 @@ def test_repeated_readings_get_no_advice_that_would_shrink_the_errors(run):
 
 
 def test_a_warning_quotes_the_worst_isotherm():
-    with pytest.warns(sf.LowSorptionWarning, match="In B:"):
+    with pytest.warns(sf.LowSorptionWarning, match="For example, in B:"):
         case("worst-isotherm")
     soils = {
         kd: simulate(lambda c, kd=kd: kd * c, LEVELS, 1, 0, gamma_e=0.01) for kd in (0.3, 0.1, 0.2)
     }
-    with pytest.warns(sf.LowSorptionWarning, match=r"In 0\.1:"):
+    with pytest.warns(sf.LowSorptionWarning, match=r"For example, in 0\.1:"):
         fit_isotherms(pd.concat(soils, names=["kd", None]), "kd", mass_per_volume=1)
 
 
