@@ -142,7 +142,7 @@ def _table(screen: Screen, fields: Fields) -> str:
 
 
 def _sheets(screen: Screen, fields: Fields) -> str:
-    read = {table.sheet for table in screen.reading.recipe.tables}
+    read = set(screen.work.sheets_of_tables)
     return render("dialog_sheets", cells=screen.reading.cells, read=read)
 
 

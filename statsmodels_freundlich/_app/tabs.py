@@ -8,11 +8,13 @@ import threading
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from .._reading.formats.grids import Grid
 from .._reading.reading import Reading
-from ..exceptions import InputError
+from .._reading.recipe.table import grid_of
+from ..exceptions import FileError, InputError
 from .analyses import Analysis, analysis_of
 from .outcome import Outcome, outcome_of
 
@@ -55,11 +57,18 @@ class Work:
         settings = study.settings if study else self.analysis.settings(self.fit)
         return [form.name for form in settings.forms]
 
-    def sheet_of(self, table: int) -> int:
-        """The place in the file of a table's sheet. A table that names none is on the first."""
-        names = [grid.sheet for grid in self.reading.cells.grids]
-        name = self.reading.recipe.tables[table].sheet
-        return names.index(name) if name in names else 0
+    @cached_property
+    def sheets_of_tables(self) -> list[int]:
+        """The place in the file of each table's sheet, which the recipe need not name."""
+        cells = self.reading.cells
+        place_of = {grid.sheet: place for place, grid in enumerate(cells.grids)}
+        places = []
+        for table in self.reading.recipe.tables:
+            try:
+                places.append(place_of[grid_of(table, cells).sheet])
+            except FileError:  # a question says so, and the table stays within reach
+                places.append(0)
+        return places
 
     def rows_left_out(self, table: int) -> dict[int, str]:
         """The reason for each row that the recipe leaves out, or that the fit could not use."""
@@ -92,7 +101,7 @@ class Screen:
     def of(cls, work: Work, view: View | None = None) -> Screen:
         """Show `work`, keeping as much of `view` as still exists. Without one, the first table."""
         if view is None:
-            view = View(sheet=work.sheet_of(0) if work.reading.recipe.tables else 0)
+            view = View(sheet=next(iter(work.sheets_of_tables), 0))
         on_sheet = cls(work, view).tables_on_sheet
         if view.table not in on_sheet:
             view = replace(view, table=on_sheet[0] if on_sheet else None)
@@ -108,13 +117,8 @@ class Screen:
 
     @property
     def tables_on_sheet(self) -> list[int]:
-        tables = self.reading.recipe.tables
-        return [place for place, table in enumerate(tables) if table.sheet in self.sheet_names]
-
-    @property
-    def sheet_names(self) -> tuple[str | None, ...]:
-        """What a recipe may call the sheet in view. One that names none means the first."""
-        return (self.grid.sheet, None) if self.view.sheet == 0 else (self.grid.sheet,)
+        sheets = self.work.sheets_of_tables
+        return [place for place, sheet in enumerate(sheets) if sheet == self.view.sheet]
 
 
 class Tab:

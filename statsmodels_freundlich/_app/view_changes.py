@@ -19,7 +19,7 @@ def at_sheet(screen: Screen, sheet: int) -> Screen:
 
 def at_table(screen: Screen, table: int) -> Screen:
     """Show a table, and one of its isotherms."""
-    view = replace(screen.view, sheet=screen.work.sheet_of(table), table=table)
+    view = replace(screen.view, sheet=screen.work.sheets_of_tables[table], table=table)
     if view.isotherm is not None and table not in _tables_of(screen, view.isotherm):
         view = replace(view, isotherm=None)
     return Screen.of(screen.work, view)
@@ -30,7 +30,7 @@ def at_isotherm(screen: Screen, isotherm: int) -> Screen:
     view = replace(screen.view, isotherm=isotherm)
     tables = _tables_of(screen, isotherm)
     if tables and view.table not in tables:
-        view = replace(view, sheet=screen.work.sheet_of(tables[0]), table=tables[0])
+        view = replace(view, sheet=screen.work.sheets_of_tables[tables[0]], table=tables[0])
     return Screen.of(screen.work, view)
 
 

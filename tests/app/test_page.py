@@ -461,3 +461,12 @@ def test_python_says_where_its_units_are_not_those_on_the_screen(user):
     assert "The table is in mg/kg." in user.text("#repeat-python")
     in_python = run_python(user)["table"]["qe"].iloc[0]
     assert in_python == pytest.approx(1000 * user.estimate("qe"), rel=1e-3)
+
+
+def test_a_workbooks_recipe_marks_the_cells_of_a_text_file(user):
+    user.choose_file(workbook({"Loam": PLAIN}))
+    recipe = user.download("Recipe")
+    user.press("Close")
+    user.drop(PLAIN, "next-week.csv")
+    user.choose_file(recipe, "Load a recipe")
+    assert user.text("#column-B") == "ce · mg/L"
