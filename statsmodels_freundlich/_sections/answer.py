@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,22 +19,12 @@ from .._messages import count, joined
 from .._study.fit import Fit
 from .._study.study import Group, Study
 from .._typing import Ints
-from .common import estimates_table, notice, with_column
+from .common import estimates_table, notice, numbered_messages, with_column
 from .equations import equation
 from .figures import answer_picture
 from .methods import methods_sentences
 
 _RIVALS = "also plausible"
-
-
-def numbered_messages(study: Study) -> Iterator[tuple[Message, int | None]]:
-    """Number the messages that are about only some of the isotherms, for the table to cite."""
-    numbers = itertools.count(1)
-    for message in study.messages:
-        is_cited = (
-            0 < len(np.intersect1d(message.isotherms, study.isotherms)) < len(study.isotherms)
-        )
-        yield message, next(numbers) if is_cited else None
 
 
 def answer_section(study: Study) -> Section:
@@ -210,7 +199,7 @@ def _close_forms(study: Study, isotherm: int) -> str:
 def _citations(study: Study) -> list[str]:
     """For each isotherm, the numbers of the messages about it."""
     cited: list[list[str]] = [[] for _ in range(len(study.record))]
-    for message, number in numbered_messages(study):
+    for message, number in numbered_messages(study.messages, study.isotherms):
         if number is not None:
             for isotherm in message.isotherms:
                 cited[isotherm].append(str(number))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -18,6 +19,7 @@ from .._findings.messages import Message
 from .._messages import count, joined, listing
 from .._reading.reading import Reading
 from .._reading.recipe.storing import recipe_to_toml
+from .._typing import Ints
 from .._version import __version__
 
 PROGRAM = f"statsmodels-freundlich {__version__}"
@@ -40,20 +42,25 @@ def notice(message: Message, number: int | None = None) -> Notice:
     return Notice(message.text, level, number, short)  # type: ignore[arg-type]
 
 
-def notice_sections(messages: Sequence[Message]) -> tuple[Section, Section]:
-    """What could make a number wrong, to put first; and the other advice, to put last."""
-    return cited_notice_sections(lambda: [(message, None) for message in messages])
+def numbered_messages(
+    messages: Iterable[Message], isotherms: Ints
+) -> Iterator[tuple[Message, int | None]]:
+    """Number the messages that are about only some of the isotherms, for the table to cite."""
+    numbers = itertools.count(1)
+    for message in messages:
+        is_cited = 0 < len(np.intersect1d(message.isotherms, isotherms)) < len(isotherms)
+        yield message, next(numbers) if is_cited else None
 
 
-def cited_notice_sections(
-    numbered: Callable[[], Iterable[tuple[Message, int | None]]],
+def notice_sections(
+    messages: Callable[[], Iterable[Message]], isotherms: Ints
 ) -> tuple[Section, Section]:
-    """As `notice_sections`, for messages with the numbers by which a table cites them."""
+    """What could make a number wrong, to put first; and the other advice, to put last."""
 
     def notices(could_be_wrong: bool) -> list[Notice]:
         return [
             notice(message, number)
-            for message, number in numbered()
+            for message, number in numbered_messages(messages(), isotherms)
             if message.could_be_wrong == could_be_wrong
         ]
 

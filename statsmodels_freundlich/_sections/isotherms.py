@@ -14,7 +14,7 @@ from .._messages import option
 from .._reading.text import fold
 from .._study.study import Study, analyse
 from . import across, common, details, figures, forms, program_tables
-from .answer import answer_section, numbered_messages
+from .answer import answer_section
 from .customary import customary_section
 
 #: Further analyses, whose sections follow the answer. Each gives none where it does not apply.
@@ -23,7 +23,7 @@ EXTENSIONS: tuple[Callable[[Study], list[Section]], ...] = (across.sections,)
 
 def isotherm_document(study: Study) -> Document:
     recipe = partial(common.recipe_text, study.reading, study.settings.given)
-    cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
+    cautions, advice = common.notice_sections(lambda: study.messages, study.isotherms)
     sections = [
         cautions,
         common.reading_section(

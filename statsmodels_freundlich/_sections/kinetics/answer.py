@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -19,7 +18,7 @@ from ..._kinetics.series import AT_START, LEAST_CE_SHARE
 from ..._messages import count, joined
 from ..._study.kinetics import KineticStudy
 from ..._typing import Ints
-from ..common import estimates_table, notice, with_column
+from ..common import estimates_table, notice, numbered_messages, with_column
 from .equilibrium import state_of_equilibrium
 from .figures import answer_picture
 from .forms import NO_MECHANISM, close_forms, tally_of_forms, verdict
@@ -29,14 +28,6 @@ _LITERATURE_NAMES = {
     "second_order": "the pseudo-second-order equation",
     "elovich": "the Elovich equation",
 }
-
-
-def numbered_messages(study: KineticStudy) -> Iterator[tuple[Message, int | None]]:
-    """Number the messages that are about only some of the series, for the table to cite."""
-    numbers = itertools.count(1)
-    for message in study.messages:
-        is_cited = 0 < len(message.isotherms) < len(study.isotherms)
-        yield message, next(numbers) if is_cited else None
 
 
 def answer_section(study: KineticStudy) -> Section:
@@ -125,7 +116,7 @@ def _with_reached(table: Table, fit: FormFit, series: Ints) -> Table:
 def _citations(study: KineticStudy) -> list[str]:
     """For each series, the numbers of the messages about it."""
     cited: list[list[str]] = [[] for _ in range(len(study.series))]
-    for message, number in numbered_messages(study):
+    for message, number in numbered_messages(study.messages, study.isotherms):
         if number is not None:
             for series in message.isotherms:
                 cited[series].append(str(number))

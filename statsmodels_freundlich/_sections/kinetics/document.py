@@ -14,7 +14,7 @@ from ..._display.tables import flat
 from ..._kinetics.forms import reported
 from ..._study.kinetics import KineticStudy
 from .. import common
-from .answer import answer_section, numbered_messages
+from .answer import answer_section
 from .customary import customary_section
 from .equilibrium import equilibrium_section
 from .figures import figures_section, main_figure
@@ -23,7 +23,7 @@ from .forms import forms_section, other_forms_section
 
 def kinetics_document(study: KineticStudy) -> Document:
     recipe = partial(common.recipe_text, study.reading, study.settings.given)
-    cautions, advice = common.cited_notice_sections(partial(numbered_messages, study))
+    cautions, advice = common.notice_sections(lambda: study.messages, study.isotherms)
     sections = [
         cautions,
         common.reading_section(study.reading, noun="row"),
