@@ -18,10 +18,11 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The site opens at build/site/docs/index.html. Any warning is an error.
+# The site opens at build/site/index.html. Any warning is an error.
 docs: $(VENV)/.docs
 	rm -rf build/site docs/generated
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --keep-going --conf-dir docs . build/site
+	echo '<meta http-equiv="refresh" content="0; url=docs/index.html">' > build/site/index.html
 
 # Runs them, and stores their outputs.
 notebooks: $(VENV)/.dev
