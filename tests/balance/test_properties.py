@@ -54,6 +54,10 @@ def test_units_and_order_change_only_what_they_should(form, native):
     converted_back = table(after) / factors
     found, expected = converted_back[..., fixed], table(before)[..., fixed]
     np.testing.assert_allclose(found[:2], expected[:2], rtol=1e-5)
+    if not fixed.all():  # ar follows its exponent, and so its interval has no factor
+        ar, exponent = after.params[:, 1], np.nan_to_num(after.params[:, 2])
+        np.testing.assert_allclose(ar * of_c**exponent, before.params[:, 1], rtol=1e-5)
+    np.testing.assert_allclose(after.x0 / of_x, before.x0, rtol=1e-5)
     ends_agree = np.allclose(found[2:], expected[2:], rtol=1e-5, atol=0, equal_nan=True)
     if not ends_agree and form == "redlich_peterson" and native:
         pytest.xfail(
@@ -61,10 +65,6 @@ def test_units_and_order_change_only_what_they_should(form, native):
             "Where it stops then depends on rounding, by 0.1 % in the case that was seen."
         )
     np.testing.assert_allclose(found[2:], expected[2:], rtol=1e-5)
-    if not fixed.all():  # ar follows its exponent, and so its interval has no factor
-        ar, exponent = after.params[:, 1], np.nan_to_num(after.params[:, 2])
-        np.testing.assert_allclose(ar * of_c**exponent, before.params[:, 1], rtol=1e-5)
-    np.testing.assert_allclose(after.x0 / of_x, before.x0, rtol=1e-5)
 
 
 def test_c_ref_changes_kf_alone():
