@@ -65,17 +65,20 @@ def refuse_uncalculated(
     for row, column in grid.uncalculated:
         if column in columns and first_row <= row <= last_row:
             raise FileError(
-                f"Cell {column_letters(column)}{row} of sheet {grid.sheet!r} has a formula whose "
+                f"Cell {letter_of(column)}{row} of sheet {grid.sheet!r} has a formula whose "
                 "value is not stored in the file. Open the workbook in Excel or LibreOffice, and "
                 "save it."
             )
 
 
-def column_letters(column: int) -> str:
-    """The spreadsheet's name for a column that is counted from 0: A, B, ... Z, AA."""
-    before, last = divmod(column, 26)
-    letter = chr(ord("A") + last)
-    return column_letters(before - 1) + letter if before else letter
+def letter_of(column: int) -> str:
+    """A for column 0, and AA for column 26."""
+    letters = ""
+    remaining = column + 1
+    while remaining:
+        remaining, last = divmod(remaining - 1, 26)
+        letters = chr(ord("A") + last) + letters
+    return letters
 
 
 def check_limit(count: int, limit: int, what: str) -> int:

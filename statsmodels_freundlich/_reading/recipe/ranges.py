@@ -4,20 +4,11 @@ import re
 from dataclasses import dataclass
 
 from ...exceptions import FileError
+from ..formats.grids import letter_of
 
 _LETTERS = re.compile(r"[A-Z]{1,3}")
 _CELL = re.compile(r"([A-Z]{1,3})([1-9][0-9]{0,8})")
 _RANGE = re.compile(rf"{_CELL.pattern}:([A-Z]{{1,3}})([1-9][0-9]{{0,8}})?")
-
-
-def letter_of(column: int) -> str:
-    """A for column 0, and AA for column 26."""
-    letters = ""
-    remaining = column + 1
-    while remaining:
-        remaining, last = divmod(remaining - 1, 26)
-        letters = chr(ord("A") + last) + letters
-    return letters
 
 
 def column_of(letters: str) -> int:

@@ -240,9 +240,9 @@ def test_a_formula_without_a_value_is_told_from_one_that_gave_no_text(content):
         grids.refuse_uncalculated(grid, columns=[1], first_row=3, last_row=3)
 
 
-def test_column_letters_are_those_of_openpyxl():
+def test_letter_of_are_those_of_openpyxl():
     for column in range(grids.MAX_COLUMNS):
-        assert grids.column_letters(column) == openpyxl.utils.get_column_letter(column + 1)
+        assert grids.letter_of(column) == openpyxl.utils.get_column_letter(column + 1)
 
 
 def test_escaped_control_characters_and_iso_dates_in_xlsx():
